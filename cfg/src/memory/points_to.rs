@@ -1,0 +1,369 @@
+//! A flow-insensitive points-to analysis (Andersen, 1994), with a congruence for each offset.
+
+use std::collections::BTreeSet;
+
+use petgraph::visit::EdgeRef;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ADDRESS, Cell, Load, NULL, OUTSIDE, Operation, Pointer, Storage};
+use crate::{Action, Congruence, Int, Node, Op, Point, Set, Term, Unit, floor_mod, gcd};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Targets {
+    pub objects: BTreeSet<usize>,
+    /// The pointer may also be an arbitrary one, into any object whose address is taken.
+    pub wild: bool,
+}
+
+impl Targets {
+    fn only(object: usize) -> Self {
+        Self { objects: BTreeSet::from([object]), wild: false }
+    }
+
+    fn wild() -> Self {
+        Self { objects: BTreeSet::from([NULL, OUTSIDE]), wild: true }
+    }
+
+    fn absorb(&mut self, other: &Self) -> bool {
+        let before = (self.objects.len(), self.wild);
+        self.objects.extend(&other.objects);
+        self.wild |= other.wild;
+        before != (self.objects.len(), self.wild)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Access {
+    pub cell: Cell,
+    pub offset: Congruence,
+    pub writes: bool,
+}
+
+impl Access {
+    fn is_pointer(&self) -> bool {
+        matches!(self.cell, Cell::Pointer { .. })
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        let modulus = gcd(&self.offset.modulus, &other.offset.modulus);
+        let starts_inside = |outer: &Self, inner: &Self| {
+            let distance = &inner.offset.residue - &outer.offset.residue;
+            let distance =
+                if modulus.is_zero() { distance } else { floor_mod(&distance, &modulus) };
+            Int::ZERO <= distance && distance < Int::from(outer.cell.bytes())
+        };
+        starts_inside(self, other) || starts_inside(other, self)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Contents {
+    pub accesses: Set<Access>,
+    pointers: Targets,
+    offsets: Option<Congruence>,
+    /// Some cell may hold a value that no store put there.
+    arbitrary: bool,
+}
+
+pub struct PointsTo<'a> {
+    unit: &'a Unit,
+    targets: FxHashMap<Term, Targets>,
+    values: FxHashMap<Term, Congruence>,
+    pub contents: Vec<Contents>,
+    /// The objects whose addresses may have become integers.
+    exposed: Targets,
+    changed: bool,
+}
+
+impl<'a> PointsTo<'a> {
+    pub fn of(unit: &'a Unit) -> Self {
+        let contents = unit.objects.iter().map(|object| Contents {
+            arbitrary: object.storage == Storage::Foreign || !object.volatile.is_empty(),
+            ..Contents::default()
+        });
+        let mut analysis = Self {
+            unit,
+            targets: FxHashMap::default(),
+            values: FxHashMap::default(),
+            contents: contents.collect(),
+            exposed: Targets::default(),
+            changed: unit
+                .graph
+                .edge_weights()
+                .any(|e| matches!(e.action, crate::Operation::Memory(_))),
+        };
+        let starts = unit.procedures.iter().map(|procedure| procedure.entry).chain([unit.entry]);
+        let edges =
+            unit.reachable_from(starts).into_iter().flat_map(|point| unit.graph.edges(point));
+        let edges: Vec<_> =
+            edges.filter(|e| !is_unused(unit, &e.weight().action, e.target())).collect();
+        analysis.changed |= !unit.atom_loads.is_empty();
+        while std::mem::take(&mut analysis.changed) {
+            edges.iter().for_each(|edge| analysis.transfer(&edge.weight().action));
+            unit.atom_loads.iter().for_each(|load| analysis.load(load));
+        }
+        analysis
+    }
+
+    pub fn targets(&self, object: &Term) -> Targets {
+        match object.node() {
+            Node::Int(number) => (usize::try_from(number).ok())
+                .filter(|number| *number < self.contents.len())
+                .map(Targets::only)
+                .unwrap_or_default(),
+            Node::App(Op::Ite, operands) => {
+                let mut targets = self.targets(&operands[1]);
+                targets.absorb(&self.targets(&operands[2]));
+                targets
+            }
+            _ => self.targets.get(object).cloned().unwrap_or_default(),
+        }
+    }
+
+    /// The values of a term; none while one of its variables has no value yet.
+    pub fn values(&self, term: &Term) -> Option<Congruence> {
+        self.values_within(term, 12)
+    }
+
+    fn values_within(&self, term: &Term, depth: u32) -> Option<Congruence> {
+        let inner = |term| self.values_within(term, depth - 1);
+        match term.node() {
+            Node::Int(value) => Some(Congruence::exactly(value.clone())),
+            Node::Var(_) if !term.is_input() => self.values.get(term).cloned(),
+            _ if depth == 0 => Some(Congruence::ANY),
+            Node::Sum(sum) => (sum.summands().iter())
+                .try_fold(Congruence::exactly(sum.constant.clone()), |total, (atom, factor)| {
+                    Some(total.plus(factor, &inner(atom)?))
+                }),
+            Node::App(Op::Ite, operands) => {
+                operands[1..].iter().filter_map(inner).reduce(|a, b| a.join(&b))
+            }
+            _ if let Some((dividend, modulus)) = term.as_division(Op::Mod) => {
+                let values = inner(dividend)?;
+                let exact = values.modulus.is_zero();
+                let rest = values.modulo(modulus);
+                Some(if exact { Congruence::exactly(rest.residue) } else { rest })
+            }
+            _ => Some(Congruence::ANY),
+        }
+    }
+
+    /// The objects that an access through `pointer` may reach without being tracked there.
+    pub fn untracked(&self, pointer: &Pointer) -> BTreeSet<usize> {
+        let targets = self.targets(&pointer.object);
+        let all = self.unit.objects.iter().enumerate();
+        let taken =
+            all.filter(|(_, o)| targets.wild && o.address_taken && o.storage != Storage::None);
+        taken.map(|(number, _)| number).filter(|number| !targets.objects.contains(number)).collect()
+    }
+
+    /// The objects that `pointer` may reach when it is a computed numeric address.
+    pub fn forgeable(&self, pointer: &Pointer) -> BTreeSet<usize> {
+        let computed = self.values(&pointer.offset).is_some_and(|values| !values.modulus.is_zero());
+        if computed && self.targets(&pointer.object).objects.contains(&ADDRESS) {
+            self.with_bytes(&self.exposed)
+        } else {
+            BTreeSet::new()
+        }
+    }
+
+    fn with_bytes(&self, targets: &Targets) -> BTreeSet<usize> {
+        let objects = self.unit.objects.iter().enumerate();
+        let reached = objects.filter(|(number, object)| {
+            object.storage != Storage::None
+                && (targets.objects.contains(number) || targets.wild && object.address_taken)
+        });
+        reached.map(|(number, _)| number).collect()
+    }
+
+    /// The objects that the program's own stores have made reachable from those of `pointer`.
+    pub fn reachable_beyond(&self, pointer: &Pointer) -> BTreeSet<usize> {
+        let mut beyond = Targets::default();
+        let mut sources = self.with_bytes(&self.targets(&pointer.object));
+        while sources
+            .iter()
+            .fold(false, |grew, o| beyond.absorb(&self.contents[*o].pointers) | grew)
+        {
+            sources = self.with_bytes(&beyond);
+        }
+        self.with_bytes(&beyond)
+    }
+
+    fn transfer(&mut self, operation: &crate::Operation) {
+        match operation {
+            crate::Operation::Plain(Action::Assign(variable, value)) => {
+                self.assign(variable, value)
+            }
+            crate::Operation::Plain(_) => {}
+            crate::Operation::Memory(operation) => self.memory(operation),
+            crate::Operation::Call { procedure, arguments, results } => {
+                let callee = &self.unit.procedures[*procedure];
+                let passed = callee.parameters.iter().zip(arguments);
+                for (variable, value) in passed.chain(results.iter().zip(&callee.results)) {
+                    self.assign(variable, value);
+                }
+            }
+        }
+    }
+
+    fn assign(&mut self, variable: &Term, value: &Term) {
+        self.point(variable, &self.targets(value));
+        self.hold(variable, self.values(value));
+    }
+
+    fn point(&mut self, variable: &Term, targets: &Targets) {
+        self.changed |= self.targets.entry(variable.clone()).or_default().absorb(targets);
+    }
+
+    fn hold(&mut self, variable: &Term, values: Option<Congruence>) {
+        let mut known = self.values.get(variable).cloned();
+        self.changed |= widen(&mut known, values);
+        self.values.extend(known.map(|known| (variable.clone(), known)));
+    }
+
+    fn make_arbitrary(&mut self, objects: BTreeSet<usize>) {
+        for object in objects {
+            self.changed |= !std::mem::replace(&mut self.contents[object].arbitrary, true);
+        }
+    }
+
+    fn memory(&mut self, operation: &Operation) {
+        match operation {
+            Operation::Allocate { object, zeroed, number, .. } => {
+                self.point(number, &Targets::only(*object));
+                self.make_arbitrary((!zeroed).then_some(*object).into_iter().collect());
+            }
+            Operation::Release(_) | Operation::Free(_) => {}
+            Operation::Load(load) => self.load(load),
+            Operation::Store { to, cell, datum } => {
+                let stored =
+                    datum.object.as_ref().map(|o| (self.targets(o), self.values(&datum.value)));
+                for (object, _) in self.access(to, *cell, true) {
+                    if let Some((targets, offsets)) = &stored {
+                        let contents = &mut self.contents[object];
+                        self.changed |= contents.pointers.absorb(targets);
+                        self.changed |= widen(&mut contents.offsets, offsets.clone());
+                    }
+                }
+                self.make_arbitrary(&self.untracked(to) | &self.forgeable(to));
+            }
+            Operation::Arbitrary { into, alignment, at_entry, .. } => {
+                let targets = if *at_entry { at_start(self.unit) } else { Targets::wild() };
+                self.point(&into.object, &targets);
+                self.hold(&into.offset, Some(Congruence::new(Int::ZERO, (*alignment).into())));
+            }
+            Operation::Clobber { pointer, .. } => {
+                self.make_arbitrary(self.with_bytes(&self.targets(&pointer.object)));
+                self.make_arbitrary(&self.reachable_beyond(pointer) | &self.forgeable(pointer));
+            }
+            Operation::Expose(pointer) => {
+                self.changed |= self.exposed.absorb(&self.targets(&pointer.object));
+            }
+        }
+    }
+
+    /// Records an access in each object that it can reach, and returns those.
+    fn access(&mut self, pointer: &Pointer, cell: Cell, writes: bool) -> Vec<(usize, Access)> {
+        let Some(offset) = self.values(&pointer.offset) else { return Vec::new() };
+        let access = Access { cell, offset, writes };
+        let objects = self.targets(&pointer.object).objects;
+        for &object in &objects {
+            self.changed |= self.contents[object].accesses.insert(access.clone());
+        }
+        objects.into_iter().map(|object| (object, access.clone())).collect()
+    }
+
+    fn load(&mut self, load: &Load) {
+        let Load { into, .. } = load;
+        for (object, access) in self.access(&load.from, load.cell, false) {
+            let contents = &self.contents[object];
+            let punned = contents.accesses.iter().any(|other| {
+                other.writes && other.is_pointer() != access.is_pointer() && other.overlaps(&access)
+            });
+            let Some(number) = &into.object else {
+                self.changed |= punned && self.exposed.absorb(&contents.pointers);
+                continue;
+            };
+            let (pointers, offsets) = (contents.pointers.clone(), contents.offsets.clone());
+            let arbitrary = contents.arbitrary || object == ADDRESS;
+            self.point(number, &pointers);
+            self.point(number, &Targets::only(NULL));
+            self.hold(&into.value, offsets);
+            self.hold(&into.value, Some(Congruence::exactly(Int::ZERO)));
+            if arbitrary {
+                self.point(number, &Targets::wild());
+                self.hold(&into.value, Some(Congruence::new(Int::ZERO, load.alignment.into())));
+            }
+            if punned {
+                self.point(number, &Targets::only(ADDRESS));
+                self.hold(&into.value, Some(Congruence::ANY));
+            }
+        }
+        if into.object.is_none() {
+            self.hold(&into.value, Some(Congruence::ANY));
+        }
+    }
+}
+
+/// What an argument of the entry function can point to.
+pub fn at_start(unit: &Unit) -> Targets {
+    let existing = unit.objects.iter().enumerate().filter(|(_, object)| {
+        object.address_taken
+            && matches!(object.storage, Storage::Static { .. } | Storage::Foreign | Storage::None)
+    });
+    Targets {
+        objects: existing.map(|(number, _)| number).chain([NULL, OUTSIDE]).collect(),
+        wild: false,
+    }
+}
+
+fn widen(known: &mut Option<Congruence>, more: Option<Congruence>) -> bool {
+    let joined = known.iter().cloned().chain(more).reduce(|a, b| a.join(&b));
+    std::mem::replace(known, joined) != *known
+}
+
+/// Whether the operation makes an arbitrary pointer that is always overwritten before it is read,
+/// as after `char *p;`. Counting those would make almost every local pointer wild.
+fn is_unused(unit: &Unit, operation: &crate::Operation, after: Point) -> bool {
+    let crate::Operation::Memory(Operation::Arbitrary { into, .. }) = operation else {
+        return false;
+    };
+    let variable = &into.object;
+    let (mut pending, mut seen) = (vec![after], FxHashSet::default());
+    while let Some(point) = pending.pop() {
+        if unit.procedures.iter().any(|p| p.exit == point && p.results.contains(variable)) {
+            return false;
+        }
+        for edge in unit.graph.edges(point) {
+            let (read, written) = object_flow(&edge.weight().action);
+            if Term::subterms(read).any(|term| term == variable) {
+                return false;
+            }
+            if written != Some(variable) && seen.insert(edge.target()) {
+                pending.push(edge.target());
+            }
+        }
+    }
+    !unit.atom_loads.iter().any(|load| load.from.object.contains(|term| term == variable))
+}
+
+/// The terms from which an operation takes object numbers, and the variable that it overwrites.
+fn object_flow(operation: &crate::Operation) -> (Vec<&Term>, Option<&Term>) {
+    match operation {
+        crate::Operation::Plain(Action::Assign(variable, value)) => (vec![value], Some(variable)),
+        crate::Operation::Plain(_) => (Vec::new(), None),
+        crate::Operation::Call { arguments, .. } => (arguments.iter().collect(), None),
+        crate::Operation::Memory(operation) => match operation {
+            Operation::Allocate { .. } => (Vec::new(), None),
+            Operation::Arbitrary { into, .. } => (Vec::new(), Some(&into.object)),
+            Operation::Store { to, datum, .. } => {
+                (datum.object.iter().chain([&to.object]).collect(), None)
+            }
+            Operation::Load(Load { from: pointer, .. })
+            | Operation::Release(pointer)
+            | Operation::Free(pointer)
+            | Operation::Expose(pointer)
+            | Operation::Clobber { pointer, .. } => (vec![&pointer.object], None),
+        },
+    }
+}

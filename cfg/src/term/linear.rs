@@ -1,0 +1,127 @@
+//! Linear combinations: the normal form of sums.
+
+use itertools::{EitherOrBoth, Itertools};
+
+use super::{Node, Sort, Term};
+use crate::{Int, Interval, floor_div, gcd};
+
+/// A constant plus multiples of atoms. An atom is an integer term that is no sum and no constant.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Linear {
+    /// Sorted by atom, with no zero coefficient.
+    summands: Vec<(Term, Int)>,
+    pub constant: Int,
+}
+
+impl Linear {
+    pub fn of(term: &Term) -> Self {
+        match term.node() {
+            Node::Int(value) => Self::constant(value.clone()),
+            Node::Sum(linear) => linear.clone(),
+            _ => Self { summands: vec![(term.clone(), Int::ONE)], constant: Int::ZERO },
+        }
+    }
+
+    pub fn constant(constant: Int) -> Self {
+        Self { summands: Vec::new(), constant }
+    }
+
+    /// `constant` plus the multiples of any integer terms.
+    pub fn combine(constant: Int, multiples: impl IntoIterator<Item = (Term, Int)>) -> Self {
+        let mut sum = Self::constant(constant);
+        for (term, factor) in multiples {
+            let part = Self::of(&term);
+            sum.constant += part.constant * &factor;
+            sum.summands.extend(part.summands.into_iter().map(|(atom, c)| (atom, c * &factor)));
+        }
+        sum.summands.sort_by(|a, b| a.0.cmp(&b.0));
+        sum.summands.dedup_by(|later, earlier| {
+            let same = later.0 == earlier.0;
+            if same {
+                earlier.1 += &later.1;
+            }
+            same
+        });
+        sum.summands.retain(|(_, coefficient)| !coefficient.is_zero());
+        sum
+    }
+
+    pub fn summands(&self) -> &[(Term, Int)] {
+        &self.summands
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = &Term> {
+        self.summands.iter().map(|(atom, _)| atom)
+    }
+
+    pub fn coefficient(&self, atom: &Term) -> Option<&Int> {
+        let index = self.summands.binary_search_by(|(other, _)| other.cmp(atom)).ok()?;
+        Some(&self.summands[index].1)
+    }
+
+    /// `self + factor * other`.
+    pub fn plus(&self, factor: &Int, other: &Self) -> Self {
+        let summands = (self.summands.iter())
+            .merge_join_by(&other.summands, |a, b| a.0.cmp(&b.0))
+            .map(|pair| match pair {
+                EitherOrBoth::Left(own) => own.clone(),
+                EitherOrBoth::Right((atom, c)) => (atom.clone(), c * factor),
+                EitherOrBoth::Both((atom, own), (_, c)) => (atom.clone(), own + c * factor),
+            })
+            .filter(|(_, coefficient)| !coefficient.is_zero())
+            .collect();
+        Self { summands, constant: &self.constant + &other.constant * factor }
+    }
+
+    pub fn scaled(&self, factor: &Int) -> Self {
+        Self::default().plus(factor, self)
+    }
+
+    /// The summands that `keep` accepts, without the constant.
+    pub fn filtered(&self, keep: impl Fn(&Term, &Int) -> bool) -> Self {
+        let summands = self.summands.iter().filter(|(atom, c)| keep(atom, c)).cloned().collect();
+        Self { summands, constant: Int::ZERO }
+    }
+
+    /// The greatest common divisor of the coefficients.
+    pub fn content(&self) -> Int {
+        self.summands.iter().fold(Int::ZERO, |divisor, (_, c)| gcd(&divisor, c))
+    }
+
+    /// Divides the coefficients by their common divisor, and the constant too, rounding down.
+    /// The result is non-negative exactly where `self` is.
+    pub fn primitive(&self) -> Self {
+        self.divided(&self.content().max(Int::ONE))
+    }
+
+    /// Divides by a positive divisor of every coefficient, and rounds the constant down.
+    pub fn divided(&self, divisor: &Int) -> Self {
+        Self {
+            summands: self.summands.iter().map(|(atom, c)| (atom.clone(), c / divisor)).collect(),
+            constant: floor_div(&self.constant, divisor),
+        }
+    }
+
+    /// Whether the first coefficient is negative: true for one of a sum and its negation.
+    pub fn leads_negative(&self) -> bool {
+        self.summands.first().is_some_and(|(_, coefficient)| *coefficient < Int::ZERO)
+    }
+
+    pub fn range(&self) -> Interval {
+        let constant = Interval::point(self.constant.clone());
+        self.summands.iter().fold(constant, |sum, (atom, c)| sum.add(&atom.range().scale(c)))
+    }
+
+    pub fn into_term(self) -> Term {
+        match self.summands.as_slice() {
+            [] => Term::int(self.constant),
+            [(atom, coefficient)] if coefficient.is_one() && self.constant.is_zero() => {
+                atom.clone()
+            }
+            _ => {
+                let range = self.range();
+                Term::intern(Node::Sum(self), Sort::Int, range)
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! What the front end produces: a graph that still has memory operations and recursive calls.
+
+use petgraph::visit::{Dfs, EdgeRef};
+
+use crate::memory::{self, Lowering, Object};
+use crate::recursion::Call;
+use crate::{Action, Graph, Inputs, LoopHead, Map, Point, Program, Recursion, Span, Term};
+
+#[derive(Clone, Debug)]
+pub enum Operation {
+    Plain(Action),
+    Memory(memory::Operation),
+    /// Calls the numbered procedure. Each of `results` receives the procedure's result there.
+    Call {
+        procedure: usize,
+        arguments: Vec<Term>,
+        results: Vec<Term>,
+    },
+}
+
+/// A recursive function. Every other function is inlined.
+#[derive(Clone, Debug)]
+pub struct Procedure {
+    pub entry: Point,
+    pub exit: Point,
+    pub parameters: Vec<Term>,
+    pub results: Vec<Term>,
+    /// The variables that each call has its own copy of, the parameters and results included.
+    pub locals: Vec<Term>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Unit {
+    pub graph: Graph<Operation>,
+    pub entry: Point,
+    pub exit: Point,
+    pub error: Point,
+    pub heads: Map<Point, LoopHead>,
+    pub inputs: Inputs,
+    /// Indexed by the number that pointers carry.
+    pub objects: Vec<Object>,
+    pub procedures: Vec<Procedure>,
+    pub atoms: Vec<Term>,
+    /// The reads that give values to the temporaries in `atoms`, in order.
+    pub atom_loads: Vec<memory::Load>,
+    /// An arbitrary value of a mathematical type is any integer, not one in the type's range.
+    pub unbounded_inputs: bool,
+}
+
+impl Unit {
+    /// The points that can be reached without entering a call, roughly in the order of a run.
+    pub(crate) fn reachable_from(&self, starts: impl IntoIterator<Item = Point>) -> Vec<Point> {
+        let mut search = Dfs::empty(&self.graph);
+        search.stack.extend(starts);
+        std::iter::from_fn(|| search.next(&self.graph)).collect()
+    }
+
+    /// Replaces memory by variables, and calls as `recursion` says.
+    pub fn lower(&self, recursion: Recursion) -> Program {
+        let mut memory = Lowering::new(self);
+        let mut program = Program {
+            graph: self.graph.filter_map(|_, ()| Some(()), |_, _| None),
+            entry: self.entry,
+            exit: self.exit,
+            error: self.error,
+            heads: self.heads.clone(),
+            inputs: Inputs::default(),
+            atoms: memory.atoms(),
+            returns: Vec::new(),
+        };
+        let mut calls = Vec::new();
+        for edge in self.graph.edge_references() {
+            let (from, to, span) = (edge.source(), edge.target(), edge.weight().span);
+            match &edge.weight().action {
+                Operation::Plain(action) => program.connect(from, to, vec![action.clone()], span),
+                Operation::Memory(operation) => {
+                    program.connect(from, to, memory.lower(operation, span), span);
+                }
+                Operation::Call { procedure, arguments, results } => {
+                    calls.push(Call { from, to, span, procedure: *procedure, arguments, results });
+                }
+            }
+        }
+        program.entry = program.graph.add_node(());
+        program.connect(program.entry, self.entry, memory.prologue(), Span::default());
+        program.inputs = memory.into_inputs();
+        recursion.connect(&mut program, &self.procedures, &calls);
+        program
+    }
+}

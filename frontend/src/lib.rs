@@ -1,0 +1,104 @@
+//! Preprocesses, parses, types and lowers C. The only crate that knows C's syntax.
+//!
+//! This crate is trusted. What it does not model is an [`Error::Unsupported`], and never skipped.
+
+mod error;
+mod lexer;
+mod lower;
+mod normalise;
+mod parse;
+mod preprocess;
+mod source;
+mod source_map;
+mod survey;
+mod types;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use bwbv_cfg::{Set, Span, Unit};
+pub use error::{Diagnostic, Error, Position};
+pub use lower::OperatorUse;
+pub use parse::Parsed;
+pub use preprocess::kill_preprocessors;
+pub use source::Source;
+pub use source_map::SourceMap;
+
+/// What signed arithmetic means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Integers {
+    /// Mathematical arithmetic on inputs within their type.
+    #[default]
+    NoWrap,
+    Wrap,
+    /// Mathematical arithmetic on any inputs.
+    Unbounded,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DataModel {
+    #[default]
+    Lp64,
+    Ilp32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub integers: Integers,
+    pub data_model: DataModel,
+    /// `main`, if none.
+    pub entry: Option<String>,
+    pub include_dirs: Vec<PathBuf>,
+    /// Each is `NAME` or `NAME=VALUE`.
+    pub defines: Vec<String>,
+    /// The C expressions of an LTL formula. Without a formula, no trace is recorded.
+    pub atoms: Option<Vec<String>>,
+    pub deadline: Option<Instant>,
+    /// The preprocessor's limit, in bytes.
+    pub memory: Option<u64>,
+}
+
+/// What a verdict about the program rests on, beside the integer mode.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Assumption {
+    NoBody {
+        function: String,
+    },
+    NoDefinition {
+        variable: String,
+    },
+    ValidMemory,
+    InlineAssembly(Span),
+    /// The program calls `assume`.
+    Assumes,
+    /// The trace starts after this declaration of a local that an atom names.
+    TraceStartsAfter(Span),
+    /// Only calls of `__VERIFIER_ltl_step` add states.
+    ExplicitSteps,
+}
+
+/// A function without a body that the program calls, as a definition would have to declare it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct External {
+    pub name: String,
+    /// The C type of its result, if that is an integer or `void`.
+    pub result: Option<String>,
+    pub role: ExternalRole,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExternalRole {
+    /// Returns any value.
+    Input,
+    Assume,
+    Assert,
+    Error,
+    Exit,
+}
+
+pub struct Translation {
+    pub unit: Unit,
+    pub assumptions: Set<Assumption>,
+    pub warnings: Vec<Diagnostic>,
+    pub externals: Vec<External>,
+}

@@ -1,0 +1,174 @@
+//! GCC's builtins, and `abs`.
+
+use bwbv_cfg::{BitKind, Int, IntType, Span, Term, power_of_two};
+use lang_c::ast::Expression;
+use lang_c::span::Node;
+
+use super::Lowerer;
+use super::operator::bitwise;
+use super::value::{Place, Value};
+use crate::error::Result;
+use crate::normalise::UNSUPPORTED;
+use crate::types::{Integer, Rank};
+
+impl<'a> Lowerer<'a> {
+    /// The builtins that do not evaluate all their arguments.
+    pub(super) fn syntactic_builtin(
+        &mut self,
+        name: &str,
+        arguments: &'a [Node<Expression>],
+        span: Span,
+    ) -> Result<Option<Value>> {
+        Ok(Some(match (name, arguments) {
+            (UNSUPPORTED, [Node { node: Expression::StringLiteral(what), .. }]) => {
+                return self.unsupported(&Self::string_text(&what.node), span);
+            }
+            ("__builtin_constant_p", [operand]) => {
+                let value = self.silently(|this| this.rvalue(operand))?;
+                Value::truth(&Term::bool(
+                    value.as_integer().is_some_and(|(_, term)| term.as_int().is_some()),
+                ))
+            }
+            ("__builtin_choose_expr", [condition, then, otherwise]) => {
+                let chosen = if self.constant(condition)?.is_zero() { otherwise } else { then };
+                self.rvalue(chosen)?
+            }
+            // The two types have become null pointers to them.
+            ("__builtin_types_compatible_p", [a, b]) => {
+                let (a, b) = (self.type_of(a)?, self.type_of(b)?);
+                Value::truth(&Term::bool(
+                    a.pointee().map(|ty| &ty.kind) == b.pointee().map(|ty| &ty.kind),
+                ))
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    pub(super) fn arithmetic_builtin(
+        &mut self,
+        name: &str,
+        arguments: &[Value],
+        span: Span,
+    ) -> Result<Option<Value>> {
+        let builtin = name.strip_prefix("__builtin_");
+        match (builtin.unwrap_or(name), arguments) {
+            (function @ ("abs" | "labs" | "llabs"), [operand]) => {
+                let integer = Integer::signed(rank_of(function.trim_end_matches("abs")));
+                let ty = self.target.int_type(integer);
+                let magnitude = self.as_integer(operand, integer, span)?.abs();
+                self.note_arithmetic(&magnitude, ty, span);
+                Ok(Some(Value::int(integer, magnitude.fit(ty))))
+            }
+            _ if builtin.is_none() => Ok(None),
+            ("expect" | "expect_with_probability", [value, ..]) => {
+                self.convert(value.clone(), &Integer::signed(Rank::Long).into(), span).map(Some)
+            }
+            ("assume_aligned", [pointer, ..]) => Ok(Some(pointer.clone())),
+            (function, [operand]) if let Some(bits) = function.strip_prefix("bswap") => {
+                let integer =
+                    bits.parse().ok().and_then(|bits: u64| self.target.sized(bits / 8, false));
+                integer.map(|integer| self.swap_bytes(operand, integer, span)).transpose()
+            }
+            (function, [operand]) => self.count_bits(function, operand, span),
+            (function, [a, b, result])
+                if let Some(operation) = function.strip_suffix("_overflow") =>
+            {
+                self.checked_arithmetic(operation, a, b, result, span)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn swap_bytes(&mut self, operand: &Value, integer: Integer, span: Span) -> Result<Value> {
+        let word = self.as_integer(operand, integer, span)?;
+        let bytes = (0..self.target.int_type(integer).bits / 8)
+            .map(|byte| word.div_by(&power_of_two(8 * byte)).wrap(IntType::unsigned(8)));
+        Ok(Value::int(integer, bytes.fold(Term::int(0), |high, byte| &high.scale(256) + &byte)))
+    }
+
+    fn count_bits(&mut self, function: &str, operand: &Value, span: Span) -> Result<Option<Value>> {
+        let stem = function.trim_end_matches('l');
+        if !["popcount", "parity", "clz", "ctz", "ffs", "clrsb"].contains(&stem) {
+            return Ok(None);
+        }
+        let integer = Integer::unsigned(rank_of(&function[stem.len()..]));
+        let ty = self.target.int_type(integer);
+        let word = self.as_integer(operand, integer, span)?;
+        let count = |kind, word: &Term| bitwise(kind, ty, std::slice::from_ref(word));
+        let result = match stem {
+            "popcount" => count(BitKind::Popcount, &word),
+            "parity" => count(BitKind::Popcount, &word).mod_by(&Int::from(2)),
+            "ffs" => {
+                word.is_zero().ite(&Term::int(0), &count(BitKind::TrailingZeros, &word).offset(1))
+            }
+            "clrsb" => {
+                let is_negative = word.at_least(&Term::int(power_of_two(ty.bits - 1)));
+                count(BitKind::LeadingZeros, &is_negative.ite(&(-&word).offset(ty.max()), &word))
+                    .offset(-1)
+            }
+            _ => {
+                let zeros = count(
+                    if stem == "clz" { BitKind::LeadingZeros } else { BitKind::TrailingZeros },
+                    &word,
+                );
+                let range = self.target.int_type(Integer::INT).machine_range();
+                self.defined_if(
+                    &word.is_nonzero(),
+                    &zeros,
+                    range,
+                    &format!("__builtin_{function} of 0"),
+                    span,
+                )
+            }
+        };
+        Ok(Some(Value::int(Integer::INT, result)))
+    }
+
+    /// `__builtin_add_overflow` and its kin, such as `__builtin_umull_overflow`.
+    fn checked_arithmetic(
+        &mut self,
+        operation: &str,
+        a: &Value,
+        b: &Value,
+        result: &Value,
+        span: Span,
+    ) -> Result<Option<Value>> {
+        let Some((pointee, pointer)) = result.as_pointer() else { return Ok(None) };
+        let Some(integer) = pointee.integer() else { return Ok(None) };
+        let is_generic = operation.len() == 3;
+        let mut operand = |value: &Value| {
+            self.as_integer(
+                value,
+                value.ty.integer().filter(|_| is_generic).unwrap_or(integer),
+                span,
+            )
+        };
+        let (a, b) = (operand(a)?, operand(b)?);
+        let exact = match if is_generic { Some(operation) } else { operation.get(1..4) } {
+            Some("add") => &a + &b,
+            Some("sub") => &a - &b,
+            Some("mul") => a.times(&b),
+            _ => return Ok(None),
+        };
+        let ty = self.target.int_type(integer);
+        let overflows = self.saved(
+            Value::int(Integer::BOOL, (!&exact.within(&ty.machine_range())).indicator()),
+            span,
+        );
+        self.write(
+            &Place::at(pointee.clone(), pointer.clone()),
+            Value::int(integer, exact.wrap(ty)),
+            span,
+        )?;
+        Ok(Some(overflows))
+    }
+}
+
+/// The rank that `l` or `ll` in a function's name stands for.
+fn rank_of(letters: &str) -> Rank {
+    match letters {
+        "" => Rank::Int,
+        "l" => Rank::Long,
+        _ => Rank::LongLong,
+    }
+}

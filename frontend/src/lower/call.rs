@@ -1,0 +1,184 @@
+//! Calls. Arguments are evaluated from right to left, as gcc does on x86.
+
+use std::rc::Rc;
+
+use bwbv_cfg::memory::Pointer;
+use bwbv_cfg::{Action, Operation, Span, Term};
+use lang_c::ast::{CallExpression, Expression, FunctionDefinition};
+use lang_c::span::Node;
+
+use super::function::Arguments;
+use super::value::{Data, Value};
+use super::{Lowerer, Mode, Symbol, span_of};
+use crate::error::Result;
+use crate::survey::{Survey, identifier};
+use crate::types::{Kind, Signature};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn call(&mut self, call: &'a Node<CallExpression>) -> Result<Value> {
+        let span = span_of(call);
+        let CallExpression { callee, arguments } = &call.node;
+        let name = identifier(callee).filter(|name| match self.lookup(name) {
+            Some(Symbol::Global) => self.functions.contains_key(*name),
+            symbol => symbol.is_none(),
+        });
+        if let Some(name) = name {
+            if let Some(value) = self.syntactic_builtin(name, arguments, span)? {
+                return Ok(value);
+            }
+            let arguments = self.arguments(arguments, self.ignores_strings(name))?;
+            return self.call_named(name, &arguments, span);
+        }
+        let pointer = self.rvalue(callee)?;
+        let pointer = self.saved(pointer, span);
+        let Some((Kind::Function(signature), pointer)) =
+            pointer.as_pointer().map(|(ty, pointer)| (&ty.kind, pointer))
+        else {
+            return self.invalid("this is not a function", span_of(callee));
+        };
+        let arguments = self.arguments(arguments, false)?;
+        self.call_pointer(pointer, signature, &arguments, &self.map.text(span_of(callee)), span)
+    }
+
+    fn arguments(
+        &mut self,
+        arguments: &'a [Node<Expression>],
+        ignore_strings: bool,
+    ) -> Result<Vec<Value>> {
+        let mut values = Vec::new();
+        for argument in arguments.iter().rev() {
+            if ignore_strings && matches!(argument.node, Expression::StringLiteral(_)) {
+                values.push(Value::void());
+                continue;
+            }
+            if Survey::of_expression(argument).has_effects {
+                values = values
+                    .into_iter()
+                    .map(|earlier| self.saved(earlier, span_of(argument)))
+                    .collect();
+            }
+            values.push(self.rvalue(argument)?);
+        }
+        values.reverse();
+        Ok(values)
+    }
+
+    fn call_named(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Value> {
+        let definition = self.functions.get(name).and_then(|function| function.definition);
+        let Some(definition) = definition.filter(|_| !Self::overrides_body(name)) else {
+            return self.call_library(name, arguments, span);
+        };
+        let result = self.functions[name].signature.result.clone();
+        match self.mode {
+            Mode::Atom => self.invalid("an atom cannot call a function", span),
+            Mode::Silent => Ok(self.temporary(&result)),
+            Mode::Run
+                if self.functions[name].procedure.is_some()
+                    || self.call_stack.iter().any(|f| **f == *name) =>
+            {
+                self.call_recursive(name, definition, arguments, span)
+            }
+            Mode::Run => {
+                self.inline(name, definition, Arguments::Given(arguments), Self::lower_items)
+            }
+        }
+    }
+
+    fn call_recursive(
+        &mut self,
+        name: &str,
+        definition: &'a Node<FunctionDefinition>,
+        given: &[Value],
+        span: Span,
+    ) -> Result<Value> {
+        let procedure = self.procedure_for(name, definition)?;
+        let mut arguments = Vec::new();
+        for (position, ty) in self.parameter_types(name, definition)?.iter().enumerate() {
+            let value = match given.get(position) {
+                Some(value) => self.convert(value.clone(), ty, span)?,
+                None => self.arbitrary(ty, "a missing argument", false, span)?,
+            };
+            arguments.extend(value.data.terms());
+        }
+        let unique = self.unique(&format!("{name}()"));
+        let result = self.variables(&unique, &self.functions[name].signature.result.clone());
+        self.operation(
+            Operation::Call { procedure, arguments, results: result.data.terms() },
+            span,
+        );
+        Ok(result)
+    }
+
+    /// Branches on the functions whose address the program takes. Any other is one without a body.
+    fn call_pointer(
+        &mut self,
+        pointer: &Pointer,
+        signature: &Rc<Signature>,
+        arguments: &[Value],
+        text: &str,
+        span: Span,
+    ) -> Result<Value> {
+        let result = self.temporary(&signature.result);
+        match self.mode {
+            Mode::Atom => return self.invalid("an atom cannot call a function", span),
+            Mode::Silent => return Ok(result),
+            Mode::Run => {}
+        }
+        let arguments: Vec<Value> =
+            arguments.iter().map(|argument| self.saved(argument.clone(), span)).collect();
+        let names =
+            self.functions.keys().filter(|name| self.whole_file.mentioned.contains(name.as_str()));
+        let names: Vec<String> = names.cloned().collect();
+        let end = self.point();
+        let mut known = Vec::new();
+        for name in names {
+            let is_target = pointer.object.is(self.function_object(&name));
+            known.push(is_target.clone());
+            if is_target.is_false()
+                || !is_callable_as(&self.functions[&name].signature, signature, &arguments)
+            {
+                continue;
+            }
+            let (chosen, other) = self.branch(&is_target, span);
+            self.resume(chosen);
+            let value = self.call_named(&name, &arguments, span)?;
+            self.finish_call(&result, value, span)?;
+            self.enter(end, span);
+            self.resume(other);
+        }
+        // A call of null, or of a function of another type, is an invalid access.
+        self.assume(crate::Assumption::ValidMemory);
+        self.emit(Action::Assume(!&Term::any(known).or(&pointer.is_null())), span);
+        let value =
+            self.call_unknown(&format!("(*{text})"), &signature.result, &arguments, span)?;
+        self.finish_call(&result, value, span)?;
+        self.enter(end, span);
+        Ok(result)
+    }
+
+    fn finish_call(&mut self, result: &Value, mut value: Value, span: Span) -> Result<()> {
+        if matches!(value.data, Data::Nothing) && !value.is_float() {
+            value = self.arbitrary(&result.ty, "the missing result of a call", false, span)?;
+        }
+        let value = self.convert(value, &result.ty, span)?;
+        self.set(&result.data, &value.data, span);
+        Ok(())
+    }
+}
+
+/// Whether the call can work at all. Programs do call functions through pointers of a near type.
+fn is_callable_as(function: &Signature, pointer: &Signature, arguments: &[Value]) -> bool {
+    let class = |kind: &Kind| (matches!(kind, Kind::Record(_)), matches!(kind, Kind::Float { .. }));
+    let takes = |parameters: &Vec<crate::types::Type>| {
+        parameters.len() <= arguments.len()
+            && parameters.iter().zip(arguments).all(|(parameter, argument)| {
+                match (&parameter.kind, &argument.ty.kind) {
+                    (Kind::Float { .. }, Kind::Int(_)) | (Kind::Int(_), Kind::Float { .. }) => true,
+                    (parameter, argument) => class(parameter) == class(argument),
+                }
+            })
+    };
+    function.parameters.as_ref().is_none_or(takes)
+        && (pointer.result.kind == Kind::Void
+            || class(&function.result.kind) == class(&pointer.result.kind))
+}

@@ -1,0 +1,96 @@
+//! Conversions between types.
+
+use bwbv_cfg::memory::{ADDRESS, NULL, Operation, Pointer};
+use bwbv_cfg::{Action, Interval, Role, Span, Term};
+
+use super::value::{Data, Value};
+use super::{Lowerer, Mode};
+use crate::error::Result;
+use crate::types::{Integer, Kind, Type};
+
+pub const FLOATING: &str = "a floating-point value";
+
+impl Lowerer<'_> {
+    pub(super) fn convert(&mut self, value: Value, to: &Type, span: Span) -> Result<Value> {
+        let data = match (&to.kind, &value.ty.kind) {
+            (Kind::Unsupported(name), _) | (_, Kind::Unsupported(name)) => {
+                return self.unsupported(name, span);
+            }
+            (Kind::Void, _) | (Kind::Float { .. }, Kind::Int(_) | Kind::Float { .. }) => {
+                Data::Nothing
+            }
+            (Kind::Int(integer), _) => Data::Int(self.as_integer(&value, *integer, span)?),
+            (Kind::Pointer(_), Kind::Pointer(_)) => value.data,
+            (Kind::Pointer(_), Kind::Int(_)) => {
+                let offset = self.as_integer(&value, self.target.word(false), span)?;
+                let object = Term::int(if offset.is_zero().is_true() { NULL } else { ADDRESS });
+                Data::Pointer(Pointer { object, offset })
+            }
+            // Each inlining of a function defines its local records anew.
+            (Kind::Record(_), Kind::Record(_))
+                if self.target.size(to) == self.target.size(&value.ty) =>
+            {
+                value.data
+            }
+            (Kind::Record(record), _) if self.target.records[*record].is_union => {
+                return self.unsupported("a cast to a union", span);
+            }
+            _ => {
+                return self
+                    .invalid("the value cannot be converted to the type that is needed here", span);
+            }
+        };
+        Ok(Value { ty: to.unqualified(), data })
+    }
+
+    pub(super) fn as_integer(&mut self, value: &Value, to: Integer, span: Span) -> Result<Term> {
+        let ty = self.target.int_type(to);
+        if to == Integer::BOOL {
+            Ok(self.truth(value, span)?.indicator())
+        } else if let Some((from, term)) = value.as_integer() {
+            let holds_all =
+                ty.machine_range().includes(&self.target.int_type(from).machine_range());
+            Ok(if holds_all { term.clone() } else { term.wrap(ty) })
+        } else if let Some((_, pointer)) = value.as_pointer() {
+            let word = self.target.int_type(self.target.word(true));
+            Ok(self.address(pointer, span)?.wrap(word).wrap(ty))
+        } else if value.is_float() {
+            Ok(self.undefined(self.range_of(to), FLOATING, span))
+        } else {
+            self.invalid("an integer is needed here", span)
+        }
+    }
+
+    /// Whether a scalar is other than zero.
+    pub(super) fn truth(&mut self, value: &Value, span: Span) -> Result<Term> {
+        match (&value.data, &value.ty.kind) {
+            (Data::Int(term), _) => Ok(term.is_nonzero()),
+            (Data::Pointer(pointer), Kind::Pointer(_)) => Ok(!&pointer.is_null()),
+            (_, Kind::Float { .. }) => {
+                Ok(self.undefined(Interval::between(0, 1), FLOATING, span).is_nonzero())
+            }
+            (_, Kind::Unsupported(name)) => self.unsupported(name, span),
+            _ => self.invalid("a number or a pointer is needed here", span),
+        }
+    }
+
+    /// Objects lie at addresses that are fixed for the run, but that no counterexample may rely on.
+    fn address(&mut self, pointer: &Pointer, span: Span) -> Result<Term> {
+        const FIRST_PAGE: u64 = 4096;
+        if pointer.is_numeric().is_true() {
+            return Ok(pointer.offset.clone());
+        }
+        let range =
+            Interval::between(FIRST_PAGE, self.target.int_type(self.target.word(false)).max());
+        let addresses = Term::array("address", Role::State, range.clone());
+        if self.addresses.is_none() && self.mode != Mode::Silent {
+            self.addresses = Some(addresses.clone());
+            let any =
+                self.unit.inputs.array(Role::Undefined, range, "the address of an object", span);
+            self.at_startup(|this| Ok(this.emit(Action::Assign(addresses.clone(), any), span)))?;
+        }
+        self.memory(Operation::Expose(pointer.clone()), span);
+        Ok(&pointer.offset
+            + &pointer.is_numeric().ite(&Term::int(0), &addresses.select(&pointer.object)))
+    }
+}

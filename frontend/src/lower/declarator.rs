@@ -1,0 +1,333 @@
+//! From specifiers and declarators to types.
+
+use std::rc::Rc;
+
+use bwbv_cfg::Span;
+use lang_c::ast::{
+    AlignmentSpecifier, ArraySize, Attribute, DeclarationSpecifier, Declarator, DeclaratorKind,
+    DerivedDeclarator, Ellipsis, Expression, Extension, FunctionDeclarator, FunctionSpecifier,
+    ParameterDeclaration, PointerQualifier, SpecifierQualifier, StorageClassSpecifier, TypeName,
+    TypeOf, TypeQualifier, TypeSpecifier,
+};
+use lang_c::span::Node;
+
+use super::value::Data;
+use super::{Lowerer, Mode, Symbol, span_of};
+use crate::error::Result;
+use crate::survey::identifier;
+use crate::types::{Integer, Kind, Length, Rank, Signature, Type};
+
+#[derive(Clone, Default)]
+pub struct Attributes<'a>(Vec<&'a Attribute>);
+
+impl<'a> Attributes<'a> {
+    pub fn add(&mut self, extensions: &'a [Node<Extension>]) {
+        self.0.extend(extensions.iter().filter_map(|extension| match &extension.node {
+            Extension::Attribute(attribute) => Some(attribute),
+            _ => None,
+        }));
+    }
+
+    /// The arguments of the attribute with a name.
+    pub fn get(&self, name: &str) -> Option<&'a [Node<Expression>]> {
+        self.0
+            .iter()
+            .find(|attribute| attribute.name.node == name)
+            .map(|attribute| &attribute.arguments[..])
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.get(name).is_some()
+    }
+}
+
+/// The specifiers of one declaration, sorted by what they do.
+#[derive(Default)]
+pub struct Specifiers<'a> {
+    types: Vec<&'a Node<TypeSpecifier>>,
+    qualifiers: Vec<&'a TypeQualifier>,
+    pub storage: Option<&'a StorageClassSpecifier>,
+    pub noreturn: bool,
+    pub alignment: Option<&'a AlignmentSpecifier>,
+    pub attributes: Attributes<'a>,
+    /// The attributes straight after the body of a struct, union or enum, which belong to it.
+    of_body: Attributes<'a>,
+    after_body: bool,
+}
+
+impl<'a> Specifiers<'a> {
+    pub fn of_declaration(list: &'a [Node<DeclarationSpecifier>]) -> Self {
+        let mut all = Self::default();
+        for specifier in list {
+            match &specifier.node {
+                DeclarationSpecifier::StorageClass(class) => all.storage = Some(&class.node),
+                DeclarationSpecifier::TypeSpecifier(ty) => all.add_type(ty),
+                DeclarationSpecifier::TypeQualifier(qualifier) => {
+                    all.qualifiers.push(&qualifier.node)
+                }
+                DeclarationSpecifier::Function(function) => {
+                    all.noreturn |= function.node == FunctionSpecifier::Noreturn
+                }
+                DeclarationSpecifier::Alignment(alignment) => all.alignment = Some(&alignment.node),
+                DeclarationSpecifier::Extension(extensions) => all.add_extensions(extensions),
+            }
+        }
+        all
+    }
+
+    pub fn of_type(list: &'a [Node<SpecifierQualifier>]) -> Self {
+        let mut all = Self::default();
+        for specifier in list {
+            match &specifier.node {
+                SpecifierQualifier::TypeSpecifier(ty) => all.add_type(ty),
+                SpecifierQualifier::TypeQualifier(qualifier) => {
+                    all.qualifiers.push(&qualifier.node)
+                }
+                SpecifierQualifier::Extension(extensions) => all.add_extensions(extensions),
+            }
+        }
+        all
+    }
+
+    fn add_type(&mut self, ty: &'a Node<TypeSpecifier>) {
+        self.after_body = match &ty.node {
+            TypeSpecifier::Struct(record) => record.node.declarations.is_some(),
+            TypeSpecifier::Enum(enumeration) => !enumeration.node.enumerators.is_empty(),
+            _ => false,
+        };
+        self.types.push(ty);
+    }
+
+    fn add_extensions(&mut self, extensions: &'a [Node<Extension>]) {
+        if self.after_body { &mut self.of_body } else { &mut self.attributes }.add(extensions);
+    }
+}
+
+/// What one declarator declares.
+pub struct Declared<'a> {
+    pub name: Option<&'a str>,
+    pub ty: Type,
+    pub attributes: Attributes<'a>,
+    /// For a function, the declarator that lists its parameters.
+    pub parameters: Option<&'a DerivedDeclarator>,
+}
+
+fn qualify<'q>(mut ty: Type, qualifiers: impl IntoIterator<Item = &'q TypeQualifier>) -> Type {
+    for qualifier in qualifiers {
+        ty.constant |= *qualifier == TypeQualifier::Const;
+        ty.volatile |= *qualifier == TypeQualifier::Volatile;
+    }
+    ty
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn type_name(&mut self, name: &'a Node<TypeName>) -> Result<Type> {
+        let specifiers = Specifiers::of_type(&name.node.specifiers);
+        let base = self.base_type(&specifiers)?;
+        Ok(self.declared(base, &specifiers, name.node.declarator.as_ref())?.ty)
+    }
+
+    pub(super) fn base_type(&mut self, specifiers: &Specifiers<'a>) -> Result<Type> {
+        use TypeSpecifier as T;
+        let count = |wanted: T| specifiers.types.iter().filter(|ty| ty.node == wanted).count();
+        let signed = count(T::Unsigned) == 0;
+        let rank = match count(T::Long) {
+            _ if count(T::Bool) > 0 => Rank::Bool,
+            _ if count(T::Char) > 0 && signed && count(T::Signed) == 0 => Rank::PlainChar,
+            _ if count(T::Char) > 0 => Rank::Char,
+            _ if count(T::Short) > 0 => Rank::Short,
+            0 => Rank::Int,
+            1 => Rank::Long,
+            2 => Rank::LongLong,
+            _ => Rank::Int128,
+        };
+        let mut ty = Type::from(Integer { rank, signed: signed && rank != Rank::Bool });
+        for specifier in &specifiers.types {
+            let float = |bytes| Type::from(Kind::Float { bytes });
+            ty = match &specifier.node {
+                T::Void => Kind::Void.into(),
+                T::Float => float(4),
+                T::Double if rank == Rank::Long => float(8 + self.target.pointer_bytes()),
+                T::Double => float(8),
+                T::TS18661Float(format) => float(format.width as u64 / 8),
+                T::Atomic(name) => self.type_name(name)?,
+                T::Struct(record) => self.record(record, &specifiers.of_body)?,
+                T::Enum(enumeration) => self.enumeration(enumeration, &specifiers.of_body)?,
+                T::TypedefName(name) => match self.lookup(&name.node.name) {
+                    Some(Symbol::Typedef(ty)) => ty.clone(),
+                    _ if name.node.name == "__builtin_va_list" => Type::from(Kind::Void).pointer(),
+                    _ => {
+                        return self
+                            .invalid(format!("`{}` is not a type", name.node.name), span_of(name));
+                    }
+                },
+                T::TypeOf(operand) => match &operand.node {
+                    TypeOf::Type(name) => self.type_name(name)?,
+                    TypeOf::Expression(expression) => self.type_of(expression)?,
+                },
+                _ => continue,
+            };
+        }
+        if count(T::Complex) > 0 {
+            ty = Kind::Unsupported("a complex number").into();
+        }
+        if specifiers.of_body.has("scalar_storage_order") {
+            ty = Kind::Unsupported("scalar_storage_order").into();
+        }
+        Ok(qualify(ty, specifiers.qualifiers.iter().copied()))
+    }
+
+    pub(super) fn declared(
+        &mut self,
+        base: Type,
+        specifiers: &Specifiers<'a>,
+        declarator: Option<&'a Node<Declarator>>,
+    ) -> Result<Declared<'a>> {
+        let mut declared = Declared {
+            name: None,
+            ty: base,
+            attributes: specifiers.attributes.clone(),
+            parameters: None,
+        };
+        let mut next = declarator;
+        while let Some(Node { node: declarator, .. }) = next.take() {
+            declared.attributes.add(&declarator.extensions);
+            let is_pointer =
+                |d: &&Node<DerivedDeclarator>| matches!(d.node, DerivedDeclarator::Pointer(_));
+            let suffixes = declarator.derived.iter().rev().filter(|d| !is_pointer(d));
+            for derived in declarator.derived.iter().filter(is_pointer).chain(suffixes) {
+                declared.ty = self.derive(declared.ty, derived)?;
+                declared.parameters = Some(&derived.node);
+            }
+            match &declarator.kind.node {
+                DeclaratorKind::Abstract => {}
+                DeclaratorKind::Identifier(name) => declared.name = Some(&name.node.name),
+                DeclaratorKind::Declarator(inner) => next = Some(inner),
+            }
+        }
+        if let Some(([mode], integer)) = declared.attributes.get("mode").zip(declared.ty.integer())
+        {
+            let bytes = match identifier(mode).unwrap_or_default().trim_matches('_') {
+                "QI" | "byte" => 1,
+                "HI" => 2,
+                "SI" => 4,
+                "DI" => 8,
+                "TI" => 16,
+                "word" | "pointer" => self.target.pointer_bytes(),
+                _ => 0,
+            };
+            declared.ty.kind = self
+                .target
+                .sized(bytes, integer.signed)
+                .map_or(Kind::Unsupported("this mode attribute"), Kind::Int);
+        }
+        if declared.attributes.has("vector_size") {
+            declared.ty = Kind::Unsupported("a vector type").into();
+        }
+        Ok(declared)
+    }
+
+    fn derive(&mut self, ty: Type, derived: &'a Node<DerivedDeclarator>) -> Result<Type> {
+        Ok(match &derived.node {
+            DerivedDeclarator::Pointer(qualifiers) | DerivedDeclarator::Block(qualifiers) => {
+                let qualifiers = qualifiers.iter().filter_map(|qualifier| match &qualifier.node {
+                    PointerQualifier::TypeQualifier(qualifier) => Some(&qualifier.node),
+                    PointerQualifier::Extension(_) => None,
+                });
+                qualify(ty.pointer(), qualifiers)
+            }
+            DerivedDeclarator::Array(array) => {
+                let length = match &array.node.size {
+                    ArraySize::Unknown | ArraySize::VariableUnknown => Length::Unknown,
+                    ArraySize::VariableExpression(size) | ArraySize::StaticExpression(size) => {
+                        self.length(size)?
+                    }
+                };
+                Type::from(Kind::Array(Rc::new(ty.clone()), length)).inside(&ty)
+            }
+            DerivedDeclarator::Function(function) => self.prototype(ty, &function.node)?,
+            DerivedDeclarator::KRFunction(_) => Kind::Function(Rc::new(Signature {
+                result: ty.unqualified(),
+                parameters: None,
+                variadic: false,
+            }))
+            .into(),
+        })
+    }
+
+    fn length(&mut self, size: &'a Node<Expression>) -> Result<Length> {
+        const LONGEST: u64 = 1 << 40;
+        let span = span_of(size);
+        let silent = self.silently(|this| this.integer(size))?.1;
+        if let Some(length) = silent.as_int() {
+            let length = u64::try_from(length).ok().filter(|length| *length <= LONGEST);
+            return length.map_or_else(
+                || self.invalid("the array's length is negative or too large", span),
+                |n| Ok(Length::Fixed(n)),
+            );
+        }
+        if self.mode != Mode::Run {
+            return Ok(Length::Variable(silent));
+        }
+        let value = self.rvalue(size)?;
+        match self.saved(value, span).data {
+            Data::Int(length) => Ok(Length::Variable(length)),
+            _ => self.invalid("the array's length is not an integer", span),
+        }
+    }
+
+    fn prototype(&mut self, result: Type, function: &'a FunctionDeclarator) -> Result<Type> {
+        let mut parameters = Vec::new();
+        self.silently(|this| {
+            this.in_scope(|this| {
+                for parameter in &function.parameters {
+                    let declared = this.parameter(parameter)?;
+                    if let Some(name) = declared.name {
+                        let place = this.placeholder(&declared.ty);
+                        this.scope().symbols.insert(name.into(), Symbol::Local(place));
+                    }
+                    parameters
+                        .extend(Some(declared.ty.unqualified()).filter(|ty| ty.kind != Kind::Void));
+                }
+                Ok(())
+            })
+        })?;
+        let variadic = function.ellipsis == Ellipsis::Some;
+        Ok(Kind::Function(Rc::new(Signature {
+            result: result.unqualified(),
+            parameters: Some(parameters),
+            variadic,
+        }))
+        .into())
+    }
+
+    pub(super) fn parameter(
+        &mut self,
+        parameter: &'a Node<ParameterDeclaration>,
+    ) -> Result<Declared<'a>> {
+        let mut specifiers = Specifiers::of_declaration(&parameter.node.specifiers);
+        specifiers.attributes.add(&parameter.node.extensions);
+        let base = self.base_type(&specifiers)?;
+        let declared = self.declared(base, &specifiers, parameter.node.declarator.as_ref())?;
+        Ok(Declared { ty: declared.ty.decayed(), ..declared })
+    }
+
+    /// The alignment that an `aligned` attribute asks for.
+    pub(super) fn requested_alignment(
+        &mut self,
+        attributes: &Attributes<'a>,
+        span: Span,
+    ) -> Result<Option<u64>> {
+        const LARGEST_USEFUL: u64 = 16;
+        match attributes.get("aligned") {
+            Some([alignment, ..]) => match u64::try_from(self.constant(alignment)?) {
+                Ok(alignment) if alignment.is_power_of_two() && alignment <= 1 << 28 => {
+                    Ok(Some(alignment))
+                }
+                _ => self.invalid("an alignment must be a power of two", span),
+            },
+            Some([]) => Ok(Some(LARGEST_USEFUL)),
+            None => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! The body of one call: parameters, locals and the result.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use bwbv_cfg::memory::Operation;
+use bwbv_cfg::{Procedure, Span};
+use lang_c::ast::{BlockItem, DerivedDeclarator, Expression, FunctionDefinition, Statement};
+use lang_c::span::Node;
+
+use super::declarator::Specifiers;
+use super::value::{Data, Home, Value};
+use super::{Frame, Lowerer, Scope, span_of};
+use crate::error::Result;
+use crate::survey::Survey;
+use crate::types::{Integer, Kind, Type};
+
+/// Where the parameters of a call get their values.
+#[derive(Clone, Copy)]
+pub enum Arguments<'v> {
+    Given(&'v [Value]),
+    /// The function is the program's entry.
+    Arbitrary,
+}
+
+pub type Items<'a> = &'a [Node<BlockItem>];
+
+const DEEPEST_INLINING: usize = 1000;
+
+impl<'a> Lowerer<'a> {
+    /// Lowers a function in place. `body` lowers its outermost block.
+    pub(super) fn inline(
+        &mut self,
+        name: &str,
+        definition: &'a Node<FunctionDefinition>,
+        arguments: Arguments,
+        body: impl FnOnce(&mut Self, Items<'a>) -> Result<()>,
+    ) -> Result<Value> {
+        let span = span_of(&definition.node.declarator);
+        if self.call_stack.len() > DEEPEST_INLINING {
+            return self
+                .unsupported(&format!("a chain of more than {DEEPEST_INLINING} calls"), span);
+        }
+        let function: Arc<str> = name.into();
+        let survey = self
+            .surveys
+            .entry(function.clone())
+            .or_insert_with(|| Rc::new(Survey::of_statement(&definition.node.statement)));
+        let frame = Frame {
+            function: function.clone(),
+            survey: survey.clone(),
+            scopes: vec![Scope::default()],
+            ..Frame::default()
+        };
+        let caller = std::mem::replace(&mut self.frame, frame);
+        self.call_stack.push(function);
+        let result = self.in_frame(name, definition, arguments, body);
+        self.call_stack.pop();
+        self.frame = caller;
+        result
+    }
+
+    fn in_frame(
+        &mut self,
+        name: &str,
+        definition: &'a Node<FunctionDefinition>,
+        arguments: Arguments,
+        body: impl FnOnce(&mut Self, Items<'a>) -> Result<()>,
+    ) -> Result<Value> {
+        let span = span_of(&definition.node.declarator);
+        let (before, start, exit) = (self.at, self.point(), self.point());
+        self.resume(start);
+        let unique = self.unique(&format!("{name}()"));
+        let result = self.variables(&unique, &self.functions[name].signature.result.clone());
+        self.frame.exit = Some((exit, result.clone()));
+        self.bind_parameters(definition, arguments)?;
+        if let Statement::Compound(items) = &definition.node.statement.node {
+            body(self, items)?;
+        }
+        self.return_statement(None, span)?;
+        if let Some((name, label)) = self.frame.labels.iter().find(|(_, label)| !label.is_defined) {
+            return self.invalid(format!("there is no label `{name}`"), label.span);
+        }
+        self.resume(before);
+        let prologue = std::mem::take(&mut self.frame.prologue);
+        self.run_fragments(&prologue);
+        self.enter(start, span);
+        self.resume(exit);
+        for place in std::mem::take(&mut self.frame.objects) {
+            if let Home::Memory { pointer, .. } = place.home {
+                self.memory(Operation::Release(pointer), span);
+            }
+        }
+        Ok(result)
+    }
+
+    pub(super) fn lower_items(&mut self, items: Items<'a>) -> Result<()> {
+        items.iter().try_for_each(|item| self.item(item))
+    }
+
+    fn bind_parameters(
+        &mut self,
+        definition: &'a Node<FunctionDefinition>,
+        arguments: Arguments,
+    ) -> Result<()> {
+        let span = span_of(&definition.node.declarator);
+        let mut position = 0;
+        self.for_each_parameter(definition, |this, name, ty| {
+            let given = match arguments {
+                Arguments::Given(values) => values.get(position).cloned(),
+                Arguments::Arbitrary => None,
+            };
+            position += 1;
+            let value = match given {
+                Some(value) => value,
+                None => this.arbitrary(
+                    ty,
+                    &format!("the argument {name}"),
+                    matches!(arguments, Arguments::Arbitrary),
+                    span,
+                )?,
+            };
+            let place = this.local(name, ty, false, span)?;
+            this.write(&place, value, span).map(drop)
+        })
+    }
+
+    /// Visits each parameter before it works out the type of the next, which may mention it.
+    fn for_each_parameter(
+        &mut self,
+        definition: &'a Node<FunctionDefinition>,
+        mut visit: impl FnMut(&mut Self, &str, &Type) -> Result<()>,
+    ) -> Result<()> {
+        let header =
+            self.silently(|this| this.in_scope(|this| this.function_header(definition)))?.1;
+        match header.parameters {
+            Some(DerivedDeclarator::Function(function)) => {
+                for parameter in &function.node.parameters {
+                    let declared = self.parameter(parameter)?;
+                    if declared.ty.kind != Kind::Void {
+                        visit(self, declared.name.unwrap_or("(unnamed)"), &declared.ty)?;
+                    }
+                }
+            }
+            Some(DerivedDeclarator::KRFunction(names)) => {
+                let mut types = Vec::new();
+                for declaration in &definition.node.declarations {
+                    let specifiers = Specifiers::of_declaration(&declaration.node.specifiers);
+                    let base = self.base_type(&specifiers)?;
+                    for item in &declaration.node.declarators {
+                        types.push(self.declared(
+                            base.clone(),
+                            &specifiers,
+                            Some(&item.node.declarator),
+                        )?);
+                    }
+                }
+                for name in names {
+                    let declared =
+                        types.iter().find(|declared| declared.name == Some(&name.node.name));
+                    visit(
+                        self,
+                        &name.node.name,
+                        &declared.map_or(Integer::INT.into(), |d| d.ty.clone().decayed()),
+                    )?;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn parameter_types(
+        &mut self,
+        name: &str,
+        definition: &'a Node<FunctionDefinition>,
+    ) -> Result<Vec<Type>> {
+        if let Some(types) = &self.functions[name].signature.parameters {
+            return Ok(types.clone());
+        }
+        let mut types = Vec::new();
+        self.silently(|this| {
+            this.for_each_parameter(definition, |_, _, ty| Ok(types.push(ty.unqualified())))
+        })?;
+        Ok(types)
+    }
+
+    pub(super) fn return_statement(
+        &mut self,
+        value: Option<&'a Node<Expression>>,
+        span: Span,
+    ) -> Result<()> {
+        let Some((exit, result)) = self.frame.exit.clone() else {
+            return self.invalid("`return` outside a function", span);
+        };
+        let mut value = match value.map(|value| self.rvalue(value)).transpose()? {
+            Some(value) if value.ty.kind != Kind::Void => self.convert(value, &result.ty, span)?,
+            _ => self.arbitrary(
+                &result.ty,
+                &format!("the missing result of {}()", self.frame.function),
+                false,
+                span,
+            )?,
+        };
+        if result.ty.is_aggregate() {
+            // The bytes must outlive the function's locals.
+            let (copy, _) = self.automatic("(result)", &result.ty, false, span)?;
+            value = self.write(&copy, value, span)?;
+        }
+        self.set(&result.data, &value.data, span);
+        self.jump(exit, span);
+        Ok(())
+    }
+
+    /// The number of the procedure for a recursive function, which is lowered on first use.
+    pub(super) fn procedure_for(
+        &mut self,
+        name: &str,
+        definition: &'a Node<FunctionDefinition>,
+    ) -> Result<usize> {
+        if let Some(procedure) = self.functions[name].procedure {
+            return Ok(procedure);
+        }
+        let span = span_of(&definition.node.declarator);
+        let (number, entry, exit) = (self.unit.procedures.len(), self.point(), self.point());
+        self.unit.procedures.push(Procedure {
+            entry,
+            exit,
+            parameters: Vec::new(),
+            results: Vec::new(),
+            locals: Vec::new(),
+            span,
+        });
+        self.functions[name].procedure = Some(number);
+        let outer = (
+            self.procedure.replace(number),
+            std::mem::replace(&mut self.at, entry),
+            std::mem::take(&mut self.call_stack),
+        );
+        let caller =
+            std::mem::replace(&mut self.frame, Frame { function: name.into(), ..Frame::default() });
+
+        let mut parameters = Vec::new();
+        let mut names = Vec::new();
+        self.silently(|this| {
+            this.in_scope(|this| {
+                this.for_each_parameter(definition, |this, name, ty| {
+                    names.push(name.to_owned());
+                    this.local(name, ty, false, span).map(drop)
+                })
+            })
+        })?;
+        for (parameter, ty) in names.iter().zip(self.parameter_types(name, definition)?) {
+            let unique = self.unique(parameter);
+            parameters.push(self.variables(&unique, &ty));
+        }
+        let results = self
+            .variables(
+                &format!("{name}()#procedure"),
+                &self.functions[name].signature.result.clone(),
+            )
+            .data;
+        self.unit.procedures[number].parameters =
+            parameters.iter().flat_map(|parameter| parameter.data.terms()).collect();
+        self.unit.procedures[number].results = results.terms();
+        self.mark_head(entry, span);
+        let result: Data =
+            self.inline(name, definition, Arguments::Given(&parameters), Self::lower_items)?.data;
+        self.set(&results, &result, span);
+        self.enter(exit, span);
+
+        (self.procedure, self.at, self.call_stack) = outer;
+        self.frame = caller;
+        Ok(number)
+    }
+}

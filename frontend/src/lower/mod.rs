@@ -1,0 +1,222 @@
+//! Types the syntax tree and lowers it to a graph, in one pass that inlines calls.
+
+mod assignment;
+mod builtin;
+mod bytes;
+mod call;
+mod convert;
+mod declaration;
+mod declarator;
+mod emit;
+mod entry;
+mod expression;
+mod function;
+mod initializer;
+mod library;
+mod literal;
+mod operator;
+mod place;
+mod record;
+mod statement;
+mod storage;
+mod value;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use bwbv_cfg::{BitKind, IntType, Map, Point, Set, Span, Term, Unit};
+pub use entry::{operators, translate};
+use lang_c::ast::{FunctionDefinition, Initializer};
+use lang_c::span::Node;
+use rustc_hash::FxHashMap;
+use value::{Place, Value};
+
+use crate::error::{Diagnostic, Error, Result};
+use crate::survey::Survey;
+use crate::types::{Signature, Target, Type};
+use crate::{Assumption, External, Options, SourceMap};
+
+/// One bit-level operator in the source.
+#[derive(Clone, Debug)]
+pub struct OperatorUse {
+    pub kind: BitKind,
+    pub ty: IntType,
+    /// The C name of `ty`.
+    pub type_name: String,
+    pub span: Span,
+    pub operands: Vec<Span>,
+    /// For a compound assignment: whether its target can be evaluated twice without harm.
+    pub assigns: Option<bool>,
+}
+
+#[derive(Clone)]
+enum Symbol {
+    Local(Place),
+    /// A variable or function at file scope, which has its own table.
+    Global,
+    Constant(Value),
+    Typedef(Type),
+}
+
+#[derive(Default)]
+struct Scope {
+    symbols: Map<String, Symbol>,
+    tags: FxHashMap<String, Type>,
+}
+
+struct Global<'a> {
+    ty: Type,
+    span: Span,
+    is_defined: bool,
+    initializer: Option<&'a Node<Initializer>>,
+    /// Made when the variable is first used.
+    place: Option<Place>,
+}
+
+#[derive(Clone)]
+struct Function<'a> {
+    signature: Rc<Signature>,
+    definition: Option<&'a Node<FunctionDefinition>>,
+    noreturn: bool,
+    /// The object that pointers to it point to.
+    object: Option<usize>,
+    /// Set once it is found to be recursive.
+    procedure: Option<usize>,
+}
+
+struct Label {
+    point: Point,
+    is_defined: bool,
+    span: Span,
+}
+
+/// The lowering of one call.
+#[derive(Default)]
+struct Frame<'a> {
+    function: Arc<str>,
+    survey: Rc<Survey<'a>>,
+    scopes: Vec<Scope>,
+    labels: Map<String, Label>,
+    breaks: Vec<Point>,
+    continues: Vec<Point>,
+    switches: Vec<statement::Switch>,
+    /// Where `return` goes, and the variables that take its value.
+    exit: Option<(Point, Value)>,
+    /// Fragments that run when the function starts, for the locals that a jump may skip.
+    prologue: Vec<(Point, Point)>,
+    /// The locals in memory, which end with the call.
+    objects: Vec<Place>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Run,
+    /// Only the type, or a constant value, is wanted: nothing is emitted.
+    Silent,
+    /// An atom of the formula: reads are collected, and there can be no effects.
+    Atom,
+}
+
+struct Lowerer<'a> {
+    options: &'a Options,
+    map: &'a SourceMap,
+    target: Target,
+    unit: Unit,
+    /// Where the next edge starts.
+    at: Point,
+    mode: Mode,
+    /// Holds where C evaluates the current operand, which we may evaluate regardless.
+    guard: Term,
+    /// Whether assignments add states to the trace.
+    tracing: bool,
+    /// The first state of the trace is yet to come.
+    before_trace: bool,
+    whole_file: Survey<'a>,
+    file_scope: Scope,
+    globals: Map<String, Global<'a>>,
+    functions: Map<String, Function<'a>>,
+    surveys: FxHashMap<Arc<str>, Rc<Survey<'a>>>,
+    frame: Frame<'a>,
+    /// The functions that are being inlined, outermost first.
+    call_stack: Vec<Arc<str>>,
+    /// The procedure that is being lowered, which owns the variables made now.
+    procedure: Option<usize>,
+    /// Fragments that run before everything else, in order.
+    startup: Vec<(Point, Point)>,
+    /// Static locals and string literals, by where they stand.
+    statics: FxHashMap<Span, Place>,
+    /// The array of the objects' addresses, once a pointer has become an integer.
+    addresses: Option<Term>,
+    name_uses: FxHashMap<String, u32>,
+    assumptions: Set<Assumption>,
+    warnings: Map<Span, Diagnostic>,
+    externals: Map<String, External>,
+    /// Collected only for the source-to-source transformation.
+    operators: Option<Vec<OperatorUse>>,
+}
+
+fn span_of<T>(node: &Node<T>) -> Span {
+    Span { start: node.span.start as u32, end: node.span.end as u32 }
+}
+
+impl Lowerer<'_> {
+    fn diagnostic(&self, message: impl Into<String>, span: Span) -> Diagnostic {
+        Diagnostic::new(message, self.map.start(span))
+    }
+
+    fn invalid<T>(&self, message: impl Into<String>, span: Span) -> Result<T> {
+        Err(Error::Invalid(self.diagnostic(message, span).into()))
+    }
+
+    fn unsupported<T>(&self, construct: &str, span: Span) -> Result<T> {
+        Err(Error::Unsupported(
+            self.diagnostic(format!("{construct} is not supported"), span).into(),
+        ))
+    }
+
+    fn warn(&mut self, message: &str, span: Span) {
+        if self.mode == Mode::Run && !self.warnings.contains_key(&span) {
+            self.warnings.insert(span, self.diagnostic(message, span));
+        }
+    }
+
+    fn assume(&mut self, assumption: Assumption) {
+        if self.mode != Mode::Silent {
+            self.assumptions.insert(assumption);
+        }
+    }
+
+    fn scopes(&self) -> impl Iterator<Item = &Scope> {
+        self.frame.scopes.iter().rev().chain([&self.file_scope])
+    }
+
+    fn scope(&mut self) -> &mut Scope {
+        self.frame.scopes.last_mut().unwrap_or(&mut self.file_scope)
+    }
+
+    fn lookup(&self, name: &str) -> Option<&Symbol> {
+        self.scopes().find_map(|scope| scope.symbols.get(name))
+    }
+
+    fn in_scope<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.frame.scopes.push(Scope::default());
+        let result = body(self);
+        self.frame.scopes.pop();
+        result
+    }
+
+    fn in_mode<T>(&mut self, mode: Mode, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = std::mem::replace(&mut self.mode, mode);
+        let result = body(self);
+        self.mode = outer;
+        result
+    }
+
+    /// Lowers what is evaluated at compile time or not at all.
+    fn silently<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let operators = self.operators.take();
+        let result = self.in_mode(Mode::Silent, body);
+        self.operators = operators;
+        result
+    }
+}

@@ -1,0 +1,326 @@
+//! Expressions that designate objects, and reads and writes of them.
+
+use std::borrow::Cow;
+
+use bwbv_cfg::memory::{Cell, Datum, Load, Operation, Pointer, Storage};
+use bwbv_cfg::{IntType, Span, Term, power_of_two};
+use lang_c::ast::{
+    BinaryOperator, BinaryOperatorExpression, Expression, MemberExpression, MemberOperator,
+    UnaryOperator,
+};
+use lang_c::span::Node;
+
+use super::convert::FLOATING;
+use super::value::{Data, Home, Place, Value};
+use super::{Lowerer, Mode, Symbol, span_of};
+use crate::Assumption;
+use crate::error::Result;
+use crate::survey::Survey;
+use crate::types::{BitField, Integer, Kind, Rank, Type};
+
+impl<'a> Lowerer<'a> {
+    /// The place that an expression designates; none if it only has a value.
+    pub(super) fn place(&mut self, expression: &'a Node<Expression>) -> Result<Option<Place>> {
+        let span = span_of(expression);
+        Ok(Some(match &expression.node {
+            Expression::Identifier(name) => return self.named(&name.node.name, span),
+            Expression::StringLiteral(literal) => self.string(expression, &literal.node)?,
+            Expression::Member(member) => self.member(&member.node, span)?,
+            Expression::CompoundLiteral(literal) => {
+                let ty = self.type_name(&literal.node.type_name)?;
+                self.compound_literal(ty, &literal.node.initializer_list, span)?
+            }
+            Expression::UnaryOperator(unary)
+                if unary.node.operator.node == UnaryOperator::Indirection =>
+            {
+                let pointer = self.rvalue(&unary.node.operand)?;
+                self.dereference(&pointer, span)?
+            }
+            Expression::BinaryOperator(binary)
+                if binary.node.operator.node == BinaryOperator::Index =>
+            {
+                self.element(&binary.node, span)?
+            }
+            Expression::GenericSelection(selection) => {
+                let selected = self.select_generic(selection)?;
+                return self.place(selected);
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    pub(super) fn lvalue(&mut self, expression: &'a Node<Expression>) -> Result<Place> {
+        match self.place(expression)? {
+            Some(place) => Ok(place),
+            None => self.invalid(
+                "this is a value, where a variable or other object is needed",
+                span_of(expression),
+            ),
+        }
+    }
+
+    fn named(&mut self, name: &str, span: Span) -> Result<Option<Place>> {
+        match self.lookup(name) {
+            Some(Symbol::Local(place)) => Ok(Some(place.clone())),
+            Some(Symbol::Constant(_)) => Ok(None),
+            Some(Symbol::Global) if let Some(function) = self.functions.get(name) => {
+                let ty = Kind::Function(function.signature.clone()).into();
+                Ok(Some(Place::at(ty, Pointer::to(self.function_object(name)))))
+            }
+            Some(Symbol::Global) => self.global_place(name),
+            Some(Symbol::Typedef(_)) => {
+                self.invalid(format!("`{name}` is a type, not a value"), span)
+            }
+            None => {
+                let known = self.scopes().flat_map(|scope| scope.symbols.keys());
+                let nearest = known.min_by_key(|known| strsim::damerau_levenshtein(known, name));
+                let near = nearest
+                    .filter(|known| strsim::damerau_levenshtein(known, name) <= 1 + name.len() / 3);
+                let hint = near.map_or(String::new(), |known| format!("; did you mean `{known}`?"));
+                let rule = match self.mode {
+                    Mode::Atom => {
+                        " as a global, or a local of the entry function's outermost block"
+                    }
+                    _ => "",
+                };
+                self.invalid(format!("`{name}` is not declared{rule}{hint}"), span)
+            }
+        }
+    }
+
+    pub(super) fn function_object(&mut self, name: &str) -> usize {
+        let known = self.functions[name].object;
+        let object = known.unwrap_or_else(|| self.object(name, None, Storage::None));
+        self.functions[name].object = Some(object);
+        object
+    }
+
+    fn dereference(&mut self, value: &Value, span: Span) -> Result<Place> {
+        let Some((ty, pointer)) = value.as_pointer() else {
+            return self.invalid("a pointer is needed here", span);
+        };
+        Ok(Place::at(ty.clone(), pointer.clone()))
+    }
+
+    fn member(&mut self, member: &'a MemberExpression, span: Span) -> Result<Place> {
+        let direct = member.operator.node == MemberOperator::Direct;
+        let whole = match if direct { self.place(&member.expression)? } else { None } {
+            Some(place) => place,
+            None => match self.rvalue(&member.expression)? {
+                Value { ty, data: Data::Pointer(pointer) } if direct => Place::at(ty, pointer),
+                value => self.dereference(&value, span)?,
+            },
+        };
+        self.field(whole, &member.identifier.node.name, span)
+    }
+
+    pub(super) fn field(&self, mut place: Place, name: &str, span: Span) -> Result<Place> {
+        let path = match place.ty.kind {
+            Kind::Record(record) if self.target.records[record].size.is_none() => {
+                return self.unsupported("a member of an incomplete or unsupported struct", span);
+            }
+            Kind::Record(record) => self.target.member_path(record, name),
+            Kind::Unsupported(name) => return self.unsupported(name, span),
+            _ => None,
+        };
+        let Some(path) = path else {
+            return self.invalid(format!("there is no member `{name}` here"), span);
+        };
+        for index in path {
+            if let Kind::Record(record) = place.ty.kind {
+                let field = &self.target.records[record].fields[index];
+                place = place.part(&field.ty, &Term::int(field.offset), field.bits);
+            }
+        }
+        Ok(place)
+    }
+
+    /// Indexing an array by name does not count as taking its address.
+    fn element(&mut self, index: &'a BinaryOperatorExpression, span: Span) -> Result<Place> {
+        let has_effects = Survey::of_expression(&index.rhs).has_effects;
+        let base = match self.place(&index.lhs)? {
+            Some(array) if let Kind::Array(element, _) = array.ty.kind.clone() => {
+                let array = if has_effects { self.pinned(array, span) } else { array };
+                let distance = self.integer(&index.rhs)?.1.times(&self.size_of(&element, span)?);
+                return Ok(array.part(&element, &distance, None));
+            }
+            Some(place) => self.read(&place, span)?,
+            None => self.rvalue(&index.lhs)?,
+        };
+        let base = if has_effects { self.saved(base, span) } else { base };
+        let position = self.rvalue(&index.rhs)?;
+        let pointer = self.operate(&BinaryOperator::Plus, &base, &position, span)?;
+        self.dereference(&pointer, span)
+    }
+
+    /// The same place, in a form that later effects leave alone.
+    pub(super) fn pinned(&mut self, mut place: Place, span: Span) -> Place {
+        if let Home::Memory { pointer, .. } = &mut place.home {
+            let saved = self.saved(Value::pointer_to(Kind::Void.into(), pointer.clone()), span);
+            saved.as_pointer().inspect(|(_, saved)| pointer.clone_from(saved));
+        }
+        place
+    }
+
+    pub(super) fn address_of(&mut self, place: &Place, span: Span) -> Result<Pointer> {
+        match &place.home {
+            Home::Memory { pointer, bits: None, object } => {
+                if let Some(object) = object.filter(|_| self.mode != Mode::Silent) {
+                    self.unit.objects[object].address_taken = true;
+                }
+                Ok(pointer.clone())
+            }
+            Home::Memory { .. } => self.invalid("a bit-field has no address", span),
+            Home::Variables(_) => self.unsupported("taking an address in this way", span),
+        }
+    }
+
+    fn cell(&self, ty: &Type, span: Span) -> Result<Cell> {
+        match ty.kind {
+            Kind::Int(integer) => Ok(Cell::Int(self.target.int_type(integer))),
+            Kind::Float { bytes } => Ok(Cell::Int(IntType::unsigned(8 * bytes as u32))),
+            Kind::Pointer(_) => Ok(Cell::Pointer { bytes: self.target.pointer_bytes() }),
+            Kind::Unsupported(name) => self.unsupported(name, span),
+            _ => self.invalid("this has no value", span),
+        }
+    }
+
+    /// Copies the bytes of a scalar, whatever they mean.
+    pub(super) fn copy_scalar(
+        &mut self,
+        to: &Pointer,
+        from: &Pointer,
+        ty: &Type,
+        span: Span,
+    ) -> Result<()> {
+        let cell = self.cell(ty, span)?;
+        let datum = self.load(from, cell, ty, span);
+        self.memory(Operation::Store { to: to.clone(), cell, datum }, span);
+        Ok(())
+    }
+
+    fn load(&mut self, from: &Pointer, cell: Cell, ty: &Type, span: Span) -> Datum {
+        let name = self.unique("(read)");
+        let into = match cell {
+            Cell::Int(ty) => Datum { value: self.variable(&name, ty.range()), object: None },
+            Cell::Pointer { .. } => {
+                let mut terms = self.variables(&name, ty).data.terms();
+                Datum { value: terms.remove(1), object: terms.pop() }
+            }
+        };
+        let alignment = ty.pointee().map_or(1, |pointee| self.target.alignment(pointee));
+        let volatile = ty.volatile && self.mode == Mode::Run;
+        let load = Load { from: from.clone(), cell, into: into.clone(), alignment, volatile };
+        self.assume(Assumption::ValidMemory);
+        match self.mode {
+            Mode::Atom => self.unit.atom_loads.push(load),
+            _ => self.memory(Operation::Load(load), span),
+        }
+        into
+    }
+
+    fn store(&mut self, to: &Pointer, cell: Cell, datum: Datum, span: Span) {
+        self.assume(Assumption::ValidMemory);
+        self.memory(Operation::Store { to: to.clone(), cell, datum }, span);
+    }
+
+    pub(super) fn read(&mut self, place: &Place, span: Span) -> Result<Value> {
+        let ty = place.ty.unqualified();
+        let data = match (&place.home, &ty.kind) {
+            (_, Kind::Array(..) | Kind::Function(_)) => {
+                return Ok(Value {
+                    ty: place.ty.clone().decayed(),
+                    data: Data::Pointer(self.address_of(place, span)?),
+                });
+            }
+            (_, Kind::Unsupported(name)) => return self.unsupported(name, span),
+            (_, Kind::Void) => Data::Nothing,
+            (Home::Variables(data), _) => data.clone(),
+            (Home::Memory { pointer, .. }, Kind::Record(_)) => Data::Pointer(pointer.clone()),
+            (Home::Memory { pointer, bits: Some(bits), .. }, Kind::Int(integer)) => {
+                let container =
+                    self.load(pointer, Cell::Int(bits.container()), &place.ty, span).value;
+                return Ok(self.bit_field_value(
+                    *integer,
+                    *bits,
+                    &container.div_by(&power_of_two(bits.shift)),
+                ));
+            }
+            (Home::Memory { pointer, .. }, kind) => {
+                match (self.load(pointer, self.cell(&ty, span)?, &place.ty, span), kind) {
+                    (Datum { value, object: Some(object) }, _) => {
+                        Data::Pointer(Pointer { object, offset: value })
+                    }
+                    (Datum { value, .. }, Kind::Int(Integer::BOOL)) => {
+                        Data::Int(value.is_nonzero().indicator())
+                    }
+                    (Datum { value, .. }, Kind::Int(_)) => Data::Int(value),
+                    _ => Data::Nothing,
+                }
+            }
+        };
+        Ok(Value { ty, data })
+    }
+
+    /// The low bits of `raw`, in the type that the bit-field is promoted to.
+    fn bit_field_value(&self, declared: Integer, bits: BitField, raw: &Term) -> Value {
+        let promoted = match bits.width {
+            ..32 => Integer::INT,
+            32 => Integer { rank: Rank::Int, ..declared },
+            _ => declared,
+        };
+        Value::int(
+            promoted,
+            raw.wrap(IntType { bits: bits.width, signed: declared.signed, mathematical: false }),
+        )
+    }
+
+    /// Converts and stores a value, and returns what the place then holds.
+    pub(super) fn write(&mut self, place: &Place, value: Value, span: Span) -> Result<Value> {
+        if matches!(place.ty.kind, Kind::Array(..) | Kind::Function(_) | Kind::Void) {
+            return self.invalid("this cannot be assigned to", span);
+        }
+        let value = self.convert(value, &place.ty, span)?;
+        let (pointer, bits) = match &place.home {
+            Home::Variables(variables) => {
+                self.set(variables, &value.data, span);
+                return Ok(Value { data: variables.clone(), ..value });
+            }
+            Home::Memory { pointer, bits, .. } => (pointer, bits),
+        };
+        // The value is used twice, and an undefined one must be the same both times.
+        let has_inputs = value.data.terms().iter().any(|term| term.contains(Term::is_input));
+        let value =
+            if has_inputs { Cow::Owned(self.saved(value, span)) } else { Cow::Borrowed(&value) };
+        let datum = match (&value.data, &value.ty.kind, bits) {
+            (Data::Pointer(from), Kind::Record(_), _) => {
+                self.copy_object(pointer, from, &value.ty, span)?;
+                return Ok(Value { ty: value.ty.clone(), data: Data::Pointer(pointer.clone()) });
+            }
+            (Data::Int(new), Kind::Int(integer), Some(bits)) => {
+                let (cell, unit) = (Cell::Int(bits.container()), power_of_two(bits.shift));
+                let old = self.load(pointer, cell, &value.ty, span).value;
+                let [old_field, new_field] =
+                    [&old.div_by(&unit), new].map(|raw| raw.wrap(IntType::unsigned(bits.width)));
+                let updated =
+                    (&old + &(&new_field - &old_field).scale(unit)).wrap(bits.container());
+                self.store(pointer, cell, Datum { value: updated, object: None }, span);
+                return Ok(self.bit_field_value(*integer, *bits, new));
+            }
+            (Data::Int(term), ..) => Datum { value: term.clone(), object: None },
+            (Data::Pointer(stored), ..) => {
+                Datum { value: stored.offset.clone(), object: Some(stored.object.clone()) }
+            }
+            (Data::Nothing, ..) => {
+                let bits = IntType::unsigned(8 * self.cell(&place.ty, span)?.bytes() as u32);
+                let (name, any) =
+                    (self.unique("(temporary)"), self.undefined(bits.range(), FLOATING, span));
+                let bytes = self.variable(&name, bits.range());
+                self.set(&Data::Int(bytes.clone()), &Data::Int(any), span);
+                Datum { value: bytes, object: None }
+            }
+        };
+        self.store(pointer, self.cell(&place.ty, span)?, datum, span);
+        Ok(value.into_owned())
+    }
+}

@@ -1,0 +1,210 @@
+//! Definitions of structs, unions and enums, laid out as gcc does.
+
+use bwbv_cfg::{Int, Span, Term};
+use lang_c::ast::{EnumType, StructDeclaration, StructKind, StructType};
+use lang_c::span::Node;
+
+use super::declarator::{Attributes, Declared, Specifiers};
+use super::value::Value;
+use super::{Lowerer, Symbol, span_of};
+use crate::error::Result;
+use crate::normalise::PACK;
+use crate::types::{BitField, Field, Integer, Kind, Length, Rank, Record, Type};
+
+/// A record whose members are being placed.
+struct Packer {
+    record: Record,
+    packed: bool,
+    /// The largest alignment that `#pragma pack` allows.
+    cap: Option<u64>,
+    next_bit: u64,
+    size_bits: u64,
+    /// A member has no size that we know.
+    is_opaque: bool,
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn record(
+        &mut self,
+        node: &'a Node<StructType>,
+        attributes: &Attributes<'a>,
+    ) -> Result<Type> {
+        let StructType { kind, identifier, declarations } = &node.node;
+        let tag = identifier.as_ref().map(|tag| &tag.node.name);
+        let visible = if declarations.is_some() { 1 } else { usize::MAX };
+        let known =
+            tag.and_then(|tag| self.scopes().take(visible).find_map(|scope| scope.tags.get(tag)));
+        let index = match known.map(|ty| &ty.kind) {
+            Some(Kind::Record(index)) => *index,
+            _ => {
+                self.target.records.push(Record::default());
+                self.target.records.len() - 1
+            }
+        };
+        let ty = Type::from(Kind::Record(index));
+        if let Some(tag) = tag {
+            let is_new = !self.scopes().take(visible).any(|scope| scope.tags.contains_key(tag));
+            self.scope().tags.extend(is_new.then(|| (tag.clone(), ty.clone())));
+        }
+        let Some(declarations) = declarations else { return Ok(ty) };
+        let cap = match attributes.get(PACK) {
+            Some([cap]) => u64::try_from(self.constant(cap)?).ok().filter(|cap| *cap > 0),
+            _ => None,
+        };
+        let record =
+            Record { is_union: kind.node == StructKind::Union, alignment: 1, ..Record::default() };
+        let mut packer = Packer {
+            record,
+            packed: attributes.has("packed"),
+            cap,
+            next_bit: 0,
+            size_bits: 0,
+            is_opaque: false,
+        };
+        for declaration in declarations {
+            let StructDeclaration::Field(field) = &declaration.node else { continue };
+            let specifiers = Specifiers::of_type(&field.node.specifiers);
+            let base = self.base_type(&specifiers)?;
+            if field.node.declarators.is_empty() && matches!(base.kind, Kind::Record(_)) {
+                let anonymous = self.declared(base.clone(), &specifiers, None)?;
+                self.place_member(&mut packer, anonymous, None, span_of(field))?;
+            }
+            for member in &field.node.declarators {
+                let declared =
+                    self.declared(base.clone(), &specifiers, member.node.declarator.as_ref())?;
+                let width =
+                    member.node.bit_width.as_ref().map(|width| self.constant(width)).transpose()?;
+                self.place_member(&mut packer, declared, width, span_of(member))?;
+            }
+        }
+        if packer.is_opaque {
+            return Ok(Kind::Unsupported("a struct with a member of this type").into());
+        }
+        let mut record = packer.record;
+        record.alignment =
+            record.alignment.max(self.requested_alignment(attributes, span_of(node))?.unwrap_or(1));
+        record.size = Some(packer.size_bits.div_ceil(8).next_multiple_of(record.alignment));
+        if self.target.records[index].size.is_some() {
+            // Syntax may be lowered twice: once for its type, and once for its value.
+            self.target.records.push(record);
+            let ty = Type::from(Kind::Record(self.target.records.len() - 1));
+            self.scope().tags.extend(tag.map(|tag| (tag.clone(), ty.clone())));
+            return Ok(ty);
+        }
+        self.target.records[index] = record;
+        Ok(ty)
+    }
+
+    fn place_member(
+        &mut self,
+        packer: &mut Packer,
+        member: Declared<'a>,
+        width: Option<Int>,
+        span: Span,
+    ) -> Result<()> {
+        const LARGEST: u64 = 1 << 44;
+        let flexible = matches!(member.ty.kind, Kind::Array(_, Length::Unknown)).then_some(0);
+        let Some(size) = self.target.size(&member.ty).or(flexible).filter(|size| *size < LARGEST)
+        else {
+            packer.is_opaque = true;
+            return Ok(());
+        };
+        let natural = self.target.alignment(&member.ty);
+        let packed = packer.packed || member.attributes.has("packed");
+        let requested = self.requested_alignment(&member.attributes, span)?;
+        let alignment = if packed { 1 } else { natural }
+            .max(requested.unwrap_or(1))
+            .min(packer.cap.unwrap_or(u64::MAX));
+        let mut start = if packer.record.is_union { 0 } else { packer.next_bit };
+        let width =
+            match width.map(|width| u64::try_from(width).ok().filter(|width| *width <= 8 * size)) {
+                Some(Some(width)) if member.ty.integer().is_some() => Some(width),
+                Some(_) => return self.invalid("the bit-field does not fit an integer type", span),
+                None => None,
+            };
+        start = match width {
+            Some(0) => start.next_multiple_of(8 * natural),
+            Some(_) if requested.is_some() => start.next_multiple_of(8 * alignment),
+            Some(width)
+                if packed || packer.cap.is_some() || start % (8 * natural) + width <= 8 * size =>
+            {
+                start
+            }
+            _ => start.next_multiple_of(8 * alignment),
+        };
+        packer.next_bit = start + width.unwrap_or(8 * size);
+        packer.size_bits = packer.size_bits.max(packer.next_bit);
+        packer.is_opaque |= packer.size_bits > 8 * LARGEST;
+        if member.name.is_some() || width.is_none() {
+            packer.record.alignment = packer.record.alignment.max(alignment);
+            let bits =
+                width.map(|width| BitField { shift: (start % 8) as u32, width: width as u32 });
+            if bits.is_some_and(|bits| bits.width == 0) {
+                return self.invalid("a bit-field with a name needs a width", span);
+            }
+            packer.record.fields.push(Field {
+                name: member.name.map(Into::into),
+                ty: member.ty,
+                offset: start / 8,
+                bits,
+            });
+        }
+        Ok(())
+    }
+
+    pub(super) fn enumeration(
+        &mut self,
+        node: &'a Node<EnumType>,
+        attributes: &Attributes<'a>,
+    ) -> Result<Type> {
+        let tag = node.node.identifier.as_ref().map(|tag| &tag.node.name);
+        if node.node.enumerators.is_empty() {
+            let known = tag.and_then(|tag| self.scopes().find_map(|scope| scope.tags.get(tag)));
+            return Ok(known.cloned().unwrap_or(Integer::unsigned(Rank::Int).into()));
+        }
+        let mut values: Vec<(&String, Int)> = Vec::new();
+        for enumerator in &node.node.enumerators {
+            let value = match &enumerator.node.expression {
+                Some(expression) => self.constant(expression)?,
+                None => values.last().map_or(Int::ZERO, |(_, last)| last + 1u8),
+            };
+            values.push((&enumerator.node.identifier.node.name, value));
+            let latest = &values[values.len() - 1..];
+            self.define_enumerators(latest, self.smallest_holding(latest, 4), span_of(enumerator))?;
+        }
+        let underlying =
+            self.smallest_holding(&values, if attributes.has("packed") { 1 } else { 4 });
+        let ty = Type::from(self.define_enumerators(&values, underlying, span_of(node))?);
+        self.scope().tags.extend(tag.map(|tag| (tag.clone(), ty.clone())));
+        Ok(ty)
+    }
+
+    /// The type is unsigned unless a value is negative.
+    fn smallest_holding(&self, values: &[(&String, Int)], least_bytes: u64) -> Option<Integer> {
+        let signed = values.iter().any(|(_, value)| *value < Int::ZERO);
+        let sizes = [1, 2, 4, 8].into_iter().filter(|bytes| *bytes >= least_bytes);
+        sizes.filter_map(|bytes| self.target.sized(bytes, signed)).find(|integer| {
+            let range = self.target.int_type(*integer).machine_range();
+            values.iter().all(|(_, value)| range.contains(value))
+        })
+    }
+
+    /// A constant is an `int` if it fits one, and has the enum's type otherwise.
+    fn define_enumerators(
+        &mut self,
+        values: &[(&String, Int)],
+        underlying: Option<Integer>,
+        span: Span,
+    ) -> Result<Integer> {
+        let Some(underlying) = underlying else {
+            return self.invalid("no integer type holds the enum's values", span);
+        };
+        let int_range = self.target.int_type(Integer::INT).machine_range();
+        for (name, value) in values {
+            let integer = if int_range.contains(value) { Integer::INT } else { underlying };
+            let constant = Symbol::Constant(Value::int(integer, Term::int(value.clone())));
+            self.scope().symbols.insert((*name).clone(), constant);
+        }
+        Ok(underlying)
+    }
+}

@@ -1,0 +1,262 @@
+//! Statements.
+
+use bwbv_cfg::memory::Operation;
+use bwbv_cfg::{Int, Interval, Point, Span};
+use lang_c::ast::{
+    AsmStatement, BlockItem, Expression, ForInitializer, ForStatement, Label, LabeledStatement,
+    Statement, SwitchStatement,
+};
+use lang_c::span::Node;
+
+use super::value::{Data, Value};
+use super::{Lowerer, Mode, span_of};
+use crate::Assumption;
+use crate::error::Result;
+use crate::types::Integer;
+
+/// The labels of a `switch` whose body is being lowered.
+pub struct Switch {
+    integer: Integer,
+    cases: Vec<(Interval, Point, Span)>,
+    default: Option<Point>,
+}
+
+/// The parts of `while`, `do` and `for`.
+struct Loop<'a> {
+    /// The statement up to its body; for `do`, the keyword.
+    header: Span,
+    before: Option<&'a Node<Expression>>,
+    body: &'a Node<Statement>,
+    step: Option<&'a Node<Expression>>,
+    after: Option<&'a Node<Expression>>,
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn item(&mut self, item: &'a Node<BlockItem>) -> Result<()> {
+        match &item.node {
+            BlockItem::Declaration(declaration) => self.declaration(declaration),
+            BlockItem::Statement(statement) => self.statement(statement),
+            BlockItem::StaticAssert(_) => Ok(()),
+        }
+    }
+
+    fn statement(&mut self, statement: &'a Node<Statement>) -> Result<()> {
+        let span = span_of(statement);
+        self.check_limits(span)?;
+        let plain = |body: &'a Node<Statement>| {
+            let header = Span { start: span.start, end: span_of(body).start };
+            Loop { header, before: None, body, step: None, after: None }
+        };
+        match &statement.node {
+            Statement::Compound(items) => {
+                self.in_scope(|this| items.iter().try_for_each(|item| this.item(item)))
+            }
+            Statement::Expression(expression) => {
+                expression.iter().try_for_each(|expression| self.rvalue(expression).map(drop))
+            }
+            Statement::If(branch) => {
+                let condition = self.condition(&branch.node.condition)?;
+                let (holds, fails) = self.branch(&condition, span_of(&branch.node.condition));
+                let join = self.point();
+                for (start, side) in [
+                    (holds, Some(&branch.node.then_statement)),
+                    (fails, branch.node.else_statement.as_ref()),
+                ] {
+                    self.resume(start);
+                    side.map(|side| self.statement(side)).transpose()?;
+                    self.enter(join, span);
+                }
+                Ok(())
+            }
+            Statement::While(l) => {
+                self.repeat(&Loop { before: Some(&l.node.expression), ..plain(&l.node.statement) })
+            }
+            Statement::DoWhile(l) => {
+                self.repeat(&Loop { after: Some(&l.node.expression), ..plain(&l.node.statement) })
+            }
+            Statement::For(Node {
+                node: ForStatement { initializer, condition, step, statement },
+                ..
+            }) => self.in_scope(|this| {
+                match &initializer.node {
+                    ForInitializer::Expression(expression) => drop(this.rvalue(expression)?),
+                    ForInitializer::Declaration(declaration) => this.declaration(declaration)?,
+                    ForInitializer::Empty | ForInitializer::StaticAssert(_) => {}
+                }
+                this.repeat(&Loop {
+                    before: condition.as_deref(),
+                    step: step.as_deref(),
+                    ..plain(statement)
+                })
+            }),
+            Statement::Switch(switch) => self.switch(&switch.node, span),
+            Statement::Labeled(labeled) => self.labeled(&labeled.node),
+            Statement::Goto(name) => {
+                let target = self.label(&name.node.name, span).point;
+                self.jump(target, span);
+                Ok(())
+            }
+            Statement::Break => self.leave(
+                self.frame.breaks.last().copied(),
+                "`break` outside a loop or switch",
+                span,
+            ),
+            Statement::Continue => {
+                self.leave(self.frame.continues.last().copied(), "`continue` outside a loop", span)
+            }
+            Statement::Return(value) => self.return_statement(value.as_deref(), span),
+            Statement::Asm(assembly) => self.assembly(&assembly.node, span),
+        }
+    }
+
+    fn leave(&mut self, target: Option<Point>, misplaced: &str, span: Span) -> Result<()> {
+        let Some(target) = target else { return self.invalid(misplaced, span) };
+        self.jump(target, span);
+        Ok(())
+    }
+
+    fn repeat(&mut self, parts: &Loop<'a>) -> Result<()> {
+        let (head, next, end) = (self.point(), self.point(), self.point());
+        let test = |this: &mut Self, test: Option<&'a Node<Expression>>| {
+            test.into_iter().try_for_each(|test| {
+                let holds = this.condition(test)?;
+                let (inside, outside) = this.branch(&holds, span_of(test));
+                this.resume(outside);
+                this.enter(end, span_of(test));
+                this.resume(inside);
+                Ok(())
+            })
+        };
+        self.mark_head(head, parts.header);
+        self.enter(head, parts.header);
+        test(self, parts.before)?;
+        self.frame.breaks.push(end);
+        self.frame.continues.push(next);
+        self.statement(parts.body)?;
+        self.frame.breaks.pop();
+        self.frame.continues.pop();
+        self.enter(next, parts.header);
+        parts.step.map(|step| self.rvalue(step)).transpose()?;
+        test(self, parts.after)?;
+        self.enter(head, parts.header);
+        self.resume(end);
+        Ok(())
+    }
+
+    fn switch(&mut self, switch: &'a SwitchStatement, span: Span) -> Result<()> {
+        let (integer, value) = self.integer(&switch.expression)?;
+        // The tests follow one another, so an undefined value must be read once.
+        let value = self.saved(Value::int(integer, value), span).data.terms().remove(0);
+        let (dispatch, body, end) = (self.at, self.point(), self.point());
+        self.resume(body);
+        self.frame.switches.push(Switch {
+            integer: integer.promoted(),
+            cases: Vec::new(),
+            default: None,
+        });
+        self.frame.breaks.push(end);
+        self.statement(&switch.statement)?;
+        self.frame.breaks.pop();
+        self.enter(end, span);
+        self.resume(dispatch);
+        if let Some(Switch { cases, default, .. }) = self.frame.switches.pop() {
+            for (values, target, label) in cases {
+                let only = values
+                    .bounds()
+                    .filter(|(low, high)| low == high)
+                    .map(|(only, _)| value.is(only.clone()));
+                self.jump_if(&only.unwrap_or_else(|| value.within(&values)), target, label);
+            }
+            self.enter(default.unwrap_or(end), span);
+        }
+        self.resume(end);
+        Ok(())
+    }
+
+    fn label(&mut self, name: &str, span: Span) -> &mut super::Label {
+        let point = self.point();
+        self.frame.labels.entry(name.into()).or_insert(super::Label {
+            point,
+            is_defined: false,
+            span,
+        })
+    }
+
+    fn labeled(&mut self, labeled: &'a LabeledStatement) -> Result<()> {
+        let span = span_of(&labeled.label);
+        let mut point = self.point();
+        let values = match &labeled.label.node {
+            Label::Identifier(name) => {
+                if self.mode == Mode::Run || self.operators.is_some() {
+                    let label = self.label(&name.node.name, span);
+                    point = label.point;
+                    if std::mem::replace(&mut label.is_defined, true) {
+                        return self.unsupported("a second label of one name in a function", span);
+                    }
+                }
+                self.mark_head(point, span);
+                self.enter(point, span);
+                return self.statement(&labeled.statement);
+            }
+            Label::Case(value) => Some((self.constant(value)?, self.constant(value)?)),
+            Label::CaseRange(range) => {
+                Some((self.constant(&range.node.low)?, self.constant(&range.node.high)?))
+            }
+            Label::Default => None,
+        };
+        let Some(switch) = self.frame.switches.last_mut() else {
+            return self.invalid("this label is outside a switch", span);
+        };
+        let wrap = |value: Int| self.target.int_type(switch.integer).wrap(&value);
+        match values.map(|(low, high)| Interval::between(wrap(low), wrap(high))) {
+            Some(values) => switch.cases.push((values, point, span)),
+            None => switch.default = Some(point),
+        }
+        self.enter(point, span);
+        self.statement(&labeled.statement)
+    }
+
+    /// GNU C's `({ ...; value; })`.
+    pub(super) fn statement_expression(&mut self, block: &'a Node<Statement>) -> Result<Value> {
+        let Statement::Compound(items) = &block.node else {
+            return self.statement(block).map(|()| Value::void());
+        };
+        self.in_scope(|this| {
+            let mut value = Value::void();
+            for item in items {
+                value = Value::void();
+                match &item.node {
+                    BlockItem::Statement(Node {
+                        node: Statement::Expression(Some(last)), ..
+                    }) => value = this.rvalue(last)?,
+                    _ => this.item(item)?,
+                }
+            }
+            Ok(value)
+        })
+    }
+
+    fn assembly(&mut self, assembly: &'a AsmStatement, span: Span) -> Result<()> {
+        self.assume(Assumption::InlineAssembly(span));
+        let AsmStatement::GnuExtended(assembly) = assembly else { return Ok(()) };
+        let writes_memory =
+            assembly.clobbers.iter().any(|clobber| Self::string_text(&clobber.node) == "memory");
+        for input in &assembly.inputs {
+            if let Value { data: Data::Pointer(pointer), .. } =
+                self.rvalue(&input.node.variable_name)?
+                && writes_memory
+            {
+                self.memory(
+                    Operation::Clobber { pointer, function: "inline assembly".into() },
+                    span,
+                );
+            }
+        }
+        for output in &assembly.outputs {
+            let place = self.lvalue(&output.node.variable_name)?;
+            let value = self.arbitrary(&place.ty, "an output of inline assembly", false, span)?;
+            self.write(&place, value, span)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,245 @@
+//! Makes the variables and memory objects that hold C's objects.
+
+use bwbv_cfg::memory::{NULL, Object, Operation, Pointer, Storage};
+use bwbv_cfg::{Action, Interval, Role, Span, Term};
+
+use super::value::{Data, Home, Place, Value};
+use super::{Lowerer, Mode, Symbol};
+use crate::error::Result;
+use crate::types::{Integer, Kind, Length, Type};
+use crate::{Assumption, Integers};
+
+/// The parts of a larger object are named by their offsets.
+const MOST_NAMED_PARTS: usize = 64;
+
+impl Lowerer<'_> {
+    pub(super) fn size_of(&self, ty: &Type, span: Span) -> Result<Term> {
+        match (self.target.size_term(ty), &ty.kind) {
+            (Some(size), _) => Ok(size),
+            (None, Kind::Unsupported(name)) => self.unsupported(name, span),
+            (None, Kind::Array(element, Length::Fixed(_))) => self.size_of(element, span),
+            (None, _) => self.invalid("the type is incomplete, so it has no size", span),
+        }
+    }
+
+    pub(super) fn object(&mut self, name: &str, ty: Option<&Type>, storage: Storage) -> usize {
+        let leaves = ty.and_then(|ty| self.target.leaves(ty, MOST_NAMED_PARTS)).unwrap_or_default();
+        let whole = leaves.len() == 1;
+        let named = leaves.into_iter().filter(|leaf| whole || !leaf.path.is_empty());
+        self.unit.objects.push(Object {
+            name: if name.contains('#') { name.into() } else { format!("{name}#") },
+            storage,
+            address_taken: matches!(storage, Storage::Heap | Storage::None),
+            parts: named.map(|leaf| (leaf.offset, leaf.path)).collect(),
+            volatile: Vec::new(),
+        });
+        self.unit.objects.len() - 1
+    }
+
+    /// A place that stands for an object whose value is not needed.
+    pub(super) fn placeholder(&mut self, ty: &Type) -> Place {
+        Place::at(ty.clone(), Pointer::to(NULL))
+    }
+
+    fn object_place(&mut self, name: &str, ty: &Type, storage: Storage) -> Place {
+        let object = self.object(name, Some(ty), storage);
+        Place {
+            ty: ty.clone(),
+            home: Home::Memory { pointer: Pointer::to(object), bits: None, object: Some(object) },
+        }
+    }
+
+    /// A zeroed object that lives for the whole run. It must be made at start-up.
+    pub(super) fn static_place(
+        &mut self,
+        name: &str,
+        ty: &Type,
+        addressed: bool,
+        span: Span,
+    ) -> Result<Place> {
+        if addressed || ty.is_aggregate() {
+            let size = self.size_of(ty, span)?.as_int().and_then(|size| u64::try_from(size).ok());
+            let Some(size) = size else {
+                return self.invalid("a static object needs a constant size", span);
+            };
+            return Ok(self.object_place(name, ty, Storage::Static { size }));
+        }
+        let variables = self.variables(name, ty);
+        let zero = self.convert(Value::int(Integer::INT, Term::int(0)), ty, span)?;
+        self.set(&variables.data, &zero.data, span);
+        Ok(Place { ty: ty.clone(), home: Home::Variables(variables.data) })
+    }
+
+    pub(super) fn global_place(&mut self, name: &str) -> Result<Option<Place>> {
+        let Some(global) = self.globals.get(name) else { return Ok(None) };
+        if global.place.is_some() {
+            return Ok(global.place.clone());
+        }
+        let (mut ty, span, is_defined) = (global.ty.clone(), global.span, global.is_defined);
+        if self.mode == Mode::Silent {
+            return Ok(Some(self.placeholder(&ty)));
+        }
+        if let (Kind::Array(element, Length::Unknown), true) = (&ty.kind, is_defined) {
+            ty.kind = Kind::Array(element.clone(), Length::Fixed(1));
+        }
+        let volatile = self.volatile_bytes(&ty, 0);
+        let in_memory = self.whole_file.addressed.contains(name) || !volatile.is_empty();
+        let place = self.at_startup(|this| {
+            if is_defined {
+                return this.static_place(name, &ty, in_memory, span);
+            }
+            this.assume(Assumption::NoDefinition { variable: name.into() });
+            if in_memory || ty.is_aggregate() {
+                return Ok(this.object_place(name, &ty, Storage::Foreign));
+            }
+            let variables = this.variables(name, &ty);
+            this.make_arbitrary(&variables, name, true, span);
+            Ok(Place { ty: ty.clone(), home: Home::Variables(variables.data) })
+        })?;
+        if let Home::Memory { object: Some(object), .. } = place.home {
+            self.unit.objects[object].volatile = volatile;
+        }
+        self.globals[name].place = Some(place.clone());
+        Ok(Some(place))
+    }
+
+    /// An array with a volatile part counts as volatile throughout; a read must still say so.
+    fn volatile_bytes(&self, ty: &Type, offset: u64) -> Vec<std::ops::Range<u64>> {
+        let whole = offset..self.target.size(ty).map_or(u64::MAX, |size| offset + size.max(1));
+        match &ty.kind {
+            _ if ty.volatile => vec![whole],
+            Kind::Array(element, _) if !self.volatile_bytes(element, 0).is_empty() => vec![whole],
+            Kind::Record(record) => (self.target.records[*record].fields.iter())
+                .flat_map(|field| self.volatile_bytes(&field.ty, offset + field.offset))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Declares a local. A scalar that is not in memory has no value yet.
+    pub(super) fn local(
+        &mut self,
+        name: &str,
+        ty: &Type,
+        zeroed: bool,
+        span: Span,
+    ) -> Result<Place> {
+        let may_be_skipped = self.mode == Mode::Run
+            && (self.frame.survey.has_goto_or_label || self.frame.survey.has_switch);
+        let place = if ty.is_aggregate() || self.frame.survey.addressed.contains(name) {
+            let (place, allocation) = self.automatic(name, ty, zeroed, span)?;
+            if let Some(mut early) = allocation.filter(|_| self.target.size(ty).is_some()) {
+                let recursive = self.procedure.is_some();
+                if let Operation::Allocate { zeroed, .. } = &mut early {
+                    *zeroed &= recursive;
+                }
+                // A recursive call's instance must exist when it is released, whatever path it took.
+                if may_be_skipped || recursive {
+                    let (fragment, ()) = self.fragment(|this| Ok(this.memory(early, span)))?;
+                    self.frame.prologue.push(fragment);
+                }
+                self.frame.objects.push(place.clone());
+            }
+            place
+        } else {
+            let unique = self.unique(name);
+            let place =
+                Place { ty: ty.clone(), home: Home::Variables(self.variables(&unique, ty).data) };
+            if may_be_skipped {
+                let (fragment, ()) =
+                    self.fragment(|this| Ok(this.uninitialised(&place, name, span)))?;
+                self.frame.prologue.push(fragment);
+            }
+            place
+        };
+        self.scope().symbols.insert(name.into(), Symbol::Local(place.clone()));
+        Ok(place)
+    }
+
+    /// Allocates an object on the stack, and returns it with the operation that did so.
+    pub(super) fn automatic(
+        &mut self,
+        name: &str,
+        ty: &Type,
+        zeroed: bool,
+        span: Span,
+    ) -> Result<(Place, Option<Operation>)> {
+        let size = self.size_of(ty, span)?;
+        if self.mode != Mode::Run {
+            return Ok((self.placeholder(ty), None));
+        }
+        let (name, recursive) = (self.unique(name), self.procedure.is_some());
+        let object = self.object(&name, Some(ty), Storage::Automatic { recursive });
+        let number = self.variable(&format!("&{name}"), Interval::NATURAL);
+        let pointer = if recursive {
+            Pointer { object: number.clone(), offset: Term::int(0) }
+        } else {
+            Pointer::to(object)
+        };
+        let allocation = Operation::Allocate { object, size, zeroed, number };
+        self.memory(allocation.clone(), span);
+        Ok((
+            Place {
+                ty: ty.clone(),
+                home: Home::Memory { pointer, bits: None, object: Some(object) },
+            },
+            Some(allocation),
+        ))
+    }
+
+    /// Gives a local any value. One in memory has it from its allocation.
+    pub(super) fn uninitialised(&mut self, place: &Place, name: &str, span: Span) {
+        if let Home::Variables(data) = &place.home {
+            let variables = Value { ty: place.ty.clone(), data: data.clone() };
+            self.make_arbitrary(&variables, &format!("uninitialised {name}"), false, span);
+        }
+    }
+
+    /// Gives variables any value of their type.
+    pub(super) fn make_arbitrary(
+        &mut self,
+        variables: &Value,
+        what: &str,
+        at_entry: bool,
+        span: Span,
+    ) {
+        if let Some((integer, variable)) = variables.as_integer() {
+            let unbounded = self.options.integers == Integers::Unbounded;
+            let range = self.target.int_type(integer).input_range(unbounded);
+            let range = range.meet(variable.range()).unwrap_or(range);
+            let input = self.unit.inputs.scalar(Role::Input, range, what, span);
+            self.emit(Action::Assign(variable.clone(), input), span);
+        } else if let Some((pointee, pointer)) = variables.as_pointer() {
+            let alignment = self.target.alignment(pointee);
+            self.memory(
+                Operation::Arbitrary {
+                    into: pointer.clone(),
+                    alignment,
+                    at_entry,
+                    what: what.into(),
+                },
+                span,
+            );
+        }
+    }
+
+    /// Any value of a type.
+    pub(super) fn arbitrary(
+        &mut self,
+        ty: &Type,
+        what: &str,
+        at_entry: bool,
+        span: Span,
+    ) -> Result<Value> {
+        if ty.is_aggregate() {
+            let (place, _) = self.automatic(what, ty, false, span)?;
+            return Ok(Value {
+                ty: ty.clone(),
+                data: place.pointer().cloned().map_or(Data::Nothing, Data::Pointer),
+            });
+        }
+        let value = self.temporary(ty);
+        self.make_arbitrary(&value, what, at_entry, span);
+        Ok(value)
+    }
+}

@@ -1,0 +1,189 @@
+//! Runs the system's C preprocessor, within the limits.
+
+use std::ffi::OsString;
+use std::io::{ErrorKind, Read, Write};
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicI32, Ordering};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Position, Result};
+use crate::source::{LARGEST_SOURCE, Source};
+use crate::{DataModel, Options};
+
+/// How the preprocessor names the text that it is given.
+pub const MAIN_FILE: &str = "<stdin>";
+const COMPILERS: [&str; 3] = ["gcc", "cc", "clang"];
+const DEFAULT_MEMORY: u64 = 2 << 30;
+/// What the compiler maps just to start, which the user's limit is not meant to count.
+const CODE_SIZE: u64 = 256 << 20;
+
+/// The process groups of running preprocessors; 0 marks a free slot.
+static RUNNING: [AtomicI32; 64] = [const { AtomicI32::new(0) }; 64];
+
+/// Kills every running preprocessor. It is safe to call from a signal handler.
+pub fn kill_preprocessors() {
+    RUNNING.iter().for_each(|slot| kill_group(slot.load(Ordering::SeqCst)));
+}
+
+fn kill_group(group: i32) {
+    if group > 0 {
+        // SAFETY: `kill` reads no memory.
+        unsafe { libc::kill(-group, libc::SIGKILL) };
+    }
+}
+
+/// Preprocesses `text`, which stands for `source`. `#include` lines stay in the output.
+pub fn preprocess(source: &Source, text: String, options: &Options) -> Result<String> {
+    let failed = |error: std::io::Error| {
+        Error::invalid(format!("cannot run the preprocessor: {error}"), None)
+    };
+    let mut arguments: Vec<OsString> =
+        ["-E", "-dI", "-w", "-std=gnu11", "-fsigned-char"].map(Into::into).into();
+    if source.path.extension().is_some_and(|extension| extension == "i") {
+        arguments.push("-undef".into());
+    }
+    for directory in &options.include_dirs {
+        arguments.extend(["-I".into(), std::path::absolute(directory).map_err(failed)?.into()]);
+    }
+    for define in &options.defines {
+        if !define.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
+            return Err(Error::invalid(
+                format!("-D needs NAME or NAME=VALUE, not `{define}`"),
+                None,
+            ));
+        }
+        arguments.push(format!("-D{define}").into());
+    }
+    let _stubs = match options.data_model {
+        DataModel::Ilp32 => Some(target_32_bits(&mut arguments).map_err(failed)?),
+        DataModel::Lp64 => None,
+    };
+    arguments.extend(["-x", "c", "-"].map(Into::into));
+
+    let child =
+        spawn(&arguments, directory_of(source), options.memory).map_err(|error| {
+            match error.kind() {
+                ErrorKind::NotFound => Error::invalid(
+                    "no C preprocessor is installed: put gcc, cc or clang on the PATH",
+                    None,
+                ),
+                _ => failed(error),
+            }
+        })?;
+    let (succeeded, output, errors) = communicate(child, text, options.deadline)?;
+    if output.len() > LARGEST_SOURCE {
+        let limit = LARGEST_SOURCE >> 20;
+        return Err(Error::invalid(
+            format!("{} preprocesses to more than the limit of {limit} MiB", source.name()),
+            None,
+        ));
+    }
+    if succeeded { Ok(output) } else { Err(explain(source, &errors)) }
+}
+
+/// The preprocessor runs there, so that it finds the headers beside the source.
+pub fn directory_of(source: &Source) -> &Path {
+    source.path.parent().filter(|parent| parent.is_dir()).unwrap_or(Path::new("."))
+}
+
+/// On x86-64, glibc's headers serve both widths, but for one empty file that only multilib has.
+fn target_32_bits(arguments: &mut Vec<OsString>) -> std::io::Result<tempfile::TempDir> {
+    let stubs = tempfile::tempdir()?;
+    std::fs::create_dir(stubs.path().join("gnu"))?;
+    std::fs::write(stubs.path().join("gnu/stubs-32.h"), "")?;
+    arguments.extend(
+        ["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu", "-idirafter"].map(Into::into),
+    );
+    arguments.push(stubs.path().into());
+    Ok(stubs)
+}
+
+fn spawn(arguments: &[OsString], directory: &Path, memory: Option<u64>) -> std::io::Result<Child> {
+    let bytes = memory.unwrap_or(DEFAULT_MEMORY).saturating_add(CODE_SIZE);
+    let mut attempts = COMPILERS.iter().map(|compiler| {
+        let mut command = Command::new(compiler);
+        command.args(arguments).current_dir(directory).env("LC_ALL", "C").process_group(0);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let limit = move || {
+            // SAFETY: the limit outlives the call. If it fails, a stricter one is in force.
+            unsafe {
+                libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes })
+            };
+            Ok(())
+        };
+        // SAFETY: `setrlimit` neither allocates nor takes a lock.
+        unsafe { command.pre_exec(limit) }.spawn()
+    });
+    let is_missing = |attempt: &std::io::Result<Child>| matches!(attempt, Err(e) if e.kind() == ErrorKind::NotFound);
+    attempts.find(|attempt| !is_missing(attempt)).unwrap_or_else(|| Err(ErrorKind::NotFound.into()))
+}
+
+/// Whether the child succeeded, its output and its errors.
+fn communicate(
+    mut child: Child,
+    input: String,
+    deadline: Option<Instant>,
+) -> Result<(bool, String, String)> {
+    let group = child.id() as i32;
+    let slot = RUNNING
+        .iter()
+        .find(|slot| slot.compare_exchange(0, group, Ordering::SeqCst, Ordering::SeqCst).is_ok());
+    let (stdin, stdout, stderr) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
+    let (sender, receiver) = mpsc::channel();
+    let result = std::thread::scope(|scope| {
+        // A failed write shows as a failed preprocessor.
+        scope.spawn(move || stdin.map(|mut stdin| stdin.write_all(input.as_bytes())));
+        scope.spawn(move || sender.send(read_limited(stdout)));
+        let errors = scope.spawn(move || read_limited(stderr));
+        let patience =
+            deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
+        let output = receiver.recv_timeout(patience).map_err(|_| Error::Timeout);
+        if !output.as_ref().is_ok_and(|output| output.len() <= LARGEST_SOURCE) {
+            kill_group(group);
+        }
+        let succeeded = child.wait().is_ok_and(|status| status.success());
+        Ok((succeeded, output?, errors.join().unwrap_or_default()))
+    });
+    slot.inspect(|slot| slot.store(0, Ordering::SeqCst));
+    result
+}
+
+fn read_limited(pipe: Option<impl Read>) -> String {
+    let mut bytes = Vec::new();
+    pipe.map(|pipe| pipe.take(LARGEST_SOURCE as u64 + 1).read_to_end(&mut bytes));
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// Turns the first `FILE:LINE:COLUMN: error: MESSAGE` into a diagnostic.
+fn explain(source: &Source, errors: &str) -> Error {
+    if errors.contains("out of memory") || errors.contains("memory exhausted") {
+        return Error::OutOfMemory;
+    }
+    let located = errors.lines().find_map(|line| {
+        let (place, message) =
+            line.split_once(": fatal error: ").or(line.split_once(": error: "))?;
+        let mut parts = place.split(':');
+        let (file, line) = (parts.next()?, parts.next()?.parse::<usize>().ok()?);
+        let column = parts.next().and_then(|column| column.parse().ok()).unwrap_or(1).max(1);
+        let header =
+            (file != MAIN_FILE).then(|| Source::read(&directory_of(source).join(file)).ok());
+        let origin = header.as_ref().map_or(Some(source), Option::as_ref);
+        let text = origin.and_then(|origin| origin.text.lines().nth(line.checked_sub(1)?));
+        let position = Position {
+            file: origin.map_or(file.into(), Source::name),
+            line,
+            column,
+            text: text.unwrap_or_default().into(),
+        };
+        let message = match message.strip_suffix(": No such file or directory") {
+            Some(header) => format!("the header {header} is missing; -I adds a folder to search"),
+            None => message.into(),
+        };
+        Some(Error::invalid(message, Some(position)))
+    });
+    let first = errors.lines().next().unwrap_or("it gave no reason");
+    located.unwrap_or_else(|| Error::invalid(format!("the preprocessor failed: {first}"), None))
+}

@@ -1,0 +1,85 @@
+//! Text files as people save them: the one place where bytes become text.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::lexer::{Kind, tokens};
+
+/// The largest source, before and after preprocessing.
+pub const LARGEST_SOURCE: usize = 32 << 20;
+
+/// A decoded file. Its lines end in `\n`, the last one too.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub path: PathBuf,
+    pub text: String,
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)
+            .and_then(|file| file.take(LARGEST_SOURCE as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| {
+                Error::invalid(format!("cannot read {}: {error}", path.display()), None)
+            })?;
+        Self::decode(path, &bytes)
+    }
+
+    /// Reads UTF-8, UTF-16 or UTF-32, and takes anything else for Latin-1.
+    pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let refuse = |why: &str| Err(Error::invalid(format!("{} {why}", path.display()), None));
+        if bytes.len() > LARGEST_SOURCE {
+            return refuse(&format!("is larger than the limit of {} MiB", LARGEST_SOURCE >> 20));
+        }
+        let text = match bytes {
+            [0xFF, 0xFE, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
+            [0, 0, 0xFE, 0xFF, ..] => utf32(bytes, u32::from_be_bytes),
+            [0xFF, 0xFE, ..] | [1..0x80, 0, _, 0, ..] => utf16(bytes, u16::from_le_bytes),
+            [0xFE, 0xFF, ..] | [0, 1..0x80, 0, _, ..] => utf16(bytes, u16::from_be_bytes),
+            _ => {
+                let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
+                let latin1 = |_| bytes.iter().copied().map(char::from).collect();
+                Some(String::from_utf8(bytes.to_vec()).unwrap_or_else(latin1))
+            }
+        };
+        let Some(text) = text.filter(|text| !text.contains(|c| ('\0'..'\x07').contains(&c))) else {
+            return refuse("is a binary file, not text");
+        };
+        // DOS editors end a file with Ctrl-Z.
+        let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A');
+        let mut text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        if text.trim().is_empty() {
+            return refuse("is empty");
+        }
+        if !text.ends_with('\n') {
+            text.push('\n');
+        }
+        Ok(Self { path: path.into(), text })
+    }
+
+    pub fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    /// The formula of the first `//@ ltl invariant NAME: FORMULA;` comment, and its offset.
+    pub fn ltl_annotation(&self) -> Option<(&str, usize)> {
+        tokens(&self.text).filter(|token| token.kind == Kind::Comment).find_map(|comment| {
+            let text = comment.text.strip_suffix("*/").unwrap_or(comment.text);
+            let words = text[2.min(text.len())..].trim_start().strip_prefix('@')?.trim_start();
+            let named = words.strip_prefix("ltl")?.trim_start().strip_prefix("invariant")?;
+            let formula = named.split_once(':').map_or(named, |(_, formula)| formula);
+            let offset = comment.start + text.len() - formula.len();
+            Some((formula.split_once(';').map_or(formula, |(formula, _)| formula), offset))
+        })
+    }
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
+    char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit)).map(|c| c.ok()).collect()
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
+    bytes.as_chunks().0.iter().map(|chunk| char::from_u32(unit(*chunk))).collect()
+}

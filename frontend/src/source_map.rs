@@ -1,0 +1,160 @@
+//! Leads from the parsed text back to the lines and columns of the user's files.
+
+use std::ops::Range;
+
+use bwbv_cfg::Span;
+use itertools::Itertools;
+
+use crate::error::Position;
+use crate::lexer::{Kind, tokens};
+use crate::preprocess::{MAIN_FILE, directory_of};
+use crate::source::Source;
+
+/// The file name of a position in an atom of the formula.
+const FORMULA: &str = "formula";
+
+/// A stretch of the preprocessor's output that comes from consecutive lines of one file.
+#[derive(Debug)]
+pub(crate) struct Stretch {
+    pub start: usize,
+    pub file: String,
+    first_line: usize,
+    pub is_system: bool,
+}
+
+#[derive(Debug)]
+pub struct SourceMap {
+    source: Source,
+    atoms: Vec<String>,
+    pub(crate) preprocessed: String,
+    pub(crate) stretches: Vec<Stretch>,
+    /// The offsets of the newlines in the preprocessor's output.
+    newlines: Vec<usize>,
+    anchors: Vec<(usize, usize)>,
+}
+
+impl SourceMap {
+    pub(crate) fn new(source: Source, atoms: Vec<String>, preprocessed: String) -> Self {
+        let directives = tokens(&preprocessed).filter(|token| token.kind == Kind::Directive);
+        let stretches = directives.filter_map(|marker| {
+            let (line, rest) = marker.text.strip_prefix("# ")?.split_once(" \"")?;
+            let (file, flags) = rest.rsplit_once('"')?;
+            let first_line = line.parse().ok()?;
+            Some(Stretch {
+                start: marker.end() + 1,
+                file: file.into(),
+                first_line,
+                is_system: flags.contains('3'),
+            })
+        });
+        let stretches = stretches.collect();
+        let newlines = preprocessed.match_indices('\n').map(|(offset, _)| offset).collect();
+        Self { source, atoms, preprocessed, stretches, newlines, anchors: vec![(0, 0)] }
+    }
+
+    pub(crate) fn set_anchors(&mut self, anchors: Vec<(usize, usize)>) {
+        self.anchors = anchors;
+    }
+
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// The offset in the preprocessor's output of one in the parsed text.
+    fn original(&self, offset: u32) -> usize {
+        let offset = offset as usize;
+        let next = self.anchors.partition_point(|(new, _)| *new <= offset);
+        let (new, old) = self.anchors[next - 1];
+        let limit = self.anchors.get(next).map_or(self.preprocessed.len(), |(_, old)| *old);
+        self.preprocessed.floor_char_boundary((old + offset - new).min(limit))
+    }
+
+    /// The part of the preprocessor's output that a span covers, without white space at its end.
+    pub(crate) fn range(&self, span: Span) -> Range<usize> {
+        let start = self.original(span.start);
+        let text = &self.preprocessed[start..self.original(span.end).max(start)];
+        let last = tokens(text).filter(|token| token.kind != Kind::Directive).last();
+        start..start + last.map_or(0, |token| token.end())
+    }
+
+    /// The text of a span after preprocessing, on one line.
+    pub fn text(&self, span: Span) -> String {
+        let lines =
+            self.preprocessed[self.range(span)].lines().filter(|line| !line.starts_with('#'));
+        lines.flat_map(str::split_whitespace).join(" ")
+    }
+
+    /// The text of a span as the user wrote it, if it lies on one line; else as preprocessed.
+    pub fn written(&self, span: Span) -> String {
+        match self.start(span).zip(self.last_character(span)) {
+            Some((first, last))
+                if (&first.file, first.line) == (&last.file, last.line)
+                    && first.column <= last.column =>
+            {
+                first.text.chars().take(last.column).skip(first.column - 1).collect()
+            }
+            _ => self.text(span),
+        }
+    }
+
+    /// Where a span starts; nowhere, for code that is not the user's.
+    pub fn start(&self, span: Span) -> Option<Position> {
+        (span != Span::default()).then(|| self.locate(self.original(span.start)))?
+    }
+
+    pub fn last_character(&self, span: Span) -> Option<Position> {
+        self.locate(self.preprocessed.floor_char_boundary(self.range(span).end.checked_sub(1)?))
+    }
+
+    pub(crate) fn stretch_at(&self, offset: usize) -> Option<&Stretch> {
+        self.stretches
+            .get(self.stretches.partition_point(|stretch| stretch.start <= offset).checked_sub(1)?)
+    }
+
+    /// The position of an offset in the preprocessor's output.
+    pub(crate) fn locate(&self, offset: usize) -> Option<Position> {
+        let stretch = self.stretch_at(offset)?;
+        let line_index = |offset: usize| self.newlines.partition_point(|newline| *newline < offset);
+        let line = stretch.first_line + line_index(offset) - line_index(stretch.start);
+        let header = (stretch.file != MAIN_FILE)
+            .then(|| Source::read(&directory_of(&self.source).join(&stretch.file)).ok());
+        let origin = header.as_ref().map_or(Some(&self.source), Option::as_ref);
+        let written = origin.and_then(|origin| origin.text.lines().nth(line.checked_sub(1)?));
+        let (file, line, text) = match (written, &header) {
+            (None, None) => {
+                let atom = (line.saturating_sub(self.source.text.lines().count() + 2))
+                    .min(self.atoms.len().checked_sub(1)?);
+                (FORMULA.into(), 1, self.atoms[atom].as_str())
+            }
+            _ => (
+                origin.map_or(stretch.file.clone(), Source::name),
+                line,
+                written.unwrap_or_default(),
+            ),
+        };
+        let before = self.preprocessed[..offset].rsplit('\n').next().unwrap_or_default();
+        let after = self.preprocessed[offset..].lines().next().unwrap_or_default();
+        Some(Position { file, line, column: column_in(text, before, after), text: text.into() })
+    }
+}
+
+/// The preprocessor changes white space and expands macros, so a column is found by matching the
+/// characters before it, or else those after it, with the line as it was written.
+fn column_in(written: &str, before: &str, after: &str) -> usize {
+    let visible = |text: &str| {
+        let kept = tokens(text).filter(|token| token.kind != Kind::Comment);
+        let characters = kept
+            .flat_map(|token| token.text.char_indices().map(move |(i, c)| (token.start + i, c)));
+        characters.filter(|(_, character)| !character.is_whitespace()).collect_vec()
+    };
+    let (own, before, after) = (visible(written), visible(before), visible(after));
+    let leading = own.iter().zip(&before).take_while(|(a, b)| a.1 == b.1).count();
+    let trailing = own.iter().rev().zip(after.iter().rev()).take_while(|(a, b)| a.1 == b.1).count();
+    let index = if leading < before.len() && trailing == after.len() {
+        own.len() - trailing
+    } else {
+        leading
+    };
+    let offset = own.get(index).map_or(written.trim_end().len(), |(offset, _)| *offset);
+    written[..offset].chars().count() + 1
+}

@@ -1,0 +1,118 @@
+//! What the lowering must know about a piece of syntax before it starts on it.
+
+use lang_c::ast::{
+    BinaryOperator, CallExpression, Expression, MemberOperator, Statement, UnaryOperator,
+};
+use lang_c::span::{Node, Span};
+use lang_c::visit::{self, Visit};
+use rustc_hash::FxHashSet;
+
+#[derive(Debug, Default)]
+pub struct Survey<'a> {
+    /// The names that stand under `&`.
+    pub addressed: FxHashSet<&'a str>,
+    /// The names that are used other than by calling them.
+    pub mentioned: FxHashSet<&'a str>,
+    pub called: FxHashSet<&'a str>,
+    pub has_goto_or_label: bool,
+    pub has_switch: bool,
+    pub has_effects: bool,
+    pub dereferences: bool,
+}
+
+impl<'a> Survey<'a> {
+    pub fn of_expression(expression: &'a Node<Expression>) -> Self {
+        let mut survey = Self::default();
+        survey.visit_expression(&expression.node, &expression.span);
+        survey
+    }
+
+    pub fn of_statement(statement: &'a Node<Statement>) -> Self {
+        let mut survey = Self::default();
+        survey.visit_statement(&statement.node, &statement.span);
+        survey
+    }
+
+    /// Whether evaluating it where C would not is harmless.
+    pub fn is_harmless(&self) -> bool {
+        !self.has_effects && !self.dereferences
+    }
+}
+
+pub fn identifier(expression: &Node<Expression>) -> Option<&str> {
+    if let Expression::Identifier(name) = &expression.node { Some(&name.node.name) } else { None }
+}
+
+/// The operator that a compound assignment applies.
+pub fn compound(operator: &BinaryOperator) -> Option<BinaryOperator> {
+    use BinaryOperator as B;
+    Some(match operator {
+        B::AssignMultiply => B::Multiply,
+        B::AssignDivide => B::Divide,
+        B::AssignModulo => B::Modulo,
+        B::AssignPlus => B::Plus,
+        B::AssignMinus => B::Minus,
+        B::AssignShiftLeft => B::ShiftLeft,
+        B::AssignShiftRight => B::ShiftRight,
+        B::AssignBitwiseAnd => B::BitwiseAnd,
+        B::AssignBitwiseXor => B::BitwiseXor,
+        B::AssignBitwiseOr => B::BitwiseOr,
+        _ => return None,
+    })
+}
+
+impl<'a> Visit<'a> for Survey<'a> {
+    fn visit_expression(&mut self, expression: &'a Expression, span: &'a Span) {
+        match expression {
+            Expression::Identifier(name) => drop(self.mentioned.insert(&name.node.name)),
+            Expression::UnaryOperator(unary) => match unary.node.operator.node {
+                UnaryOperator::Address => self.addressed.extend(identifier(&unary.node.operand)),
+                UnaryOperator::Indirection => self.dereferences = true,
+                UnaryOperator::Plus
+                | UnaryOperator::Minus
+                | UnaryOperator::Complement
+                | UnaryOperator::Negate => {}
+                _ => self.has_effects = true,
+            },
+            Expression::BinaryOperator(binary) => match &binary.node.operator.node {
+                BinaryOperator::Index => self.dereferences = true,
+                BinaryOperator::Assign => self.has_effects = true,
+                other => self.has_effects |= compound(other).is_some(),
+            },
+            Expression::Member(member) => {
+                self.dereferences |= member.node.operator.node == MemberOperator::Indirect
+            }
+            Expression::Call(_)
+            | Expression::Statement(_)
+            | Expression::VaArg(_)
+            | Expression::CompoundLiteral(_) => {
+                self.has_effects = true;
+            }
+            _ => {}
+        }
+        visit::visit_expression(self, expression, span);
+    }
+
+    fn visit_call_expression(&mut self, call: &'a CallExpression, span: &'a Span) {
+        let Some(name) = identifier(&call.callee) else {
+            return visit::visit_call_expression(self, call, span);
+        };
+        self.called.insert(name);
+        call.arguments
+            .iter()
+            .for_each(|argument| self.visit_expression(&argument.node, &argument.span));
+    }
+
+    fn visit_statement(&mut self, statement: &'a Statement, span: &'a Span) {
+        match statement {
+            Statement::Goto(_) => self.has_goto_or_label = true,
+            Statement::Labeled(labeled) => {
+                self.has_goto_or_label |=
+                    matches!(labeled.node.label.node, lang_c::ast::Label::Identifier(_));
+            }
+            Statement::Switch(_) => self.has_switch = true,
+            _ => {}
+        }
+        visit::visit_statement(self, statement, span);
+    }
+}

@@ -1,0 +1,343 @@
+//! C's types, and their sizes under the System V ABIs for x86.
+
+use std::rc::Rc;
+
+use bwbv_cfg::{IntType, Term};
+
+use crate::{DataModel, Integers};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rank {
+    Bool,
+    /// `char` without `signed` or `unsigned`.
+    PlainChar,
+    Char,
+    Short,
+    Int,
+    Long,
+    LongLong,
+    Int128,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Integer {
+    pub rank: Rank,
+    pub signed: bool,
+}
+
+impl Integer {
+    pub const BOOL: Self = Self::unsigned(Rank::Bool);
+    pub const CHAR: Self = Self::signed(Rank::PlainChar);
+    pub const BYTE: Self = Self::unsigned(Rank::Char);
+    pub const INT: Self = Self::signed(Rank::Int);
+
+    pub const fn signed(rank: Rank) -> Self {
+        Self { rank, signed: true }
+    }
+
+    pub const fn unsigned(rank: Rank) -> Self {
+        Self { rank, signed: false }
+    }
+
+    pub fn promoted(self) -> Self {
+        if self.rank < Rank::Int { Self::INT } else { self }
+    }
+
+    pub fn c_name(self) -> String {
+        let name = match self.rank {
+            Rank::Bool => return "_Bool".into(),
+            Rank::Char if self.signed => "signed char",
+            Rank::PlainChar | Rank::Char => "char",
+            Rank::Short => "short",
+            Rank::Int => "int",
+            Rank::Long => "long",
+            Rank::LongLong => "long long",
+            Rank::Int128 => "__int128",
+        };
+        format!("{}{name}", if self.signed { "" } else { "unsigned " })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Length {
+    Unknown,
+    Fixed(u64),
+    Variable(Term),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Signature {
+    pub result: Type,
+    /// None without a prototype.
+    pub parameters: Option<Vec<Type>>,
+    pub variadic: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    Void,
+    Int(Integer),
+    Float {
+        bytes: u64,
+    },
+    Pointer(Rc<Type>),
+    Array(Rc<Type>, Length),
+    /// A struct or union, by its index in [`Target::records`].
+    Record(usize),
+    Function(Rc<Signature>),
+    /// A type that may be declared, but not used.
+    Unsupported(&'static str),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Type {
+    pub kind: Kind,
+    pub constant: bool,
+    pub volatile: bool,
+    /// Set by an attribute.
+    pub alignment: Option<u64>,
+}
+
+impl From<Kind> for Type {
+    fn from(kind: Kind) -> Self {
+        Self { kind, constant: false, volatile: false, alignment: None }
+    }
+}
+
+impl From<Integer> for Type {
+    fn from(integer: Integer) -> Self {
+        Kind::Int(integer).into()
+    }
+}
+
+impl Type {
+    pub fn pointer(self) -> Self {
+        Kind::Pointer(Rc::new(self)).into()
+    }
+
+    pub fn unqualified(&self) -> Self {
+        self.kind.clone().into()
+    }
+
+    /// With the qualifiers of the object that it is part of.
+    pub fn inside(&self, whole: &Self) -> Self {
+        Self {
+            constant: self.constant || whole.constant,
+            volatile: self.volatile || whole.volatile,
+            ..self.clone()
+        }
+    }
+
+    pub fn integer(&self) -> Option<Integer> {
+        if let Kind::Int(integer) = self.kind { Some(integer) } else { None }
+    }
+
+    pub fn pointee(&self) -> Option<&Self> {
+        if let Kind::Pointer(pointee) = &self.kind { Some(pointee) } else { None }
+    }
+
+    pub fn is_aggregate(&self) -> bool {
+        matches!(self.kind, Kind::Array(..) | Kind::Record(_))
+    }
+
+    /// The type of a parameter that is declared so.
+    pub fn decayed(self) -> Self {
+        match &self.kind {
+            Kind::Array(element, _) => element.inside(&self).pointer(),
+            Kind::Function(_) => self.pointer(),
+            _ => self,
+        }
+    }
+}
+
+/// The bits of a bit-field, counted from the byte at its offset.
+#[derive(Clone, Copy, Debug)]
+pub struct BitField {
+    pub shift: u32,
+    pub width: u32,
+}
+
+impl BitField {
+    /// The fewest whole bytes that hold it.
+    pub fn container(self) -> IntType {
+        IntType::unsigned((self.shift + self.width).next_multiple_of(8))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// None for an anonymous struct or union.
+    pub name: Option<String>,
+    pub ty: Type,
+    pub offset: u64,
+    pub bits: Option<BitField>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub is_union: bool,
+    pub fields: Vec<Field>,
+    /// None while the type is incomplete.
+    pub size: Option<u64>,
+    pub alignment: u64,
+}
+
+/// A scalar part of an object.
+pub struct Leaf {
+    /// As in `.items[2]`; empty for padding and for a scalar itself.
+    pub path: String,
+    pub offset: u64,
+    pub ty: Type,
+}
+
+/// The machine, and the records defined so far.
+pub struct Target {
+    pub model: DataModel,
+    pub integers: Integers,
+    pub records: Vec<Record>,
+}
+
+impl Target {
+    pub fn pointer_bytes(&self) -> u64 {
+        if self.model == DataModel::Lp64 { 8 } else { 4 }
+    }
+
+    /// `size_t`, or with `signed`, `ptrdiff_t`.
+    pub fn word(&self, signed: bool) -> Integer {
+        Integer { rank: if self.model == DataModel::Lp64 { Rank::Long } else { Rank::Int }, signed }
+    }
+
+    pub fn int_type(&self, integer: Integer) -> IntType {
+        let bits = match integer.rank {
+            Rank::Bool | Rank::PlainChar | Rank::Char => 8,
+            Rank::Short => 16,
+            Rank::Int => 32,
+            Rank::Long => 8 * self.pointer_bytes() as u32,
+            Rank::LongLong => 64,
+            Rank::Int128 => 128,
+        };
+        let mathematical =
+            integer.signed && integer.rank >= Rank::Int && self.integers != Integers::Wrap;
+        IntType { bits, signed: integer.signed, mathematical }
+    }
+
+    /// The lowest-ranked type of a size.
+    pub fn sized(&self, bytes: u64, signed: bool) -> Option<Integer> {
+        let ranks = [Rank::Char, Rank::Short, Rank::Int, Rank::Long, Rank::LongLong, Rank::Int128];
+        let mut integers = ranks.into_iter().map(|rank| Integer { rank, signed });
+        integers.find(|integer| u64::from(self.int_type(*integer).bits) == 8 * bytes)
+    }
+
+    /// The usual arithmetic conversions (C11 6.3.1.8).
+    pub fn common(&self, a: Integer, b: Integer) -> Integer {
+        let (a, b) = (a.promoted(), b.promoted());
+        let (high, low) = if a.rank >= b.rank { (a, b) } else { (b, a) };
+        let wider = self.int_type(high).bits > self.int_type(low).bits;
+        Integer { rank: high.rank, signed: high.signed && (low.signed || wider) }
+    }
+
+    /// None for an incomplete type, or one whose size is only known when the program runs.
+    pub fn size(&self, ty: &Type) -> Option<u64> {
+        u64::try_from(self.size_term(ty)?.as_int()?).ok()
+    }
+
+    pub fn size_term(&self, ty: &Type) -> Option<Term> {
+        Some(match &ty.kind {
+            // As in GNU C.
+            Kind::Void | Kind::Function(_) => Term::int(1),
+            Kind::Int(integer) => Term::int(self.int_type(*integer).bits / 8),
+            Kind::Float { bytes } => Term::int(*bytes),
+            Kind::Pointer(_) => Term::int(self.pointer_bytes()),
+            Kind::Array(element, Length::Fixed(length)) => self.size_term(element)?.scale(*length),
+            Kind::Array(element, Length::Variable(length)) => {
+                self.size_term(element)?.times(length)
+            }
+            Kind::Record(record) => Term::int(self.records[*record].size?),
+            Kind::Array(_, Length::Unknown) | Kind::Unsupported(_) => return None,
+        })
+    }
+
+    pub fn alignment(&self, ty: &Type) -> u64 {
+        ty.alignment.unwrap_or_else(|| match &ty.kind {
+            Kind::Array(element, _) => self.alignment(element),
+            Kind::Record(record) => self.records[*record].alignment.max(1),
+            _ if self.model == DataModel::Ilp32 => self.size(ty).unwrap_or(1).min(4),
+            _ => self.size(ty).unwrap_or(1),
+        })
+    }
+
+    /// The member with a name, which may lie in an anonymous one: the indices that lead to it.
+    pub fn member_path(&self, record: usize, name: &str) -> Option<Vec<usize>> {
+        self.records[record].fields.iter().enumerate().find_map(|(index, field)| {
+            match (&field.name, &field.ty.kind) {
+                (Some(own), _) => (own == name).then(|| vec![index]),
+                (None, Kind::Record(inner)) => {
+                    Some([vec![index], self.member_path(*inner, name)?].concat())
+                }
+                (None, _) => None,
+            }
+        })
+    }
+
+    /// Scalars that cover every byte of a type once, or none if there would be more than `most`.
+    /// A union is covered through its first largest member; bit-fields and padding are bytes.
+    pub fn leaves(&self, ty: &Type, most: usize) -> Option<Vec<Leaf>> {
+        let mut leaves = Vec::new();
+        self.collect_leaves(
+            Leaf { path: String::new(), offset: 0, ty: ty.clone() },
+            &mut leaves,
+            most,
+        )?;
+        Some(leaves)
+    }
+
+    fn collect_leaves(&self, whole: Leaf, leaves: &mut Vec<Leaf>, most: usize) -> Option<()> {
+        let end = whole.offset + self.size(&whole.ty)?;
+        let mut covered = whole.offset;
+        let mut part = |path: &str, offset: u64, ty: Option<&Type>| {
+            let offset = whole.offset + offset;
+            for gap in covered..offset {
+                let ty = Type::from(Integer::BYTE).inside(&whole.ty);
+                self.collect_leaves(Leaf { path: String::new(), offset: gap, ty }, leaves, most)?;
+            }
+            let Some(ty) = ty else { return Some(()) };
+            covered = offset + self.size(ty)?;
+            self.collect_leaves(
+                Leaf { path: format!("{}{path}", whole.path), offset, ty: ty.inside(&whole.ty) },
+                leaves,
+                most,
+            )
+        };
+        match &whole.ty.kind {
+            _ if end == whole.offset => Some(()),
+            Kind::Array(element, _) => {
+                let step = self.size(element)?;
+                (0..(end - whole.offset) / step)
+                    .try_for_each(|i| part(&format!("[{i}]"), i * step, Some(element)))
+            }
+            Kind::Record(record) => {
+                let record = &self.records[*record];
+                let mut fields: Vec<&Field> = (record.fields.iter())
+                    .filter(|field| {
+                        field.bits.is_none()
+                            && !matches!(field.ty.kind, Kind::Array(_, Length::Unknown))
+                    })
+                    .collect();
+                if record.is_union {
+                    fields = fields
+                        .into_iter()
+                        .rev()
+                        .max_by_key(|field| self.size(&field.ty))
+                        .into_iter()
+                        .collect();
+                }
+                for field in fields {
+                    let path = field.name.as_ref().map_or(String::new(), |name| format!(".{name}"));
+                    part(&path, field.offset, Some(&field.ty))?;
+                }
+                part("", end - whole.offset, None)
+            }
+            _ => (leaves.len() < most).then(|| leaves.push(whole)),
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Facts that hold at each location, and what the searches for proofs and counterexamples share.
+//!
+//! Nothing here is trusted: a mistake can lose a verdict, but cannot make a wrong one.
+
+mod affine;
+mod concrete;
+mod element;
+mod horn;
+mod inference;
+mod known;
+mod literals;
+mod polyhedron;
+mod templates;
+
+pub use concrete::{enabled, state_after};
+pub use element::Element;
+pub use horn::exclude;
+pub use inference::{Inference, case_condition};
+pub use known::Known;
+pub use literals::{comparisons, is_over, is_over_state};
+pub use polyhedron::{Linearizer, Polyhedron};
+pub use templates::{Detail, Templates};

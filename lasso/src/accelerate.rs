@@ -1,0 +1,141 @@
+//! Skips the rounds of a loop in which every variable changes by a constant.
+
+use bwbv_certificate::{Move, Region};
+use bwbv_cfg::{Evaluator, Int, Interval, Map, Role, Sort, State, System, Term, Valuation, Value};
+use bwbv_solver::{Answer, Exhausted, Solver};
+
+use crate::compose::Composed;
+use crate::dependence::{Cells, needed_around, pinned};
+use crate::run::{Leap, Run, Visit};
+
+/// Fewer rounds are simply run.
+const FEWEST_ROUNDS: u32 = 200;
+
+fn changes(from: &Valuation, to: &Valuation) -> Option<Map<Term, Int>> {
+    let changed = from.iter().filter(|(variable, old)| to.get(*variable) != Some(old));
+    let changes = changed.map(|(variable, old)| match (old, to.get(variable)?) {
+        (Value::Int(old), Value::Int(new)) => Some((variable.clone(), new - old)),
+        _ => None,
+    });
+    changes.collect()
+}
+
+/// Moves the run to the end of its current stretch of equal rounds, if that is far and finite.
+pub fn leap(run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
+    let count = run.visits.len();
+    let steady = run.periods().filter(|period| 2 * period <= count).take(4).find_map(|period| {
+        let [first, second] =
+            [count - 2 * period, count - period].map(|index| &run.visits[index].state);
+        let latest = changes(second, &run.state).filter(|latest| !latest.is_empty())?;
+        (changes(first, second)? == latest).then_some((period, latest))
+    });
+    let Some((period, changes)) = steady else { return Ok(false) };
+    let round = run.visits[count - period..].to_vec();
+    let start = &round[0].state;
+    let state_in = |rounds: &Term| -> State {
+        let value = |(variable, value): (&Term, &Value)| match changes.get(variable) {
+            Some(change) => (variable.clone(), &value.to_term() + &rounds.scale(change.clone())),
+            None => (variable.clone(), value.to_term()),
+        };
+        start.iter().map(value).collect()
+    };
+    let composed = Composed::new(run.system, round.iter().map(Visit::step).collect());
+    let rounds =
+        Term::scalar("rounds", Role::State, Interval::between(0, bwbv_cfg::power_of_two(66)));
+    let (now, next) = (state_in(&rounds), state_in(&rounds.offset(1)));
+    let scalars = composed.after.iter().filter(|(variable, _)| variable.sort() == Sort::Int);
+    let as_expected =
+        Term::all(scalars.map(|(variable, value)| value.substitute(&now).equals(&next[variable])));
+    let deviates = !&composed.guard.substitute(&now).and(&as_expected);
+    let Some(count) =
+        least(&rounds, &deviates, solver)?.filter(|count| *count >= Int::from(FEWEST_ROUNDS))
+    else {
+        return Ok(false);
+    };
+
+    let end = state_in(&Term::int(count.clone()));
+    run.state = end
+        .iter()
+        .map(|(variable, value)| (variable.clone(), Evaluator::new(start).value(value)))
+        .collect();
+    run.visits.truncate(run.visits.len() - period);
+    run.leaps.push(Leap { approach: std::mem::take(&mut run.visits), round, changes, count });
+    Ok(true)
+}
+
+/// The least value of a natural variable that satisfies a formula, by bisection.
+fn least(variable: &Term, formula: &Term, solver: &mut Solver) -> Result<Option<Int>, Exhausted> {
+    let (mut low, mut best) = (Int::ZERO, None::<Int>);
+    // Solvers often return a boundary, so the first question after a model is whether it is the least.
+    let mut is_fresh = true;
+    while best.as_ref().is_none_or(|best| *best > low) {
+        let limit = best.as_ref().map(|best| {
+            if std::mem::take(&mut is_fresh) { best - 1u8 } else { (&low + best - 1u8) / 2u8 }
+        });
+        match solver.check(&[
+            formula.clone(),
+            variable.within(&Interval { low: Some(low.clone()), high: limit.clone() }),
+        ])? {
+            Answer::Sat(model) => best = Some(Evaluator::new(&model).int(variable)),
+            Answer::Unsat if let Some(limit) = limit => low = limit + 1u8,
+            _ => return Ok(None),
+        }
+    }
+    Ok(best)
+}
+
+impl Leap {
+    /// The leap's rounds as the numbered region, and the state after them as the next one, whose
+    /// moves are left to the caller. Returns too the cells that the first needs.
+    pub fn regions(
+        &self,
+        system: &System,
+        number: usize,
+        needed_after: Cells,
+    ) -> ([Region; 2], Cells) {
+        let start = &self.round[0].state;
+        let location = system.transitions[self.round[0].transition].source;
+        let mut needed = needed_after;
+        needed.extend(self.changes.keys().cloned());
+        let needed = needed_around(system, &self.round, needed);
+        let fixed = pinned(needed.iter().filter(|cell| !self.changes.contains_key(*cell)), start);
+        let moved = |variable: &Term| variable.offset(-Evaluator::new(start).int(variable));
+        let (pivot, pace) = self
+            .changes
+            .iter()
+            .min_by_key(|(_, change)| *change * *change)
+            .expect("a leap changes a variable");
+        let (progress, speed) =
+            if *pace < Int::ZERO { (-&moved(pivot), -pace) } else { (moved(pivot), pace.clone()) };
+        let in_step = self.changes.iter().map(|(variable, change)| {
+            moved(variable).scale(speed.clone()).equals(&progress.scale(change.clone()))
+        });
+        let last = &speed * (&self.count - 1u8);
+        let on_the_way = [
+            progress.within(&Interval::between(0, last.clone())),
+            progress.mod_by(&speed).is_zero(),
+            fixed.clone(),
+        ];
+        let steps: Vec<_> = self.round.iter().map(Visit::step).collect();
+        let rounds = Region {
+            location,
+            states: Term::all(on_the_way.into_iter().chain(in_step)),
+            measure: Some((-&progress).offset(last)),
+            moves: [number, number + 1].map(|target| Move { steps: steps.clone(), target }).into(),
+        };
+        let arrived =
+            self.changes.iter().map(|(variable, change)| moved(variable).is(change * &self.count));
+        (
+            [
+                rounds,
+                Region {
+                    location,
+                    states: Term::all(arrived).and(&fixed),
+                    measure: None,
+                    moves: Vec::new(),
+                },
+            ],
+            needed,
+        )
+    }
+}

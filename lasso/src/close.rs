@@ -1,0 +1,193 @@
+//! Continues a run, and makes a counterexample of it if it does not end.
+
+use bwbv_certificate::{Counterexample, Move, Region};
+use bwbv_cfg::{Evaluator, Interval, LocationId, Map, Set, System, Term, Value};
+use bwbv_solver::{Exhausted, Solver};
+
+use crate::accelerate::leap;
+use crate::choices::Chooser;
+use crate::dependence::{Cells, deciding, needed_around, needed_before, pinned};
+use crate::recurrent::recurrent_set;
+use crate::run::{Run, Visit};
+
+const MOST_LEAPS: usize = 6;
+/// Values that grow this wide are taken to grow for ever.
+const WIDEST: u32 = 600;
+
+/// Remembers which kinds of run have been looked at, so that the time goes to new ones.
+#[derive(Default)]
+pub struct Closer {
+    attempts: Map<Vec<(usize, Vec<i8>)>, u32>,
+}
+
+impl Closer {
+    /// Runs for up to `length` more steps between leaps.
+    pub fn close(
+        &mut self,
+        mut run: Run,
+        chooser: &mut Chooser,
+        length: usize,
+        solver: &mut Solver,
+    ) -> Result<Option<Counterexample>, Exhausted> {
+        for _ in 0..MOST_LEAPS {
+            let given = run.visits.len();
+            let survives = match extend(&mut run, chooser, length, solver)? {
+                Ending::Repeats(start) => return Ok(lasso(&run, start)),
+                Ending::Survives => true,
+                // A run that a solver found may need inputs that grow, which the chooser cannot follow.
+                Ending::Stops if given > 0 && run.visits.len() < given + 3 => false,
+                Ending::Stops => return Ok(None),
+            };
+            if let Some(found) =
+                run.periods().take(3).find_map(|period| lasso(&run, run.visits.len() - period))
+            {
+                return Ok(Some(found));
+            }
+            if !self.is_worth_trying(&run) {
+                return Ok(None);
+            }
+            if let Some(found) = generalise(&run, solver)? {
+                return Ok(Some(found));
+            }
+            if !survives || !leap(&mut run, solver)? {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// A kind of run is tried on its first, second, fourth, eighth time and so on.
+    fn is_worth_trying(&mut self, run: &Run) -> bool {
+        let tail = &run.visits[run.visits.len() / 2..];
+        let signs = |visit: &Visit| {
+            let values = visit.state.values().chain(visit.inputs.values());
+            values
+                .map(
+                    |value| {
+                        if let Value::Int(value) = value { value.cmp(&0.into()) as i8 } else { 0 }
+                    },
+                )
+                .collect()
+        };
+        let mut kind: Vec<(usize, Vec<i8>)> = tail
+            .iter()
+            .map(|visit| (visit.transition, signs(visit)))
+            .collect::<Set<_>>()
+            .into_iter()
+            .collect();
+        kind.sort();
+        kind.push((run.leaps.len(), Vec::new()));
+        let attempts = self.attempts.entry(kind).or_default();
+        *attempts += 1;
+        attempts.is_power_of_two()
+    }
+}
+
+enum Ending {
+    Stops,
+    /// The state is as it was before the numbered visit, and the run has accepted since.
+    Repeats(usize),
+    Survives,
+}
+
+fn extend(
+    run: &mut Run,
+    chooser: &mut Chooser,
+    length: usize,
+    solver: &mut Solver,
+) -> Result<Ending, Exhausted> {
+    let mut seen: Map<(LocationId, Vec<Value>), usize> = Map::default();
+    let (mut accepted_at, goal) = (None, run.visits.len() + length);
+    for index in 0..=goal {
+        let (location, state) = run
+            .visits
+            .get(index)
+            .map_or((run.location, &run.state), |visit| (run.location_of(visit), &visit.state));
+        let first = *seen.entry((location, state.values().cloned().collect())).or_insert(index);
+        if accepted_at >= Some(first) {
+            if let Some(visit) = run.visits.drain(index..).next() {
+                (run.location, run.state) = (location, visit.state);
+            }
+            return Ok(Ending::Repeats(first));
+        }
+        if index == run.visits.len() {
+            let is_huge = |value: &Value| matches!(value, Value::Int(value) if Interval::point(value.clone()).width() > Some(WIDEST));
+            if index == goal || run.state.values().any(is_huge) {
+                break;
+            }
+            if !chooser.advance(run, solver)? {
+                return Ok(Ending::Stops);
+            }
+        }
+        accepted_at = run.accepts(&run.visits[index..=index]).then_some(index).or(accepted_at);
+    }
+    Ok(Ending::Survives)
+}
+
+/// The run as a lasso, if the steps from `start` on accept and restore all that they depend on.
+fn lasso(run: &Run, start: usize) -> Option<Counterexample> {
+    let cycle = &run.visits[start..];
+    if run.location_of(&cycle[0]) != run.location || !run.accepts(cycle) {
+        return None;
+    }
+    let cells = needed_around(run.system, cycle, Cells::default());
+    let states = pinned(&cells, &cycle[0].state);
+    let moves = vec![Move { steps: cycle.iter().map(Visit::step).collect(), target: 0 }];
+    (states == pinned(&cells, &run.state)).then(|| {
+        assemble(run, start, vec![Region { location: run.location, states, measure: None, moves }])
+    })
+}
+
+fn generalise(run: &Run, solver: &mut Solver) -> Result<Option<Counterexample>, Exhausted> {
+    let tail = &run.visits[run.visits.len() / 2..];
+    if !run.accepts(&tail[tail.len() / 2..]) {
+        return Ok(None);
+    }
+    let varies = tail.iter().any(|a| {
+        tail.iter().take(32).any(|b| a.transition == b.transition && a.inputs != b.inputs)
+    });
+    let period = run.periods().next();
+    let periods: Set<usize> =
+        [1].into_iter().chain(period).chain(period.map(|period| 2 * period)).collect();
+    for (period, adaptive) in varies
+        .then_some((1, true))
+        .into_iter()
+        .chain(periods.into_iter().map(|period| (period, false)))
+    {
+        if let Some((start, regions)) = recurrent_set(run, period, adaptive, solver)? {
+            return Ok(Some(assemble(run, start, regions)));
+        }
+    }
+    Ok(None)
+}
+
+/// Puts the stem, with its leaps, before regions that the run enters after `start` visits.
+fn assemble(run: &Run, start: usize, mut ending: Vec<Region>) -> Counterexample {
+    let first = 1 + 2 * run.leaps.len();
+    ending.iter_mut().flat_map(|region| &mut region.moves).for_each(|one| one.target += first);
+    let entered: Vec<Term> = vec![ending[0].states.clone()];
+    let mut needed = deciding(entered, &mut Evaluator::new(&run.visits[start].state));
+    let mut onward = &run.visits[..start];
+    let mut regions = ending;
+    for (index, leap) in run.leaps.iter().enumerate().rev() {
+        let number = 1 + 2 * index;
+        let ([rounds, mut after], cells) =
+            leap.regions(run.system, number, needed_before(run.system, onward, needed));
+        after
+            .moves
+            .push(Move { steps: onward.iter().map(Visit::step).collect(), target: number + 2 });
+        regions.splice(..0, [rounds, after]);
+        (needed, onward) = (cells, &leap.approach);
+    }
+    let stem = Move { steps: onward.iter().map(Visit::step).collect(), target: 1 };
+    regions.insert(
+        0,
+        Region {
+            location: System::START,
+            states: Term::bool(true),
+            measure: None,
+            moves: vec![stem],
+        },
+    );
+    Counterexample { regions }
+}

@@ -1,0 +1,248 @@
+//! Recurrent sets: generalises the states in the tail of a run until the run's own moves keep them
+//! inside, and then asks whether some move is always possible.
+
+use std::sync::Arc;
+
+use bwbv_certificate::{Move, Region, Step};
+use bwbv_cfg::{Evaluator, Int, Linear, LocationId, Map, Role, Set, System, Term, Valuation};
+use bwbv_invariant::{Detail, Element, Linearizer, Templates, comparisons, enabled, is_over_state};
+use bwbv_solver::{Answer, Exhausted, Solver};
+
+use crate::compose::Composed;
+use crate::run::{Run, Visit};
+
+const MOST_MOVES: usize = 24;
+const LONGEST_MOVE: usize = 130;
+
+/// Where in the run the first region is entered, and the regions, whose moves count from 0.
+pub type Recurrence = (usize, Vec<Region>);
+
+/// Cuts the later half of the run into moves of at least `period` steps that each accept.
+/// With `adaptive`, an input that varies is chosen as a term.
+pub fn recurrent_set(
+    run: &Run,
+    period: usize,
+    adaptive: bool,
+    solver: &mut Solver,
+) -> Result<Option<Recurrence>, Exhausted> {
+    let (system, first) = (run.system, run.visits.len() / 2);
+    let steps = if adaptive {
+        adaptive_steps(run, first, solver)
+    } else {
+        run.visits[first..].iter().map(Visit::step).collect()
+    };
+    let mut search = Search { system, moves: Vec::new(), sets: Map::default() };
+    let mut starts = Vec::new();
+    let mut start = 0;
+    for end in 1..=steps.len() {
+        let piece = &steps[start..end];
+        if piece.len() % period == 0 && run.accepts(&run.visits[first + start..first + end]) {
+            if !search.moves.iter().any(|known| known.steps == piece) {
+                if search.moves.len() == MOST_MOVES || piece.len() > LONGEST_MOVE {
+                    return Ok(None);
+                }
+                search.moves.push(Composed::new(system, piece.to_vec()));
+            }
+            starts.push(&run.visits[first + start]);
+            start = end;
+        }
+    }
+    for visit in &starts {
+        search.absorb(run.location_of(visit), &visit.state, false, solver);
+    }
+    if starts.is_empty() || !search.close(run, solver)? {
+        return Ok(None);
+    }
+    let regions = search.sets.keys().map(|&location| {
+        let own = search.moves.iter().filter(|one| one.source == location);
+        let moves = own.filter_map(|one| {
+            Some(Move { steps: one.steps.clone(), target: search.sets.get_index_of(&one.target)? })
+        });
+        Region { location, states: search.formula(location), measure: None, moves: moves.collect() }
+    });
+    Ok(Some((first, regions.collect())))
+}
+
+/// The steps from `first` on. An input with several values gets the bound that was tightest in the
+/// guards of its step and the next one, as in model-based projection.
+fn adaptive_steps(run: &Run, first: usize, solver: &Solver) -> Vec<Step> {
+    let tail = &run.visits[first..];
+    let mut chosen: Map<usize, Step> = Map::default();
+    for pair in tail.windows(2).rev() {
+        chosen.entry(pair[0].transition).or_insert_with(|| {
+            let [now, next] = [0, 1].map(|index| &run.system.transitions[pair[index].transition]);
+            let later_inputs = pair[1]
+                .inputs
+                .iter()
+                .map(|(input, value)| (input.clone(), value.to_term()))
+                .collect();
+            let ahead = Term::all(
+                next.guard.conjuncts().into_iter().filter(|test| !test.contains(Term::is_input)),
+            );
+            let model: Valuation =
+                pair[0].state.clone().into_iter().chain(pair[0].inputs.clone()).collect();
+            let mut linearizer = Linearizer::new(solver.rules(), &model);
+            linearizer.decide(&now.guard.and(&now.after(&ahead.substitute(&later_inputs))));
+            let mut step = pair[0].step();
+            let constants = step.inputs.clone();
+            for (input, value) in &mut step.inputs {
+                let solved = linearizer.tests.clone().into_iter().filter_map(|test| {
+                    let factor = Linear::of(&test)
+                        .coefficient(input)
+                        .filter(|c| (*c * *c).is_one())?
+                        .clone();
+                    let bound = (input - &test.scale(factor)).substitute(&constants);
+                    is_over_state(&bound).then(|| (linearizer.value(&test), bound))
+                });
+                let tightest: Option<(Int, Term)> = solved.min_by(|a, b| a.0.cmp(&b.0));
+                *value = tightest.map_or(value.clone(), |(_, bound)| bound);
+            }
+            step
+        });
+    }
+    tail.iter()
+        .map(|visit| chosen.get(&visit.transition).cloned().unwrap_or_else(|| visit.step()))
+        .collect()
+}
+
+struct Search<'a> {
+    system: &'a System,
+    moves: Vec<Composed>,
+    sets: Map<LocationId, Element>,
+}
+
+impl Search<'_> {
+    fn formula(&self, location: LocationId) -> Term {
+        self.sets.get(&location).map_or(Term::bool(false), |set| Term::all(set.facts()))
+    }
+
+    /// The tests of the moves, and how they change: a test whose trend never falls holds for ever.
+    fn hints(&self) -> Set<Term> {
+        let terms = self.moves.iter().flat_map(|one| one.after.values().chain([&one.guard]));
+        let mut hints: Set<Term> =
+            comparisons(terms).filter(|test| is_over_state(test)).cloned().collect();
+        for (one, test) in itertools::iproduct!(
+            self.moves.iter().filter(|one| one.source == one.target),
+            hints.clone()
+        ) {
+            let Some(value) = test.children().next() else { continue };
+            let trend = |value: &Term| &value.substitute(&one.after) - value;
+            let tests = [
+                test.substitute(&one.after),
+                trend(value).non_negative(),
+                trend(&trend(value)).non_negative(),
+            ];
+            hints.extend(tests.iter().map(|test| test.polarity().0.clone()));
+        }
+        hints
+    }
+
+    fn absorb(
+        &mut self,
+        location: LocationId,
+        state: &Valuation,
+        widen: bool,
+        solver: &Solver,
+    ) -> bool {
+        if let Some(set) = self.sets.get_mut(&location) {
+            let before = set.facts();
+            return set.absorb(state, widen) && (!widen || set.facts() != before);
+        }
+        let terms = self.moves.iter().flat_map(|one| one.after.values().chain([&one.guard]));
+        let has_bits = Term::subterms(terms).any(|term| term.as_bitwise().is_some());
+        let templates = Templates::new(
+            &self.relevant(location),
+            &self.hints(),
+            Detail::Rich,
+            solver.rules(),
+            has_bits,
+        );
+        self.sets.insert(location, Element::new(Arc::new(templates), state));
+        true
+    }
+
+    /// The variables at a location that the moves' guards depend on.
+    fn relevant(&self, location: LocationId) -> Set<Term> {
+        let mut cone = Term::variables(self.moves.iter().map(|one| &one.guard));
+        let mut next = 0;
+        while let Some(variable) = cone.get_index(next).cloned() {
+            next += 1;
+            cone.extend(Term::variables(
+                self.moves.iter().filter_map(|one| one.after.get(&variable)),
+            ));
+        }
+        self.system.locations[location]
+            .variables
+            .iter()
+            .filter(|variable| cone.contains(*variable))
+            .cloned()
+            .collect()
+    }
+
+    /// Grows the sets until no move leaves them, and returns whether every state has a move.
+    fn close(&mut self, run: &Run, solver: &mut Solver) -> Result<bool, Exhausted> {
+        let mut settled = 0;
+        for index in 0.. {
+            if settled >= self.sets.len() {
+                break;
+            }
+            let location = *self.sets.keys().nth(index % self.sets.len()).unwrap_or(&System::START);
+            let own = self.moves.iter().filter(|one| one.source == location);
+            let stays = Term::any(
+                own.map(|one| one.guard.and(&self.formula(one.target).substitute(&one.after))),
+            );
+            let model = match solver.check(&[self.formula(location), !&stays])? {
+                Answer::Unsat => {
+                    settled += 1;
+                    continue;
+                }
+                Answer::Sat(model) | Answer::Abstract(model) => model,
+                Answer::Unknown => return Ok(false),
+            };
+            settled = 0;
+            let mut evaluator = Evaluator::new(&model);
+            let taken = self
+                .moves
+                .iter()
+                .find(|one| one.source == location && evaluator.holds(&one.guard))
+                .cloned();
+            let progress = match taken {
+                Some(one) => {
+                    let after = one
+                        .after
+                        .iter()
+                        .map(|(variable, value)| (variable.clone(), evaluator.value(value)))
+                        .collect();
+                    self.absorb(one.target, &after, true, solver)
+                }
+                None => self.add_move(run, location, &model),
+            };
+            if !progress {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Tries the inputs that the run used last on an accepting transition that it has not taken.
+    fn add_move(&mut self, run: &Run, location: LocationId, state: &Valuation) -> bool {
+        let inputs: Valuation = run
+            .visits
+            .iter()
+            .flat_map(|visit| visit.inputs.clone())
+            .filter(|(input, _)| input.role() == Some(Role::Input))
+            .collect();
+        let options = enabled(self.system, location, &mut Evaluator::with_inputs(state, &inputs));
+        let accepting = options.into_iter().find(|index| self.system.transitions[*index].accepting);
+        let Some(transition) = accepting.filter(|_| self.moves.len() < MOST_MOVES) else {
+            return false;
+        };
+        let own = self.system.transitions[transition].inputs();
+        let inputs = inputs.into_iter().filter(|(input, _)| own.contains(input)).collect();
+        self.moves.push(Composed::new(
+            self.system,
+            vec![Visit { state: Valuation::default(), transition, inputs }.step()],
+        ));
+        true
+    }
+}

@@ -1,0 +1,40 @@
+//! Proves that every run is short, by unrolling the system from its start.
+
+use bwbv_cfg::{State, System, Term, Unrolling};
+use bwbv_solver::{Answer, Exhausted, Solver};
+
+const LONGEST: u32 = 1 << 12;
+
+pub struct BoundSearch<'a> {
+    system: &'a System,
+    unrolling: Unrolling<'a>,
+    /// The next length to ask about.
+    goal: u32,
+}
+
+impl<'a> BoundSearch<'a> {
+    pub fn new(system: &'a System) -> Self {
+        Self { system, unrolling: Unrolling::new(system, System::START, State::default()), goal: 4 }
+    }
+
+    /// A number of steps that no run has.
+    pub fn prove(&mut self, solver: &mut Solver) -> Result<Option<u32>, Exhausted> {
+        const WORK_PER_LOCATION: u64 = 200;
+        while self.goal <= LONGEST {
+            while self.unrolling.depth < self.goal && !self.unrolling.frontier.is_empty() {
+                solver.budget.spend(WORK_PER_LOCATION * self.unrolling.frontier.len() as u64)?;
+                self.unrolling.advance(|step| {
+                    Some(self.system.with_summaries(&step.guard, |_| Term::bool(true)))
+                });
+            }
+            match solver.check(&[Term::any(
+                self.unrolling.frontier.values().map(|reached| reached.condition.clone()),
+            )])? {
+                Answer::Unsat => return Ok(Some(self.unrolling.depth)),
+                Answer::Unknown => return Err(Exhausted),
+                Answer::Sat(_) | Answer::Abstract(_) => self.goal += self.goal / 2,
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,116 @@
+//! A lexicographic ranking function for a set of paths: rank some, drop them, and repeat on each
+//! cycle that is left.
+
+use bwbv_cfg::{Map, Set, Term};
+use bwbv_solver::{Exhausted, Solver};
+use petgraph::graphmap::DiGraphMap;
+
+use crate::farkas::{Component, component};
+use crate::features::Features;
+use crate::path::{Node, Path};
+
+const MOST_PHASES: usize = 4;
+
+pub type Ranks = Map<Node, Vec<Term>>;
+
+/// The indices of paths that form cycles which nothing ranks.
+pub type Stuck = Vec<usize>;
+
+#[derive(Default)]
+pub struct Learner {
+    pub paths: Vec<Path>,
+    /// What was found for each set of paths, since a new path leaves most sets as they were.
+    solved: Map<Vec<usize>, Component>,
+}
+
+impl Learner {
+    pub fn rank(
+        &mut self,
+        features: &Features,
+        solver: &mut Solver,
+    ) -> Result<Result<Ranks, Stuck>, Exhausted> {
+        let mut ranks = Ranks::default();
+        let stuck =
+            self.rank_some((0..self.paths.len()).collect(), features, &mut ranks, solver)?;
+        Ok(stuck.map_or(Ok(ranks), Err))
+    }
+
+    /// Appends terms to the ranks of the paths' nodes, which are equally long so far.
+    fn rank_some(
+        &mut self,
+        chosen: Vec<usize>,
+        features: &Features,
+        ranks: &mut Ranks,
+        solver: &mut Solver,
+    ) -> Result<Option<Stuck>, Exhausted> {
+        if !chosen.iter().any(|index| self.paths[*index].accepting) {
+            return Ok(None);
+        }
+        let mut nodes: Set<Node> = Set::default();
+        let mut number = |node: &Node| nodes.insert_full(node.clone()).0;
+        let edges: Vec<(usize, usize)> = chosen
+            .iter()
+            .map(|index| (number(&self.paths[*index].source), number(&self.paths[*index].target)))
+            .collect();
+        let cycles = petgraph::algo::kosaraju_scc(&DiGraphMap::<usize, ()>::from_edges(&edges));
+        let mut heights = vec![0usize; nodes.len()];
+        for cycle in &cycles {
+            let below = edges
+                .iter()
+                .filter(|(source, target)| cycle.contains(source) && !cycle.contains(target));
+            let height = below.map(|(_, target)| heights[*target] + 1).max().unwrap_or(0);
+            for &node in cycle {
+                heights[node] = height;
+                ranks
+                    .entry(nodes[node].clone())
+                    .or_default()
+                    .extend((cycles.len() > 1).then(|| Term::int(height)));
+            }
+            let inner = chosen
+                .iter()
+                .zip(&edges)
+                .filter(|(_, (source, target))| cycle.contains(source) && cycle.contains(target));
+            let inner: Vec<usize> = inner.map(|(index, _)| *index).collect();
+            if !inner.iter().any(|index| self.paths[*index].accepting) {
+                continue;
+            }
+            let Some(component) = self.component(&inner, features, solver)? else {
+                return Ok(Some(inner));
+            };
+            for (node, phases) in component.phases {
+                ranks.entry(node).or_default().extend(phases);
+            }
+            let rest = inner
+                .iter()
+                .zip(component.ranks)
+                .filter(|(_, is_ranked)| !is_ranked)
+                .map(|(index, _)| *index);
+            if let Some(stuck) = self.rank_some(rest.collect(), features, ranks, solver)? {
+                return Ok(Some(stuck));
+            }
+        }
+        Ok(None)
+    }
+
+    fn component(
+        &mut self,
+        chosen: &[usize],
+        features: &Features,
+        solver: &mut Solver,
+    ) -> Result<Option<Component>, Exhausted> {
+        /// Phases multiply the size of the linear program, and splitting cases finds them too.
+        const MOST_PATHS_WITH_PHASES: usize = 8;
+        if let Some(known) = self.solved.get(chosen) {
+            return Ok(Some(known.clone()));
+        }
+        let paths: Vec<&Path> = chosen.iter().map(|index| &self.paths[*index]).collect();
+        let deepest = (MOST_PATHS_WITH_PHASES / paths.len() + 1).min(MOST_PHASES);
+        for depth in 1..=deepest {
+            if let Some(found) = component(&paths, features, depth, solver)? {
+                self.solved.insert(chosen.to_vec(), found.clone());
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+}

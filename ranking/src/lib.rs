@@ -1,0 +1,18 @@
+//! Searches for proofs: ranking functions, bounds on the length of runs, and tables of states.
+//!
+//! Nothing here is trusted. Each search keeps its progress when its budget runs out, and goes on
+//! when it is called again.
+
+mod bounded;
+mod explicit;
+mod farkas;
+mod features;
+mod lexicographic;
+mod path;
+mod predicates;
+mod prover;
+mod synthesis;
+
+pub use bounded::BoundSearch;
+pub use explicit::StateSearch;
+pub use prover::{Obstacle, Prover};

@@ -1,0 +1,37 @@
+//! Predicates to split a loop by, taken from the paths that resisted ranking.
+
+use bwbv_cfg::{LocationId, Set, System, Term};
+use bwbv_invariant::{comparisons, is_over_state};
+use itertools::Itertools;
+
+use crate::path::Path;
+
+fn atom(test: &Term) -> Term {
+    test.polarity().0.clone()
+}
+
+/// The comparisons that every pass through a component must satisfy.
+pub fn guards(system: &System, component: &[LocationId]) -> Set<Term> {
+    let conjuncts =
+        system.inside(component).flat_map(|(_, step)| step.guard.conjuncts()).collect_vec();
+    conjuncts
+        .iter()
+        .map(atom)
+        .filter(|test| is_over_state(test) && comparisons([test]).next() == Some(test))
+        .collect()
+}
+
+/// The most promising first: whether a tested value falls, which tells phases apart; the tests
+/// themselves, which tell paths apart; and whether a test will hold again.
+pub fn from_paths(paths: &[Path]) -> Set<Term> {
+    let tests = || paths.iter().flat_map(|path| &path.tests);
+    let trends = tests().filter_map(|(test, later)| Some((later.as_ref()? - test).non_negative()));
+    let own = tests().map(|(test, _)| test.non_negative());
+    let again = tests().filter_map(|(_, later)| Some(later.as_ref()?.non_negative()));
+    let usable = |tests: &mut dyn Iterator<Item = Term>| {
+        tests.map(|test| atom(&test)).filter(is_over_state).unique().collect_vec()
+    };
+    let (trends, own, again) =
+        (usable(&mut { trends }), usable(&mut { own }), usable(&mut { again }));
+    trends.into_iter().interleave(own).chain(again).collect()
+}
