@@ -1,6 +1,6 @@
 //! Uses the rules: as rewrites where they give the result outright, and as facts elsewhere.
 
-use bwbv_cfg::{BitOp, Op, Program, Rewriter, Span, Term};
+use bwbv_cfg::{BitOp, Op, Point, Program, Rewriter, Span, Term};
 
 use crate::{Application, Conclusion, Mode, Rule};
 
@@ -24,6 +24,7 @@ pub struct Rewrite {
     pub rule: &'static Rule,
     pub written: Term,
     pub span: Span,
+    pub point: Point,
 }
 
 fn instances(mode: Mode, term: &Term) -> impl Iterator<Item = (&'static Rule, Term, Conclusion)> {
@@ -80,12 +81,18 @@ pub fn interpret(term: &Term) -> Term {
 /// [`interpret`]s a whole program, as [`Mode::Full`] asks.
 pub fn rewrite_program(program: &mut Program) -> Vec<Rewrite> {
     let mut rewrites = Vec::new();
-    for edge in program.graph.edge_weights_mut() {
+    let points: Vec<Point> = program.graph.raw_edges().iter().map(|edge| edge.source()).collect();
+    for (edge, point) in program.graph.edge_weights_mut().zip(points) {
         let span = edge.span;
         let Some(term) = edge.action.term_mut() else { continue };
         let mut rewriter = Rewriter::new(|written: &Term| {
             let (exact, rule) = interpret_application(written)?;
-            rewrites.extend(rule.map(|rule| Rewrite { rule, written: written.clone(), span }));
+            rewrites.extend(rule.map(|rule| Rewrite {
+                rule,
+                written: written.clone(),
+                span,
+                point,
+            }));
             Some(exact)
         });
         *term = rewriter.rewrite(term);

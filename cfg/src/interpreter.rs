@@ -1,14 +1,9 @@
 //! Runs a program graph on concrete values: the definition of the semantics.
 
+use petgraph::graph::EdgeReference;
 use petgraph::visit::EdgeRef;
 
-use crate::{Action, Edge, Evaluator, Point, Program, Valuation, Value};
-
-/// An edge that a run has taken, and the value of its term.
-pub struct Event<'a> {
-    pub edge: &'a Edge<Action>,
-    pub value: Option<Value>,
-}
+use crate::{Action, Edge, Evaluator, Point, Program, Valuation};
 
 /// Why a run cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,8 +25,7 @@ impl<'a> Interpreter<'a> {
         Self { program, point: program.entry, state: Valuation::default() }
     }
 
-    /// Takes one edge, reading its inputs from `inputs`.
-    pub fn step(&mut self, inputs: &Valuation) -> Result<Event<'a>, Stop> {
+    fn enabled(&self, inputs: &Valuation) -> Result<EdgeReference<'a, Edge<Action>>, Stop> {
         if self.point == self.program.exit {
             return Err(Stop::Exit);
         }
@@ -39,18 +33,28 @@ impl<'a> Interpreter<'a> {
             return Err(Stop::Error);
         }
         let mut evaluator = Evaluator::with_inputs(&self.state, inputs);
-        let taken = self.program.edges_from(self.point).find(|edge| match &edge.weight().action {
-            Action::Branch(condition, polarity) => evaluator.holds(condition) == *polarity,
-            Action::Assume(condition) => evaluator.holds(condition),
-            _ => true,
-        });
-        let taken = taken.ok_or(Stop::Discarded)?;
-        let edge = taken.weight();
-        let value = edge.action.term().map(|term| evaluator.value(term));
-        if let (Action::Assign(variable, _), Some(value)) = (&edge.action, &value) {
-            self.state.insert(variable.clone(), value.clone());
+        let enabled =
+            self.program.edges_from(self.point).find(|edge| match &edge.weight().action {
+                Action::Branch(condition, polarity) => evaluator.holds(condition) == *polarity,
+                Action::Assume(condition) => evaluator.holds(condition),
+                _ => true,
+            });
+        enabled.ok_or(Stop::Discarded)
+    }
+
+    /// The edge that [`Self::step`] would take.
+    pub fn next_edge(&self, inputs: &Valuation) -> Result<&'a Edge<Action>, Stop> {
+        self.enabled(inputs).map(|edge| edge.weight())
+    }
+
+    /// Takes one edge, reading its inputs from `inputs`.
+    pub fn step(&mut self, inputs: &Valuation) -> Result<&'a Edge<Action>, Stop> {
+        let taken = self.enabled(inputs)?;
+        if let Action::Assign(variable, term) = &taken.weight().action {
+            let value = Evaluator::with_inputs(&self.state, inputs).value(term);
+            self.state.insert(variable.clone(), value);
         }
         self.point = taken.target();
-        Ok(Event { edge, value })
+        Ok(taken.weight())
     }
 }

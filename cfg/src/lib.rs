@@ -18,7 +18,7 @@ pub use congruence::Congruence;
 pub use dashu_int::IBig as Int;
 pub use eval::{ArrayValue, Evaluator, Valuation, Value};
 pub use int_type::{IntType, ceil_div, floor_div, floor_mod, gcd, log2_exact, power_of_two};
-pub use interpreter::{Event, Interpreter, Stop};
+pub use interpreter::{Interpreter, Stop};
 pub use interval::Interval;
 pub use program::{Action, Edge, Graph, InputOrigin, Inputs, LoopHead, Note, Point, Program, Span};
 pub use recursion::Recursion;

@@ -46,6 +46,8 @@ pub enum Note {
     Arithmetic { result: Term, ty: IntType },
     /// A function without a body has returned this value, or none that is modelled.
     Returned { function: Arc<str>, value: Term },
+    /// The condition of an `if` or a loop has come out so. The edge's span starts at the keyword.
+    Tested(bool),
 }
 
 impl Action {
@@ -60,7 +62,7 @@ impl Action {
                 | Note::Arithmetic { result: term, .. }
                 | Note::Returned { value: term, .. },
             ) => Some(term),
-            Self::Skip | Self::Observe => None,
+            Self::Skip | Self::Observe | Self::Note(Note::Tested(_)) => None,
         }
     }
 
@@ -74,7 +76,7 @@ impl Action {
                 | Note::Arithmetic { result: term, .. }
                 | Note::Returned { value: term, .. },
             ) => Some(term),
-            Self::Skip | Self::Observe => None,
+            Self::Skip | Self::Observe | Self::Note(Note::Tested(_)) => None,
         }
     }
 }

@@ -10,19 +10,20 @@ mod parse;
 mod preprocess;
 mod source;
 mod source_map;
+mod splice;
 mod survey;
 mod types;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bwbv_cfg::{Set, Span, Unit};
+use bwbv_cfg::{Interval, Set, Span, Unit};
 pub use error::{Diagnostic, Error, Position};
-pub use lower::OperatorUse;
 pub use parse::Parsed;
 pub use preprocess::kill_preprocessors;
 pub use source::Source;
 pub use source_map::SourceMap;
+pub use splice::{Declared, Operand, OperatorUse, Operators, Spliced};
 
 /// What signed arithmetic means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,6 +54,8 @@ pub struct Options {
     pub defines: Vec<String>,
     /// The C expressions of an LTL formula. Without a formula, no trace is recorded.
     pub atoms: Option<Vec<String>>,
+    /// Whether the preprocessor's output keeps the definitions of macros.
+    pub keep_macros: bool,
     pub deadline: Option<Instant>,
     /// The preprocessor's limit, in bytes.
     pub memory: Option<u64>,
@@ -62,6 +65,9 @@ pub struct Options {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Assumption {
     NoBody {
+        function: String,
+    },
+    NeverReturns {
         function: String,
     },
     NoDefinition {
@@ -83,6 +89,8 @@ pub struct External {
     pub name: String,
     /// The C type of its result, if that is an integer or `void`.
     pub result: Option<String>,
+    /// The values that a machine holds in that type.
+    pub range: Option<Interval>,
     pub role: ExternalRole,
 }
 
@@ -101,4 +109,6 @@ pub struct Translation {
     pub assumptions: Set<Assumption>,
     pub warnings: Vec<Diagnostic>,
     pub externals: Vec<External>,
+    /// The names of the variables at file scope.
+    pub globals: Set<String>,
 }

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::lexer::{Kind, tokens};
 use crate::normalise::normalise;
 use crate::preprocess::preprocess;
-use crate::{OperatorUse, Options, Source, SourceMap, Translation, lower};
+use crate::{Operators, Options, Source, SourceMap, Translation, lower};
 
 /// Each atom becomes a function, named by this and its number, at the end of the source. There it
 /// sees the source's macros.
@@ -63,7 +63,7 @@ impl Parsed {
     }
 
     /// The bit-level operators in the user's functions that are evaluated when the program runs.
-    pub fn operators(&self, options: &Options) -> Result<Vec<OperatorUse>> {
+    pub fn operators(&self, options: &Options) -> Result<Operators> {
         lower::operators(self, options)
     }
 }

@@ -45,6 +45,7 @@ pub fn preprocess(source: &Source, text: String, options: &Options) -> Result<St
     if source.path.extension().is_some_and(|extension| extension == "i") {
         arguments.push("-undef".into());
     }
+    arguments.extend(options.keep_macros.then(|| "-dD".into()));
     for directory in &options.include_dirs {
         arguments.extend(["-I".into(), std::path::absolute(directory).map_err(failed)?.into()]);
     }

@@ -1,6 +1,7 @@
 //! Leads from the parsed text back to the lines and columns of the user's files.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use bwbv_cfg::Span;
 use itertools::Itertools;
@@ -15,11 +16,10 @@ const FORMULA: &str = "formula";
 
 /// A stretch of the preprocessor's output that comes from consecutive lines of one file.
 #[derive(Debug)]
-pub(crate) struct Stretch {
-    pub start: usize,
-    pub file: String,
+struct Stretch {
+    start: usize,
+    file: String,
     first_line: usize,
-    pub is_system: bool,
 }
 
 #[derive(Debug)]
@@ -27,7 +27,7 @@ pub struct SourceMap {
     source: Source,
     atoms: Vec<String>,
     pub(crate) preprocessed: String,
-    pub(crate) stretches: Vec<Stretch>,
+    stretches: Vec<Stretch>,
     /// The offsets of the newlines in the preprocessor's output.
     newlines: Vec<usize>,
     anchors: Vec<(usize, usize)>,
@@ -37,15 +37,8 @@ impl SourceMap {
     pub(crate) fn new(source: Source, atoms: Vec<String>, preprocessed: String) -> Self {
         let directives = tokens(&preprocessed).filter(|token| token.kind == Kind::Directive);
         let stretches = directives.filter_map(|marker| {
-            let (line, rest) = marker.text.strip_prefix("# ")?.split_once(" \"")?;
-            let (file, flags) = rest.rsplit_once('"')?;
-            let first_line = line.parse().ok()?;
-            Some(Stretch {
-                start: marker.end() + 1,
-                file: file.into(),
-                first_line,
-                is_system: flags.contains('3'),
-            })
+            let (first_line, file, _) = line_marker(marker.text)?;
+            Some(Stretch { start: marker.end() + 1, file: file.into(), first_line })
         });
         let stretches = stretches.collect();
         let newlines = preprocessed.match_indices('\n').map(|(offset, _)| offset).collect();
@@ -58,6 +51,17 @@ impl SourceMap {
 
     pub fn source(&self) -> &Source {
         &self.source
+    }
+
+    /// The files that the preprocessor read, beside the source.
+    pub fn headers(&self) -> Vec<PathBuf> {
+        let names = self
+            .stretches
+            .iter()
+            .map(|stretch| &stretch.file)
+            .filter(|name| !name.starts_with('<'))
+            .unique();
+        names.map(|name| directory_of(&self.source).join(name)).collect()
     }
 
     /// The offset in the preprocessor's output of one in the parsed text.
@@ -106,7 +110,7 @@ impl SourceMap {
         self.locate(self.preprocessed.floor_char_boundary(self.range(span).end.checked_sub(1)?))
     }
 
-    pub(crate) fn stretch_at(&self, offset: usize) -> Option<&Stretch> {
+    fn stretch_at(&self, offset: usize) -> Option<&Stretch> {
         self.stretches
             .get(self.stretches.partition_point(|stretch| stretch.start <= offset).checked_sub(1)?)
     }
@@ -157,4 +161,11 @@ fn column_in(written: &str, before: &str, after: &str) -> usize {
     };
     let offset = own.get(index).map_or(written.trim_end().len(), |(offset, _)| *offset);
     written[..offset].chars().count() + 1
+}
+
+/// The line, the file and the flags of a directive such as `# 1 "a.h" 1 3`.
+pub(crate) fn line_marker(directive: &str) -> Option<(usize, &str, &str)> {
+    let (line, rest) = directive.strip_prefix("# ")?.split_once(" \"")?;
+    let (file, flags) = rest.rsplit_once('"')?;
+    Some((line.parse().ok()?, file, flags))
 }

@@ -38,15 +38,6 @@ pub fn deciding(mut pending: Vec<Term>, evaluator: &mut Evaluator) -> Cells {
             continue;
         }
         match term.as_app() {
-            Some((Op::Ite, [test, then, otherwise])) => pending.extend(
-                [test, if evaluator.holds(test) { then } else { otherwise }].map(Term::clone),
-            ),
-            Some((op @ (Op::And | Op::Or), parts))
-                if let Some(part) =
-                    parts.iter().find(|part| evaluator.holds(part) == (op == Op::Or)) =>
-            {
-                pending.push(part.clone());
-            }
             Some((Op::Select, [array, index])) => {
                 cells.extend(
                     (!array.is_input()).then(|| array.select(&Term::int(evaluator.int(index)))),
@@ -54,7 +45,7 @@ pub fn deciding(mut pending: Vec<Term>, evaluator: &mut Evaluator) -> Cells {
                 pending.push(index.clone());
             }
             _ if term.as_var().is_some() => cells.extend((!term.is_input()).then_some(term)),
-            _ => pending.extend(term.children().cloned()),
+            _ => pending.extend(term.deciding_children(evaluator).into_iter().cloned()),
         }
     }
     cells

@@ -27,11 +27,14 @@ const MOST_NODES: usize = 2000;
 
 struct Printer {
     nodes_left: usize,
+    /// Whether to write only what a C compiler reads, at some cost in clarity.
+    strict: bool,
 }
 
+/// With `{:#}`, arithmetic is plain C, right wherever nothing overflows.
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Printer { nodes_left: MOST_NODES }.text(self).0)
+        f.write_str(&Printer { nodes_left: MOST_NODES, strict: f.alternate() }.text(self).0)
     }
 }
 
@@ -54,6 +57,7 @@ impl Printer {
         self.nodes_left = left;
         match term.node() {
             Node::Int(value) => (value.to_string(), Binding::Unary),
+            Node::Bool(value) if self.strict => (u8::from(*value).to_string(), Binding::Unary),
             Node::Bool(value) => (value.to_string(), Binding::Unary),
             Node::Var(variable) => {
                 let name = variable.name.split_once('#').map_or(&*variable.name, |(name, _)| name);
@@ -65,7 +69,7 @@ impl Printer {
     }
 
     fn sum(&mut self, sum: &Linear) -> Text {
-        if let Some((inner, ty)) = as_signed_conversion(sum) {
+        if let Some((inner, ty)) = as_signed_conversion(sum).filter(|_| !self.strict) {
             return (format!("({ty}){}", self.operand(&inner, Binding::Unary)), Binding::Unary);
         }
         if sum.constant.is_zero() && matches!(sum.summands(), [(_, c)] if c.is_one()) {
@@ -123,7 +127,8 @@ impl Printer {
 
     fn application(&mut self, op: Op, operands: &[Term]) -> Text {
         use Binding::{And, Bits, Choice, Comparison, Or, Product, Unary};
-        let exponent = || operands[1].as_int().and_then(log2_exact);
+        let strict = self.strict;
+        let exponent = || operands[1].as_int().and_then(log2_exact).filter(|_| !strict);
         match op {
             Op::Mul => self.infix(operands, "*", Unary, Product),
             Op::Div if let Some(count) = exponent() => {
@@ -140,6 +145,11 @@ impl Printer {
             }
             Op::Mod if operands[0].range().is_natural() => {
                 self.infix(operands, "%", Unary, Product)
+            }
+            Op::Div | Op::Mod if strict => {
+                let [a, b] = [0, 1].map(|index| self.operand(&operands[index], Unary));
+                let rest = format!("({a} % {b} + {b}) % {b}");
+                (if op == Op::Mod { rest } else { format!("({a} - {rest}) / {b}") }, Product)
             }
             Op::Div => self.call("floor_div", operands),
             Op::Mod => self.call("floor_mod", operands),

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Linear, Node, Op, Role, Term};
-use crate::{Map, Set};
+use crate::{Evaluator, Map, Set};
 
 impl Term {
     pub fn children(&self) -> impl DoubleEndedIterator<Item = &Self> {
@@ -13,6 +13,22 @@ impl Term {
             _ => (&[], &[]),
         };
         summands.iter().map(|(atom, _)| atom).chain(operands)
+    }
+
+    /// The children that give the term its value here: of a choice, only the way that it went.
+    pub fn deciding_children(&self, evaluator: &mut Evaluator) -> Vec<&Self> {
+        match self.as_app() {
+            Some((Op::Ite, [test, then, otherwise])) => {
+                vec![test, if evaluator.holds(test) { then } else { otherwise }]
+            }
+            Some((op @ (Op::And | Op::Or), parts))
+                if let Some(part) =
+                    parts.iter().find(|part| evaluator.holds(part) == (op == Op::Or)) =>
+            {
+                vec![part]
+            }
+            _ => self.children().collect(),
+        }
     }
 
     /// Every subterm of the roots, once, parents first.

@@ -25,15 +25,15 @@ impl<'a> Lowerer<'a> {
         let mut value = self.rvalue(&binary.rhs)?;
         if let Some(operator) = applied {
             let old = self.read(&place, span)?;
-            value = self.operate(operator, &old, &value, span)?;
-            let repeatable = !Survey::of_expression(&binary.lhs).has_effects;
+            let result = self.operate(operator, &old, &value, span)?;
             self.record_operator(
-                &value,
+                &result,
                 span,
-                &[&binary.lhs, &binary.rhs],
+                &[(&binary.lhs, &old), (&binary.rhs, &value)],
                 applied,
-                Some(repeatable),
+                true,
             );
+            value = result;
         }
         self.assign(&binary.lhs, &place, value, span)
     }

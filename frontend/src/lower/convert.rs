@@ -36,8 +36,10 @@ impl Lowerer<'_> {
                 return self.unsupported("a cast to a union", span);
             }
             _ => {
-                return self
-                    .invalid("the value cannot be converted to the type that is needed here", span);
+                return self.invalid(
+                    "the value cannot be converted to the type that is needed here",
+                    span,
+                );
             }
         };
         Ok(Value { ty: to.unqualified(), data })

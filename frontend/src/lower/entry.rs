@@ -9,25 +9,27 @@ use lang_c::span::Node;
 use lang_c::visit::Visit;
 
 use super::function::{Arguments, Items};
-use super::{Frame, Lowerer, Mode, OperatorUse, Scope, span_of};
+use super::{Frame, Lowerer, Mode, Scope, span_of};
 use crate::error::{Error, Result};
 use crate::parse::ATOM_FUNCTION;
 use crate::survey::Survey;
 use crate::types::Target;
-use crate::{Assumption, Integers, Options, Parsed, Translation};
+use crate::{Assumption, Declared, Integers, Operators, Options, Parsed, Translation};
 
 pub fn translate(parsed: &Parsed, options: &Options) -> Result<Translation> {
     let mut lowerer = Lowerer::new(parsed, options)?;
     lowerer.program()?;
+    lowerer.note_unreached_externals();
     Ok(Translation {
         unit: lowerer.unit,
         assumptions: lowerer.assumptions,
         warnings: lowerer.warnings.into_values().collect(),
         externals: lowerer.externals.into_values().collect(),
+        globals: lowerer.globals.into_keys().collect(),
     })
 }
 
-pub fn operators(parsed: &Parsed, options: &Options) -> Result<Vec<OperatorUse>> {
+pub fn operators(parsed: &Parsed, options: &Options) -> Result<Operators> {
     let mut lowerer = Lowerer::new(parsed, options)?;
     let mut all = Vec::new();
     lowerer.mode = Mode::Silent;
@@ -45,7 +47,12 @@ pub fn operators(parsed: &Parsed, options: &Options) -> Result<Vec<OperatorUse>>
             Err(error) => return Err(error),
         }
     }
-    Ok(all)
+    let functions = lowerer.functions.iter().map(|(name, function)| {
+        let signature = &function.signature;
+        let result = signature.result.integer().map(|integer| integer.c_name());
+        (name.clone(), Declared { result, has_body: function.definition.is_some() })
+    });
+    Ok(Operators { uses: all, functions: functions.collect() })
 }
 
 fn declared_name(declarator: &Declarator) -> Option<&str> {

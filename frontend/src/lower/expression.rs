@@ -158,7 +158,7 @@ impl<'a> Lowerer<'a> {
             U::Complement => {
                 let value = self.rvalue(operand)?;
                 let result = self.complement(&value, span)?;
-                self.record_operator(&result, span, &[operand], None, None);
+                self.record_operator(&result, span, &[(operand, &value)], None, false);
                 Ok(result)
             }
             sign => {
@@ -189,9 +189,9 @@ impl<'a> Lowerer<'a> {
                 self.record_operator(
                     &result,
                     span,
-                    &[&binary.lhs, &binary.rhs],
+                    &[(&binary.lhs, &left), (&binary.rhs, &right)],
                     Some(operator),
-                    None,
+                    false,
                 );
                 Ok(result)
             }

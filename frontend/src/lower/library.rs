@@ -3,6 +3,8 @@
 use bwbv_cfg::memory::{Operation, Pointer, Storage};
 use bwbv_cfg::{Action, Interval, Note, Span, Term};
 
+use itertools::Itertools;
+
 use super::value::{Data, Value};
 use super::{Lowerer, Mode};
 use crate::error::Result;
@@ -129,7 +131,7 @@ impl Lowerer<'_> {
                 return self.unsupported(&format!("the function {name}"), span);
             }
             _ if self.functions.get(name).is_some_and(|function| function.noreturn) => {
-                self.assume(Assumption::NoBody { function: name.into() });
+                self.assume(Assumption::NeverReturns { function: name.into() });
                 self.note_external(name, &result, ExternalRole::Exit);
                 self.jump(self.unit.exit, span);
             }
@@ -209,12 +211,25 @@ impl Lowerer<'_> {
         if self.mode == Mode::Run
             && self.functions.get(name).is_none_or(|function| function.definition.is_none())
         {
+            let range =
+                result.integer().map(|integer| self.target.int_type(integer).machine_range());
             let result = if result.kind == Kind::Void {
                 Some("void".into())
             } else {
                 result.integer().map(Integer::c_name)
             };
-            self.externals.insert(name.into(), External { name: name.into(), result, role });
+            self.externals.insert(name.into(), External { name: name.into(), result, range, role });
+        }
+    }
+
+    /// A linker also wants the verifier's functions that only dead code calls.
+    pub(super) fn note_unreached_externals(&mut self) {
+        let called = self.whole_file.called.iter().copied();
+        let own = called.filter(|name| {
+            name.starts_with("__VERIFIER_") || ERRORS.contains(name) || *name == "assume"
+        });
+        for name in own.filter(|name| !self.externals.contains_key(*name)).sorted() {
+            self.note_external(name, &Kind::Void.into(), ExternalRole::Input);
         }
     }
 

@@ -24,7 +24,7 @@ mod value;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bwbv_cfg::{BitKind, IntType, Map, Point, Set, Span, Term, Unit};
+use bwbv_cfg::{Map, Point, Set, Span, Term, Unit};
 pub use entry::{operators, translate};
 use lang_c::ast::{FunctionDefinition, Initializer};
 use lang_c::span::Node;
@@ -34,20 +34,7 @@ use value::{Place, Value};
 use crate::error::{Diagnostic, Error, Result};
 use crate::survey::Survey;
 use crate::types::{Signature, Target, Type};
-use crate::{Assumption, External, Options, SourceMap};
-
-/// One bit-level operator in the source.
-#[derive(Clone, Debug)]
-pub struct OperatorUse {
-    pub kind: BitKind,
-    pub ty: IntType,
-    /// The C name of `ty`.
-    pub type_name: String,
-    pub span: Span,
-    pub operands: Vec<Span>,
-    /// For a compound assignment: whether its target can be evaluated twice without harm.
-    pub assigns: Option<bool>,
-}
+use crate::{Assumption, External, OperatorUse, Options, SourceMap};
 
 #[derive(Clone)]
 enum Symbol {

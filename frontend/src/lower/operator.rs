@@ -7,8 +7,10 @@ use lang_c::span::Node;
 
 use super::convert::FLOATING;
 use super::value::{Data, Value};
-use super::{Lowerer, OperatorUse, span_of};
+use super::{Lowerer, span_of};
 use crate::error::Result;
+use crate::splice::{Operand, OperatorUse, Target};
+use crate::survey::{Survey, identifier};
 use crate::types::{Integer, Kind, Type};
 
 fn bit_kind(operator: &BinaryOperator) -> Option<BitKind> {
@@ -216,23 +218,35 @@ impl Lowerer<'_> {
         &mut self,
         result: &Value,
         span: Span,
-        operands: &[&Node<Expression>],
+        operands: &[(&Node<Expression>, &Value)],
         operator: Option<&BinaryOperator>,
-        assigns: Option<bool>,
+        assigns: bool,
     ) {
         if let Some(uses) = &mut self.operators
             && let Some(kind) = operator.map_or(Some(BitKind::Not), bit_kind)
             && let Some((integer, term)) = result.as_integer()
             && term.as_int().is_none()
         {
-            let operands = operands.iter().map(|operand| span_of(operand)).collect();
+            let first = operands[0].0;
+            let target = assigns.then(|| match &first.node {
+                _ if identifier(first).is_some() => Target::Variable,
+                Expression::Member(_) => Target::Member,
+                _ => Target::Other,
+            });
+            let operands = operands.iter().map(|(operand, value)| {
+                let has_effects = Survey::of_expression(operand).has_effects;
+                let constant =
+                    value.as_integer().and_then(|(_, term)| term.as_int()).filter(|_| !has_effects);
+                Operand { span: span_of(operand), constant: constant.cloned(), has_effects }
+            });
+            let (ty, type_name) = (self.target.int_type(integer), integer.c_name());
             uses.push(OperatorUse {
                 kind,
-                ty: self.target.int_type(integer),
-                type_name: integer.c_name(),
+                ty,
+                type_name,
                 span,
-                operands,
-                assigns,
+                operands: operands.collect(),
+                target,
             });
         }
     }

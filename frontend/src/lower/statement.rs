@@ -1,7 +1,7 @@
 //! Statements.
 
 use bwbv_cfg::memory::Operation;
-use bwbv_cfg::{Int, Interval, Point, Span};
+use bwbv_cfg::{Action, Int, Interval, Note, Point, Span};
 use lang_c::ast::{
     AsmStatement, BlockItem, Expression, ForInitializer, ForStatement, Label, LabeledStatement,
     Statement, SwitchStatement,
@@ -55,8 +55,8 @@ impl<'a> Lowerer<'a> {
                 expression.iter().try_for_each(|expression| self.rvalue(expression).map(drop))
             }
             Statement::If(branch) => {
-                let condition = self.condition(&branch.node.condition)?;
-                let (holds, fails) = self.branch(&condition, span_of(&branch.node.condition));
+                let header = plain(&branch.node.then_statement).header;
+                let (holds, fails) = self.test(&branch.node.condition, header)?;
                 let join = self.point();
                 for (start, side) in [
                     (holds, Some(&branch.node.then_statement)),
@@ -109,6 +109,18 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Returns the points where a statement's condition has held and where it has failed.
+    fn test(&mut self, condition: &'a Node<Expression>, header: Span) -> Result<(Point, Point)> {
+        let term = self.condition(condition)?;
+        let (holds, fails) = self.branch(&term, span_of(condition));
+        let sides = [(holds, true), (fails, false)].map(|(side, outcome)| {
+            self.resume(side);
+            self.emit(Action::Note(Note::Tested(outcome)), header);
+            self.at
+        });
+        Ok(sides.into())
+    }
+
     fn leave(&mut self, target: Option<Point>, misplaced: &str, span: Span) -> Result<()> {
         let Some(target) = target else { return self.invalid(misplaced, span) };
         self.jump(target, span);
@@ -119,8 +131,8 @@ impl<'a> Lowerer<'a> {
         let (head, next, end) = (self.point(), self.point(), self.point());
         let test = |this: &mut Self, test: Option<&'a Node<Expression>>| {
             test.into_iter().try_for_each(|test| {
-                let holds = this.condition(test)?;
-                let (inside, outside) = this.branch(&holds, span_of(test));
+                let shown = if parts.after.is_some() { span_of(test) } else { parts.header };
+                let (inside, outside) = this.test(test, shown)?;
                 this.resume(outside);
                 this.enter(end, span_of(test));
                 this.resume(inside);

@@ -1,0 +1,116 @@
+//! One tool's result on one task, and the CSV files that hold them.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::cli::{Result, files};
+
+pub const TOOL: &str = "bwbv";
+const HEADER: &str = "task,tool,verdict,cpu_s,wall_s,memory_mb,expected,shard,total,note\n";
+/// A spreadsheet would run a cell that starts with one of these, or drop the quote.
+const ACTIVE: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Row {
+    /// `suite/name`.
+    pub task: String,
+    pub tool: String,
+    /// `true`, `false`, `unknown`, `timeout`, `error` (bad input) or `crash`.
+    pub verdict: String,
+    pub cpu_s: Option<f64>,
+    pub wall_s: Option<f64>,
+    pub memory_mb: Option<f64>,
+    pub expected: Option<bool>,
+    /// The part of the tasks that its run had, and how many all parts have.
+    pub shard: Option<String>,
+    pub total: Option<usize>,
+    #[serde(default)]
+    pub note: String,
+}
+
+impl Row {
+    pub fn suite(&self) -> &str {
+        self.task.rsplit_once('/').map_or("", |(suite, _)| suite)
+    }
+
+    pub fn answer(&self) -> Option<bool> {
+        self.verdict.parse().ok()
+    }
+
+    pub fn is_wrong(&self) -> bool {
+        self.answer().zip(self.expected).is_some_and(|(answer, expected)| answer != expected)
+    }
+
+    /// A verdict on a task without an expected one counts as right.
+    pub fn is_right(&self) -> bool {
+        self.answer().is_some() && !self.is_wrong()
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.verdict == "crash" || self.verdict == "error"
+    }
+}
+
+pub fn read(path: &Path) -> Result<Vec<Row>> {
+    let source =
+        bwbv_frontend::Source::read(path).map_err(|error| bwbv::Error::Input(error.to_string()))?;
+    let mut reader =
+        csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(source.text.as_bytes());
+    let rows = reader.deserialize().map(|row: csv::Result<Row>| {
+        let row = row.map_err(|error| files::failed("read", path, error))?;
+        let plain = |text: &String| {
+            text.strip_prefix('\'')
+                .filter(|rest| rest.starts_with(ACTIVE))
+                .unwrap_or(text)
+                .to_owned()
+        };
+        Ok(Row {
+            task: plain(&row.task),
+            tool: plain(&row.tool),
+            note: plain(&row.note),
+            verdict: row.verdict.to_lowercase(),
+            ..row
+        })
+    });
+    rows.collect()
+}
+
+/// Gains each row in one write, so that an interrupted run leaves only whole rows.
+pub struct Log {
+    path: PathBuf,
+    file: File,
+}
+
+impl Log {
+    pub fn create(path: &Path) -> Result<Self> {
+        files::write(path, HEADER)?;
+        let file = File::options()
+            .append(true)
+            .open(path)
+            .map_err(|error| files::failed("write", path, error))?;
+        Ok(Self { path: path.into(), file })
+    }
+
+    pub fn append(&mut self, row: &Row) -> Result<()> {
+        let inert = |text: &String| {
+            if text.starts_with(ACTIVE) { format!("'{text}") } else { text.clone() }
+        };
+        let row = Row {
+            task: inert(&row.task),
+            tool: inert(&row.tool),
+            verdict: inert(&row.verdict),
+            note: inert(&row.note),
+            ..row.clone()
+        };
+        let mut line = Vec::new();
+        csv::WriterBuilder::new()
+            .has_headers(false)
+            .from_writer(&mut line)
+            .serialize(row)
+            .map_err(|error| files::failed("write", &self.path, error))?;
+        self.file.write_all(&line).map_err(|error| files::failed("write", &self.path, error))
+    }
+}

@@ -1,0 +1,224 @@
+//! Gives the searches turns, on one thread or several, until the checker accepts a certificate.
+//!
+//! Turns are measured in work, not in time, so one thread does the same on every run.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use bwbv_bwb::Mode;
+use bwbv_certificate::{Certificate, Checked, Rejection};
+use bwbv_cfg::{InputOrigin, Role, Term};
+use bwbv_ranking::Obstacle;
+use bwbv_solver::{Budget, Cancel, Solver};
+
+use super::search::{Method, Search};
+use super::{Control, Variant, View, stack};
+use crate::error::{Error, Result};
+
+/// Most tasks are settled sooner than a second thread's Z3 would pay for itself.
+const HELPERS_WAIT: Duration = Duration::from_millis(40);
+const IDLE_WAIT: Duration = Duration::from_millis(10);
+/// The checker gets at least this much work, so that it seldom has to be called twice.
+const LEAST_FOR_CHECK: u64 = 4_000_000;
+const MOST_RECHECKS: usize = 3;
+
+/// Why there is no verdict.
+#[derive(Default)]
+pub struct Hindrance {
+    /// The view in which the prover was held up, and where.
+    pub obstacle: Option<(usize, Obstacle)>,
+    /// What a violating run depended on, though a counterexample may not.
+    pub undefined: Option<InputOrigin>,
+}
+
+pub enum Finding {
+    /// The view that the certificate is for, and the certificate.
+    Settled(usize, Checked),
+    Open(Hindrance),
+}
+
+struct Entry<'a> {
+    view: usize,
+    method: Method,
+    /// Made at the first turn.
+    search: Option<Search<'a>>,
+    turns: u32,
+}
+
+#[derive(Default)]
+struct Shared<'a> {
+    waiting: Vec<Entry<'a>>,
+    running: usize,
+    rechecks: usize,
+    settled: Option<(usize, Checked)>,
+    hindrance: Hindrance,
+    failure: Option<Error>,
+}
+
+pub struct Portfolio<'a> {
+    views: &'a [View],
+    rules: Mode,
+    control: &'a Control,
+    /// How many turns each search may have.
+    most_turns: u32,
+    stop: Cancel,
+    shared: Mutex<Shared<'a>>,
+}
+
+impl<'a> Portfolio<'a> {
+    pub fn new(views: &'a [View], rules: Mode, control: &'a Control, most_turns: u32) -> Self {
+        let entries = views.iter().enumerate().flat_map(|(index, view)| {
+            Method::for_variant(view.variant).iter().map(move |&method| Entry {
+                view: index,
+                method,
+                search: None,
+                turns: 0,
+            })
+        });
+        let mut waiting: Vec<Entry> = entries.collect();
+        if views.iter().any(|view| view.variant == Variant::Summaries) {
+            // With the call stack in arrays, ranking seldom works, so it starts late.
+            let is_late = |entry: &Entry| {
+                entry.method == Method::Ranking && views[entry.view].variant == Variant::Exact
+            };
+            waiting.iter_mut().filter(|entry| is_late(entry)).for_each(|entry| entry.turns = 2);
+        }
+        let shared = Mutex::new(Shared { waiting, ..Shared::default() });
+        Self { views, rules, control, most_turns, stop: control.signal(), shared }
+    }
+
+    /// Works on this thread and on `helpers` more.
+    pub fn run(self, helpers: usize) -> Result<Finding> {
+        std::thread::scope(|scope| {
+            for _ in 0..helpers {
+                // Without the thread, the others take its turns.
+                _ = stack::builder().spawn_scoped(scope, || {
+                    _ = (!self.stop.wait(HELPERS_WAIT)).then(|| self.work())
+                });
+            }
+            self.work();
+        });
+        let shared = self.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+        match (shared.settled, shared.failure) {
+            (Some((view, checked)), _) => Ok(Finding::Settled(view, checked)),
+            (None, Some(failure)) => Err(failure),
+            (None, None) => Ok(Finding::Open(shared.hindrance)),
+        }
+    }
+
+    fn shared(&self) -> MutexGuard<'_, Shared<'a>> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn budget(&self, work: u64, per_query: u64) -> Budget {
+        Budget::new(work, per_query, self.control.deadline, self.stop.clone())
+    }
+
+    fn work(&self) {
+        self.stop.interrupting(|| {
+            let mut solver = Solver::new(self.rules, self.budget(0, 0));
+            while let Some(mut entry) = self.next_entry() {
+                let result =
+                    catch_unwind(AssertUnwindSafe(|| self.take_turn(&mut entry, &mut solver)));
+                let mut shared = self.shared();
+                shared.running -= 1;
+                if let Some(obstacle) = entry.search.as_ref().and_then(Search::obstacle) {
+                    let is_clearer = shared
+                        .hindrance
+                        .obstacle
+                        .as_ref()
+                        .is_none_or(|(view, _)| *view <= entry.view);
+                    if is_clearer {
+                        shared.hindrance.obstacle = Some((entry.view, obstacle));
+                    }
+                }
+                entry.turns += 1;
+                match result {
+                    Ok(goes_on) => shared.waiting.extend(goes_on.then_some(entry)),
+                    Err(panic) => {
+                        shared.failure = Some(stack::from_panic(panic));
+                        solver = Solver::new(self.rules, self.budget(0, 0));
+                    }
+                }
+            }
+        });
+    }
+
+    /// The first of the searches that have had the fewest turns.
+    fn next_entry(&self) -> Option<Entry<'a>> {
+        while !self.stop.is_cancelled() && !self.control.is_stopped() {
+            let mut shared = self.shared();
+            let eligible = shared
+                .waiting
+                .iter()
+                .enumerate()
+                .filter(|(_, entry)| entry.turns < self.most_turns);
+            if let Some((index, _)) = eligible.min_by_key(|(_, entry)| entry.turns) {
+                shared.running += 1;
+                return Some(shared.waiting.remove(index));
+            }
+            if shared.running == 0 {
+                break;
+            }
+            drop(shared);
+            self.stop.wait(IDLE_WAIT);
+        }
+        None
+    }
+
+    /// Each turn is twice as long as the one before. Returns whether the search goes on.
+    fn take_turn(&self, entry: &mut Entry<'a>, solver: &mut Solver) -> bool {
+        let view = &self.views[entry.view];
+        let slice = entry.method.first_slice() << entry.turns.min(20);
+        self.control.tell(|| format!("{} (turn {})", entry.method.activity(), entry.turns + 1));
+        let search = entry.search.get_or_insert_with(|| Search::new(entry.method, &view.system));
+        solver.budget = self.budget(slice, slice / 2);
+        let certificate = match search.next(solver) {
+            Ok(Some(certificate)) => certificate,
+            result => return result.is_err(),
+        };
+        let is_recheck = entry.method == Method::Recheck;
+        let per_query = if is_recheck {
+            LEAST_FOR_CHECK << entry.turns.min(20)
+        } else {
+            LEAST_FOR_CHECK.max(slice)
+        };
+        solver.budget = self.budget(u64::MAX, per_query);
+        self.control.tell(|| "checking a certificate".into());
+        let rejection =
+            match certificate.clone().check(&view.system, view.variant.fidelity(), solver) {
+                Ok(checked) => {
+                    self.shared().settled.get_or_insert((entry.view, checked));
+                    self.stop.cancel();
+                    return false;
+                }
+                Err(rejection) => rejection,
+            };
+        self.control.tell(|| format!("the checker rejects it: {rejection}"));
+        let mut shared = self.shared();
+        match rejection {
+            Rejection::Undecided(_) if is_recheck => *search = Search::Found(Some(certificate)),
+            Rejection::Undecided(_) if shared.rechecks < MOST_RECHECKS => {
+                shared.rechecks += 1;
+                let search = Some(Search::Found(Some(certificate)));
+                shared.waiting.push(Entry {
+                    method: Method::Recheck,
+                    search,
+                    turns: entry.turns + 1,
+                    ..*entry
+                });
+            }
+            Rejection::Fails(obligation, _)
+                if matches!(certificate, Certificate::Counterexample(_)) =>
+            {
+                let undefined = Term::subterms(&obligation.formulas)
+                    .find(|term| term.role() == Some(Role::Undefined));
+                let origin = undefined.and_then(|input| view.program.inputs.origin(input)).cloned();
+                shared.hindrance.undefined = shared.hindrance.undefined.take().or(origin);
+            }
+            _ => {}
+        }
+        true
+    }
+}

@@ -1,0 +1,101 @@
+//! The searches under one interface, and what each costs.
+
+use bwbv_certificate::Certificate;
+use bwbv_cfg::System;
+use bwbv_lasso::{BoundedSearch, RandomSearch};
+use bwbv_ranking::{BoundSearch, Obstacle, Prover, StateSearch};
+use bwbv_solver::{Exhausted, Solver};
+
+use super::Variant;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    RandomRuns,
+    Ranking,
+    BoundedRuns,
+    States,
+    Unrolling,
+    /// Checks again, for longer, a certificate that the checker could not decide.
+    Recheck,
+}
+
+impl Method {
+    /// The methods for a variant, in the order of their first turns.
+    pub fn for_variant(variant: Variant) -> &'static [Self] {
+        match variant {
+            Variant::Exact => {
+                &[Self::RandomRuns, Self::Ranking, Self::BoundedRuns, Self::States, Self::Unrolling]
+            }
+            Variant::Summaries => &[Self::Ranking],
+            Variant::NoOverflow => &[Self::RandomRuns, Self::BoundedRuns],
+        }
+    }
+
+    /// The work of its first turn.
+    pub fn first_slice(self) -> u64 {
+        match self {
+            Self::RandomRuns => 30_000,
+            Self::Ranking => 600_000,
+            Self::BoundedRuns | Self::Recheck => 150_000,
+            Self::States => 30_000,
+            Self::Unrolling => 60_000,
+        }
+    }
+
+    pub fn activity(self) -> &'static str {
+        match self {
+            Self::RandomRuns => "running on random inputs",
+            Self::Ranking => "looking for invariants and ranking functions",
+            Self::BoundedRuns => "asking Z3 for a lasso",
+            Self::States => "listing the states",
+            Self::Unrolling => "looking for a bound on the length of runs",
+            Self::Recheck => "checking a certificate again",
+        }
+    }
+}
+
+pub enum Search<'a> {
+    RandomRuns(RandomSearch<'a>),
+    Ranking(Prover<'a>),
+    BoundedRuns(BoundedSearch<'a>),
+    States(StateSearch<'a>),
+    Unrolling(BoundSearch<'a>),
+    Found(Option<Certificate>),
+}
+
+impl<'a> Search<'a> {
+    pub fn new(method: Method, system: &'a System) -> Self {
+        match method {
+            Method::RandomRuns => Self::RandomRuns(RandomSearch::new(system)),
+            Method::Ranking => Self::Ranking(Prover::new(system)),
+            Method::BoundedRuns => Self::BoundedRuns(BoundedSearch::new(system)),
+            Method::States => Self::States(StateSearch::new(system)),
+            Method::Unrolling => Self::Unrolling(BoundSearch::new(system)),
+            Method::Recheck => Self::Found(None),
+        }
+    }
+
+    /// The next certificate to check; none once the search has nothing more to offer.
+    pub fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
+        let only = match self {
+            Self::RandomRuns(search) => {
+                return Ok(search.refute(solver)?.map(Certificate::Counterexample));
+            }
+            Self::BoundedRuns(search) => {
+                return Ok(search.refute(solver)?.map(Certificate::Counterexample));
+            }
+            Self::Found(certificate) => return Ok(certificate.take()),
+            Self::Ranking(search) => search.prove(solver)?.map(Certificate::Proof),
+            Self::States(search) => search.prove(solver)?.map(Certificate::Proof),
+            Self::Unrolling(search) => search.prove(solver)?.map(Certificate::Bound),
+        };
+        if only.is_some() {
+            *self = Self::Found(None);
+        }
+        Ok(only)
+    }
+
+    pub fn obstacle(&self) -> Option<Obstacle> {
+        if let Self::Ranking(prover) = self { prover.obstacle() } else { None }
+    }
+}

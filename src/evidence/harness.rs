@@ -1,0 +1,187 @@
+//! C that defines a program's input functions so that it makes the counterexample's run.
+
+use bwbv_cfg::Int;
+use bwbv_frontend::{Assumption, External, ExternalRole};
+use itertools::Itertools;
+
+use super::VERSION;
+use super::c_text::commented;
+use crate::engine::Settled;
+use crate::error::{Error, Result};
+use crate::replay::{Effect, Event, Replay};
+use crate::report::{at, overflow_message};
+use crate::{DataModel, Integers};
+
+/// It includes no header, since the program may use a library function's name for an input.
+const PRELUDE: &str = "
+extern int dprintf(int, const char *, ...);
+extern void abort(void), exit(int);
+
+/* Some values, returned in turn so many times over. The last stretch has 0 times: it never ends. */
+struct stretch { unsigned long long times; unsigned count; const unsigned long long *values; };
+struct cursor { const struct stretch *stretch; unsigned long long round; unsigned index; };
+
+static inline unsigned long long next(struct cursor *at) {
+  unsigned long long value = at->stretch->values[at->index];
+  if (++at->index == at->stretch->count) {
+    at->index = 0;
+    if (at->stretch->times && ++at->round == at->stretch->times) {
+      at->round = 0;
+      at->stretch++;
+    }
+  }
+  return value;
+}
+";
+
+pub fn write(settled: &Settled) -> Result<String> {
+    let model = &settled.model;
+    let replay =
+        settled.replay.as_ref().ok_or("the property holds, so there is no run to replay".into());
+    let replay = replay
+        .and_then(|replay| obstacle(settled, replay).map_or(Ok(replay), Err))
+        .map_err(Error::NoEvidence)?;
+    let ending = match replay.stem.last().map(|event| &event.effect) {
+        Some(Effect::Error) => "reaches the error",
+        Some(Effect::Exit) => "ends",
+        _ => "never ends",
+    };
+    let flags = [
+        (model.task.integers == Integers::Wrap, " -fwrapv"),
+        (model.task.data_model == DataModel::Ilp32, " -m32"),
+    ];
+    let flags = flags.iter().filter(|(needed, _)| *needed).map(|(_, flag)| flag).join("");
+    let mut text = format!(
+        "/* Written by bwbv {VERSION}. With these inputs the program {ending}, and violates: {}\n   \
+         Build it without optimisation:  gcc -g{flags} {} THIS_FILE.c */\n{PRELUDE}",
+        commented(&model.task.property.to_string()),
+        commented(&model.task.source.name()),
+    );
+    for external in &model.translation.externals {
+        text += &definition(external, replay);
+    }
+    for assumption in &model.translation.assumptions {
+        if let Assumption::NoDefinition { variable } = assumption
+            && !["stdin", "stdout", "stderr"].contains(&variable.as_str())
+        {
+            text += &format!(
+                "\n/* The run does not depend on its first value. */\nlong long {variable}[1 << 12];\n"
+            );
+        }
+    }
+    Ok(text)
+}
+
+/// Why the run cannot be replayed, if it cannot.
+fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
+    let (task, map) = (&settled.model.task, &settled.model.map);
+    let results = || {
+        replay.stem.iter().chain(&replay.cycle).filter_map(|event| match &event.effect {
+            Effect::Returned { function, value } => Some((function, value, event.span)),
+            _ => None,
+        })
+    };
+    let external = |name: &str| {
+        settled.model.translation.externals.iter().find(|external| external.name == name)
+    };
+    let fits = |name: &str, value: &Int| {
+        external(name)
+            .and_then(|external| external.range.as_ref())
+            .is_some_and(|range| range.contains(value) && range.width() <= Some(65))
+    };
+    if task.entry != "main" {
+        Some(format!("the run starts in {}, which no main calls", task.entry))
+    } else if let Some(hidden) = replay.hidden.first() {
+        Some(format!(
+            "the run depends on {}{}, which no function returns",
+            hidden.what,
+            at(map, hidden.span)
+        ))
+    } else if let Some((function, value, span)) =
+        results().find(|(function, value, _)| !fits(function, value) || !is_identifier(function))
+    {
+        Some(format!(
+            "the run needs {value} from {function}(){}, which a harness cannot return",
+            at(map, span)
+        ))
+    } else if let Some(overflow) = &replay.overflow {
+        Some(format!(
+            "the run needs integers beyond the machine's: {}",
+            overflow_message(overflow, map)
+        ))
+    } else {
+        (!replay.calls_repeat).then(|| "the run needs new inputs in every round".into())
+    }
+}
+
+fn is_identifier(name: &str) -> bool {
+    name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '$')
+}
+
+fn definition(External { name, result, role, .. }: &External, replay: &Replay) -> String {
+    let fail = |message: &str| format!("dprintf(2, \"%s: {message}\\n\", __func__); abort();");
+    let body = match role {
+        _ if !is_identifier(name) => return String::new(),
+        ExternalRole::Error => fail("the error is reached"),
+        ExternalRole::Assert => format!("if (!condition) {{ {} }}", fail("the error is reached")),
+        ExternalRole::Assume => {
+            "if (!condition) { dprintf(2, \"an assumption failed\\n\"); exit(0); }".into()
+        }
+        ExternalRole::Exit => "exit(0);".into(),
+        ExternalRole::Input if result.as_deref() == Some("void") => String::new(),
+        ExternalRole::Input => {
+            let ty = result.as_deref().unwrap_or("long");
+            let stretches = stretches(name, replay).into_iter().map(|(times, values)| {
+                let literal = |value: &Int| {
+                    if *value < Int::ZERO {
+                        format!("-{}ull", -value)
+                    } else {
+                        format!("{value}ull")
+                    }
+                };
+                format!(
+                    "  {{{times}ull, {}, (const unsigned long long[]){{{}}}}},\n",
+                    values.len(),
+                    values.iter().map(literal).join(", ")
+                )
+            });
+            return format!(
+                "\nstatic const struct stretch {name}_results[] = {{\n{}}};\n\
+                 {ty} {name}() {{\n  static struct cursor at = {{{name}_results}};\n  return next(&at);\n}}\n",
+                stretches.format("")
+            );
+        }
+    };
+    let parameters = if matches!(role, ExternalRole::Assert | ExternalRole::Assume) {
+        "int condition"
+    } else {
+        ""
+    };
+    format!("\nvoid {name}({parameters}) {{ {body} }}\n")
+}
+
+/// What a function returns: lists of values, each with how often it comes; the last for ever.
+fn stretches(name: &str, replay: &Replay) -> Vec<(Int, Vec<Int>)> {
+    let results = |events: &[Event]| -> Vec<Int> {
+        let own = events.iter().filter_map(|event| match &event.effect {
+            Effect::Returned { function, value } if **function == *name => Some(value.clone()),
+            _ => None,
+        });
+        own.collect()
+    };
+    let mut all = Vec::new();
+    for part in replay.stem.split_inclusive(|event| matches!(event.effect, Effect::Skipped { .. }))
+    {
+        all.push((Int::ONE, results(part)));
+        if let [before @ .., Event { effect: Effect::Skipped { events, rounds }, .. }] = part {
+            all.push((
+                rounds.clone().min(u64::MAX.into()),
+                results(&before[before.len().saturating_sub(*events)..]),
+            ));
+        }
+    }
+    all.retain(|(times, values)| !values.is_empty() && !times.is_zero());
+    let cycle = results(&replay.cycle);
+    all.push((Int::ZERO, if cycle.is_empty() { vec![Int::ZERO] } else { cycle }));
+    all
+}

@@ -1,0 +1,47 @@
+//! The checker's obligations as SMT-LIB, for another solver's opinion.
+
+use bwbv_solver::{Budget, Solver};
+
+use super::VERSION;
+use super::c_text::commented;
+use crate::Verdict;
+use crate::engine::{Control, Settled};
+use crate::error::{Error, Result};
+
+pub fn write(settled: &Settled, control: &Control) -> Result<String> {
+    let Settled { model, view, checked, .. } = settled;
+    let obligations = checked.certificate().obligations(&view.system, view.variant.fidelity());
+    let obligations = obligations.map_err(|rejection| Error::Internal(rejection.to_string()))?;
+    let mut text = format!(
+        "; The obligations of the verdict {} on {}, from bwbv {VERSION}.\n; Property: {}\n\
+         ; There are {}, and each is expected to be unsat. Each asserts the opposite of its claim.\n\
+         ; Over integers, a bitwise operator is a function with instances of the rules (bwbv rules).\n\
+         ; Over bit-vectors, each term is as wide as its values need, so nothing overflows.\n",
+        Verdict::of(checked),
+        commented(&model.task.source.name()),
+        commented(&model.task.property.to_string()),
+        obligations.len(),
+    );
+    let mut solver =
+        Solver::new(model.task.rules.mode(), Budget::until(control.deadline, control.signal()));
+    for (number, obligation) in (1..).zip(obligations) {
+        solver.transcript = Some(Vec::new());
+        if !solver.refutes(&obligation.formulas).map_err(|_| control.passed_limit())? {
+            return Err(Error::NoEvidence(format!(
+                "the solver cannot show again that {}",
+                obligation.claim
+            )));
+        }
+        let query = solver.transcript.take().unwrap_or_default().pop();
+        let query = query.unwrap_or_else(|| {
+            "; Constant folding and ranges already decide it.\n(assert false)".into()
+        });
+        let reset = if number > 1 { "(reset)\n" } else { "" };
+        text += &format!(
+            "{reset}\n; {number}: {}\n(set-logic ALL)\n(set-info :status unsat)\n{}\n(check-sat)\n",
+            commented(&obligation.claim),
+            query.trim()
+        );
+    }
+    Ok(text)
+}

@@ -1,0 +1,7 @@
+//! The `bwbv` command.
+
+mod cli;
+
+fn main() {
+    cli::main();
+}

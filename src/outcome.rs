@@ -1,0 +1,117 @@
+//! A verdict, its report and its evidence.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Limits;
+use crate::engine::stack::{self, Deep};
+use crate::engine::{Settled, supervise};
+use crate::error::{Error, Result};
+use crate::evidence;
+use crate::report::Report;
+
+/// Whether the property holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// It holds on every run, and the checker has accepted the proof.
+    True,
+    /// A run violates it, and the checker has accepted that run.
+    False,
+    /// Neither was shown. The report says why.
+    Unknown,
+}
+
+impl Verdict {
+    pub(crate) fn of(checked: &bwbv_certificate::Checked) -> Self {
+        if checked.verdict() { Self::True } else { Self::False }
+    }
+}
+
+/// `TRUE`, `FALSE` or `UNKNOWN`.
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::True => "TRUE",
+            Self::False => "FALSE",
+            Self::Unknown => "UNKNOWN",
+        })
+    }
+}
+
+/// What [`crate::prove`] found. The methods for evidence give [`Error::NoEvidence`], with the
+/// reason, where there is none of that kind.
+pub struct Outcome {
+    report: Report,
+    settled: Option<Arc<Deep<Settled>>>,
+    limits: Limits,
+}
+
+impl fmt::Debug for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Outcome").field("verdict", &self.verdict()).finish_non_exhaustive()
+    }
+}
+
+impl Outcome {
+    pub(crate) fn new(report: Report, settled: Option<Settled>, limits: &Limits) -> Self {
+        Self {
+            report,
+            settled: settled.map(|settled| Arc::new(Deep::new(settled))),
+            limits: limits.clone(),
+        }
+    }
+
+    /// Whether the property holds.
+    pub fn verdict(&self) -> Verdict {
+        self.report.verdict
+    }
+
+    /// The report for a reader, without the line of the verdict. Its wording may change.
+    pub fn report(&self) -> String {
+        self.report.to_string()
+    }
+
+    /// The report as one JSON object, with the fields that `docs/formats.md` lists.
+    pub fn json(&self) -> String {
+        serde_json::to_string_pretty(&self.report).expect("a report has only strings as keys")
+    }
+
+    /// The certificate as JSON, for [`crate::check`].
+    pub fn certificate(&self) -> Result<String> {
+        self.write(evidence::certificate::write)
+    }
+
+    /// The checker's obligations in SMT-LIB, each expected `unsat`. This runs the checker again.
+    pub fn smt2(&self) -> Result<String> {
+        let settled = self.settled()?.clone();
+        supervise(&self.limits, move |control| evidence::smt2::write(&settled, control))
+    }
+
+    /// C that defines the input functions, so that the program makes the counterexample's run.
+    pub fn harness(&self) -> Result<String> {
+        self.write(evidence::harness::write)
+    }
+
+    /// An SV-COMP witness in format 2.1.
+    pub fn witness(&self) -> Result<String> {
+        self.write(evidence::witness::write)
+    }
+
+    /// The headers that the preprocessor read for a verdict of TRUE or FALSE.
+    pub fn headers(&self) -> Vec<PathBuf> {
+        self.settled.as_ref().map(|settled| settled.model.map.headers()).unwrap_or_default()
+    }
+
+    fn settled(&self) -> Result<&Arc<Deep<Settled>>> {
+        self.settled.as_ref().ok_or_else(|| Error::NoEvidence("the verdict is UNKNOWN".into()))
+    }
+
+    fn write(&self, writer: fn(&Settled) -> Result<String>) -> Result<String> {
+        let settled = self.settled()?;
+        stack::run(|| writer(settled))
+    }
+}

@@ -1,0 +1,104 @@
+//! A proof, loop by loop.
+
+use bwbv_certificate::{Certificate, Claim};
+use bwbv_cfg::{Map, Place as Kind, Point};
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::rules::{self, RuleUse};
+use super::{Place, shown};
+use crate::engine::{Control, Settled};
+
+#[derive(Serialize)]
+pub struct Proof {
+    pub(super) loops: Vec<Loop>,
+    /// What holds when a recursive function returns.
+    pub(super) summaries: Vec<Summary>,
+    /// No run that can violate the property passes this many loop heads.
+    pub(super) bound: Option<u32>,
+    /// The rules that belong to no loop.
+    pub(super) rules: Vec<RuleUse>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Loop {
+    pub location: Option<Place>,
+    pub text: String,
+    pub cases: Vec<Case>,
+    pub rules: Vec<RuleUse>,
+}
+
+/// What is claimed at a loop's head, for LTL in one state of the automaton.
+#[derive(Serialize)]
+pub(super) struct Case {
+    pub state: Option<String>,
+    pub ranking_function: Vec<String>,
+    pub stride: u32,
+    pub invariant: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Summary {
+    pub location: Option<Place>,
+    pub text: String,
+    pub invariant: Vec<String>,
+}
+
+fn conjuncts(claim: &Claim) -> Vec<String> {
+    claim.invariant.conjuncts().iter().map(shown).collect()
+}
+
+impl Proof {
+    pub(super) fn of(settled: &Settled, control: &Control) -> Self {
+        let (map, view) = (&settled.model.map, &settled.view);
+        let (claims, bound) = match settled.checked.certificate() {
+            Certificate::Proof(proof) => (&proof.claims[..], None),
+            Certificate::Bound(steps) => (&[][..], Some(*steps)),
+            Certificate::Counterexample(_) => (&[][..], None),
+        };
+        let mut loops: Map<Point, Loop> = Map::default();
+        let mut summaries = Vec::new();
+        for (location, claim) in view.system.locations.iter().zip(claims) {
+            if let (Kind::Return(procedure), false) = (location.place, claim.invariant.is_true()) {
+                let span = settled.model.translation.unit.procedures[procedure as usize].span;
+                summaries.push(Summary {
+                    location: Place::of(map, span),
+                    text: map.written(span),
+                    invariant: conjuncts(claim),
+                });
+            }
+            let Some(head) = view.program.heads.get(&location.point) else { continue };
+            let new = || Loop {
+                location: Place::of(map, head.span),
+                text: map.written(head.span),
+                cases: Vec::new(),
+                rules: Vec::new(),
+            };
+            let cases = &mut loops.entry(location.point).or_insert_with(new).cases;
+            if *claim != Claim::default() {
+                let state = location.name.split_once('/').map(|(_, state)| state.into());
+                let ranking_function = claim.rank.iter().map(shown).collect();
+                cases.push(Case {
+                    state,
+                    ranking_function,
+                    stride: claim.stride,
+                    invariant: conjuncts(claim),
+                });
+            }
+        }
+        loops.sort_by_cached_key(|point, _| view.program.heads.get_index_of(point));
+        let mut others = Vec::new();
+        for (point, rule) in rules::used(settled, control).into_iter().unique() {
+            point
+                .and_then(|point| loops.get_mut(&point))
+                .map_or(&mut others, |one| &mut one.rules)
+                .push(rule);
+        }
+        Self {
+            loops: loops.into_values().collect(),
+            summaries,
+            bound,
+            rules: others.into_iter().unique().collect(),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! A report as text.
+
+use std::fmt::{self, Formatter};
+
+use itertools::Itertools;
+
+use super::proof::Proof;
+use super::rules::RuleUse;
+use super::run::{Ending, Run, Step};
+use super::unknown::Reason;
+use super::{Place, Report};
+use crate::Property;
+
+/// Of a longer list, the middle is left out.
+const MOST_ROWS: usize = 60;
+const WIDEST_COLUMN: usize = 48;
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.proof.iter().try_for_each(|proof| write_proof(f, proof, &self.property))?;
+        self.counterexample.iter().try_for_each(|run| write_run(f, run))?;
+        self.reason.iter().try_for_each(|reason| write_reason(f, reason))?;
+        writeln!(f, "property: {}", self.property)?;
+        self.assumptions.iter().try_for_each(|assumption| writeln!(f, "assumed:  {assumption}"))?;
+        self.warnings.iter().try_for_each(|warning| writeln!(f, "warning:  {warning}"))
+    }
+}
+
+fn place(location: &Option<Place>) -> String {
+    location.as_ref().map(ToString::to_string).unwrap_or_default()
+}
+
+/// A label, and beside it one value on each line.
+fn field(
+    f: &mut Formatter<'_>,
+    label: &str,
+    values: impl IntoIterator<Item = impl fmt::Display>,
+) -> fmt::Result {
+    values.into_iter().enumerate().try_for_each(|(index, value)| {
+        writeln!(f, "    {:<18}{value}", if index == 0 { label } else { "" })
+    })
+}
+
+fn write_rules(f: &mut Formatter<'_>, rules: &[RuleUse]) -> fmt::Result {
+    let operators = rules.iter().map(|one| (&one.operator, &one.location)).unique();
+    let lines = operators.map(|(operator, location)| {
+        let mut names = rules
+            .iter()
+            .filter(|one| (&one.operator, &one.location) == (operator, location))
+            .map(|one| one.rule);
+        let at = location.as_ref().map(|place| format!(" at {place}")).unwrap_or_default();
+        format!("{}, for {operator}{at}", names.join(", "))
+    });
+    field(f, "rules", lines)
+}
+
+fn write_proof(f: &mut Formatter<'_>, proof: &Proof, property: &Property) -> fmt::Result {
+    let claim = match property {
+        Property::Termination => "ends",
+        Property::Reachability => "leads to no error",
+        Property::Ltl(_) => "is on no violating run",
+    };
+    for one in &proof.loops {
+        writeln!(f, "{}  {}  {claim}", place(&one.location), one.text)?;
+        for case in &one.cases {
+            case.state
+                .iter()
+                .try_for_each(|state| writeln!(f, "  in state {state} of the automaton"))?;
+            let rank = match &case.ranking_function[..] {
+                [] => None,
+                [only] => Some(only.clone()),
+                parts => Some(format!("({})", parts.join(", "))),
+            };
+            let stride = match (case.stride, &rank) {
+                (1, _) => None,
+                (stride, None) => Some(format!("fewer than {stride} rounds in a row")),
+                (stride, Some(_)) => Some(format!("the rank falls every {stride} rounds")),
+            };
+            field(f, "ranking function", rank)?;
+            field(f, "rounds", stride)?;
+            field(f, "invariant", &case.invariant)?;
+        }
+        write_rules(f, &one.rules)?;
+    }
+    for summary in &proof.summaries {
+        writeln!(f, "{}  {}  returns", place(&summary.location), summary.text)?;
+        field(f, "summary", &summary.invariant)?;
+    }
+    match proof.bound {
+        Some(bound) => {
+            writeln!(f, "after {bound} rounds of its loops, no run can still violate the property")?
+        }
+        None if proof.loops.is_empty() && *property == Property::Termination => {
+            writeln!(f, "no loop can run")?
+        }
+        None if proof.loops.is_empty() => writeln!(f, "no path leads to a violation")?,
+        None if !proof.rules.is_empty() => writeln!(f, "outside the loops")?,
+        None => {}
+    }
+    write_rules(f, &proof.rules)
+}
+
+fn table(f: &mut Formatter<'_>, title: &str, mut rows: Vec<[String; 3]>) -> fmt::Result {
+    if rows.len() > MOST_ROWS {
+        let note = format!("{} more lines, which --json has", rows.len() - MOST_ROWS);
+        rows.splice(
+            MOST_ROWS / 2..rows.len() - MOST_ROWS / 2,
+            [[String::new(), "...".into(), note]],
+        );
+    }
+    let [first, second] = [0, 1].map(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN)
+    });
+    writeln!(f, "{title}")?;
+    rows.iter().try_for_each(|[place, text, effect]| {
+        writeln!(f, "    {place:<first$}  {text:<second$}  {effect}")
+    })
+}
+
+fn write_run(f: &mut Formatter<'_>, run: &Run) -> fmt::Result {
+    let rows = |steps: &[Step]| {
+        steps
+            .iter()
+            .map(|step| [place(&step.location), step.text.clone(), step.effect.clone()])
+            .collect_vec()
+    };
+    let inputs = run.inputs.iter().map(|input| {
+        [
+            place(&input.location),
+            input.what.clone(),
+            format!("{}{}", input.value, if input.in_cycle { ", in the cycle" } else { "" }),
+        ]
+    });
+    for (title, rows) in [("inputs", inputs.collect_vec()), ("stem", rows(&run.stem))] {
+        if !rows.is_empty() {
+            table(f, title, rows)?;
+        }
+    }
+    match (run.ending, &run.recurrent_set) {
+        (Ending::Error, _) => writeln!(f, "the run ends in an error"),
+        (Ending::Exit, _) => writeln!(f, "the run ends, and its last state repeats for ever"),
+        (Ending::Cycle, _) if run.cycle.is_empty() => {
+            writeln!(f, "the run goes on for ever, and assigns nothing more")
+        }
+        (Ending::Cycle, None) => table(f, "cycle, which repeats for ever", rows(&run.cycle)),
+        (Ending::Cycle, Some(states)) => {
+            table(f, "cycle, first round", rows(&run.cycle))?;
+            writeln!(f, "such rounds follow for ever, each from a state with  {states}")
+        }
+    }
+}
+
+fn write_reason(f: &mut Formatter<'_>, reason: &Reason) -> fmt::Result {
+    reason
+        .loops
+        .iter()
+        .try_for_each(|one| writeln!(f, "{}  {}  resisted", place(&one.location), one.text))?;
+    field(f, "no rank for", reason.step.iter().filter(|_| !reason.loops.is_empty()))?;
+    writeln!(f, "reason:   {}", reason.message)?;
+    reason.advice.iter().try_for_each(|advice| writeln!(f, "try:      {advice}"))
+}
