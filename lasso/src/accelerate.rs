@@ -20,17 +20,21 @@ fn changes(from: &Valuation, to: &Valuation) -> Option<Map<Term, Int>> {
     changes.collect()
 }
 
+/// The period of the run's last rounds, and what each adds to the variables, if that is constant.
+pub fn steady_changes(run: &Run) -> Option<(usize, Map<Term, Int>)> {
+    let count = run.visits.len();
+    run.periods().filter(|period| 2 * period <= count).take(4).find_map(|period| {
+        let [first, second] = [count - 2 * period, count - period].map(|index| &run.visits[index].state);
+        let latest = changes(second, &run.state).filter(|latest| !latest.is_empty())?;
+        (changes(first, second)? == latest).then_some((period, latest))
+    })
+}
+
 /// Moves the run to the end of its current stretch of equal rounds, if that is far and finite.
 pub fn leap(run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
     let count = run.visits.len();
-    let steady = run.periods().filter(|period| 2 * period <= count).take(4).find_map(|period| {
-        let [first, second] =
-            [count - 2 * period, count - period].map(|index| &run.visits[index].state);
-        let latest = changes(second, &run.state).filter(|latest| !latest.is_empty())?;
-        (changes(first, second)? == latest).then_some((period, latest))
-    });
-    let Some((period, changes)) = steady else { return Ok(false) };
-    let round = run.visits[count - period..].to_vec();
+    let Some((period, changes)) = steady_changes(run) else { return Ok(false) };
+let round = run.visits[count - period..].to_vec();
     let start = &round[0].state;
     let state_in = |rounds: &Term| -> State {
         let value = |(variable, value): (&Term, &Value)| match changes.get(variable) {

@@ -1,10 +1,12 @@
 //! Continues a run, and makes a counterexample of it if it does not end.
 
+use std::collections::BTreeSet;
+
 use bwbv_certificate::{Counterexample, Move, Region};
 use bwbv_cfg::{Evaluator, Interval, LocationId, Map, Set, System, Term, Value};
 use bwbv_solver::{Exhausted, Solver};
 
-use crate::accelerate::leap;
+use crate::accelerate::{leap, steady_changes};
 use crate::choices::Chooser;
 use crate::dependence::{Cells, deciding, needed_around, needed_before, pinned};
 use crate::recurrent::recurrent_set;
@@ -44,12 +46,22 @@ impl Closer {
                 return Ok(Some(found));
             }
             if !self.is_worth_trying(&run) {
-                return Ok(None);
-            }
-            if let Some(found) = generalise(&run, solver)? {
-                return Ok(Some(found));
-            }
-            if !survives || !leap(&mut run, solver)? {
+    return Ok(None);
+}
+// Words that shift or wrap soon repeat, which is cheaper to wait for than to generalise.
+if survives && steady_changes(&run).is_none() {
+    let mut longer = run.clone();
+    match extend(&mut longer, chooser, 4 * length.min(256), solver)? {
+        Ending::Repeats(start) => return Ok(lasso(&longer, start)),
+        Ending::Stops if given == 0 => return Ok(None),
+        _ => {}
+    }
+}
+            let found = generalise(&run, solver).inspect_err(|_| self.interrupted(&run))?;
+if found.is_some() {
+    return Ok(found);
+}
+            if !survives || !leap(&mut run, solver).inspect_err(|_| self.interrupted(&run))? {
                 break;
             }
         }
@@ -57,30 +69,27 @@ impl Closer {
     }
 
     /// A kind of run is tried on its first, second, fourth, eighth time and so on.
-    fn is_worth_trying(&mut self, run: &Run) -> bool {
-        let tail = &run.visits[run.visits.len() / 2..];
-        let signs = |visit: &Visit| {
-            let values = visit.state.values().chain(visit.inputs.values());
-            values
-                .map(
-                    |value| {
-                        if let Value::Int(value) = value { value.cmp(&0.into()) as i8 } else { 0 }
-                    },
-                )
-                .collect()
-        };
-        let mut kind: Vec<(usize, Vec<i8>)> = tail
-            .iter()
-            .map(|visit| (visit.transition, signs(visit)))
-            .collect::<Set<_>>()
-            .into_iter()
-            .collect();
-        kind.sort();
-        kind.push((run.leaps.len(), Vec::new()));
-        let attempts = self.attempts.entry(kind).or_default();
-        *attempts += 1;
-        attempts.is_power_of_two()
-    }
+fn is_worth_trying(&mut self, run: &Run) -> bool {
+    let attempts = self.attempts.entry(kind_of(run)).or_default();
+    *attempts += 1;
+    attempts.is_power_of_two()
+}
+
+/// A try that ran out of work does not count.
+fn interrupted(&mut self, run: &Run) {
+    self.attempts.entry(kind_of(run)).and_modify(|attempts| *attempts -= 1);
+}
+}
+
+/// The transitions in the later half of a run, each with the signs of its values.
+fn kind_of(run: &Run) -> Vec<(usize, Vec<i8>)> {
+    let tail = &run.visits[run.visits.len() / 2..];
+    let signs = |visit: &Visit| {
+        let values = visit.state.values().chain(visit.inputs.values());
+        values.map(|value| if let Value::Int(value) = value { value.cmp(&0.into()) as i8 } else { 0 }).collect()
+    };
+    let steps: BTreeSet<(usize, Vec<i8>)> = tail.iter().map(|visit| (visit.transition, signs(visit))).collect();
+    steps.into_iter().chain([(run.leaps.len(), Vec::new())]).collect()
 }
 
 enum Ending {
@@ -96,7 +105,10 @@ fn extend(
     length: usize,
     solver: &mut Solver,
 ) -> Result<Ending, Exhausted> {
-    let mut seen: Map<(LocationId, Vec<Value>), usize> = Map::default();
+    /// A run that is back in an old state this often in a row is going nowhere.
+const MOST_IDLE: usize = 24;
+let mut seen: Map<(LocationId, Vec<Value>), usize> = Map::default();
+let mut idle = 0;
     let (mut accepted_at, goal) = (None, run.visits.len() + length);
     for index in 0..=goal {
         let (location, state) = run
@@ -111,7 +123,12 @@ fn extend(
             return Ok(Ending::Repeats(first));
         }
         if index == run.visits.len() {
-            let is_huge = |value: &Value| matches!(value, Value::Int(value) if Interval::point(value.clone()).width() > Some(WIDEST));
+idle = if first < index { idle + 1 } else { 0 };
+chooser.steady &= idle == 0;
+if idle > MOST_IDLE {
+    return Ok(Ending::Stops);
+}
+let is_huge = |value: &Value| matches!(value, Value::Int(value) if Interval::point(value.clone()).width() > Some(WIDEST));
             if index == goal || run.state.values().any(is_huge) {
                 break;
             }

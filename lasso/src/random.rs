@@ -25,9 +25,9 @@ impl<'a> RandomSearch<'a> {
     pub fn refute(&mut self, solver: &mut Solver) -> Result<Option<Counterexample>, Exhausted> {
         while self.runs < MOST_RUNS {
             self.runs += 1;
-            let is_early = self.runs < 64;
+            let is_early = self.runs < 12;
             self.chooser.magnitude =
-                if is_early { 1 + self.runs / 3 } else { [3, 10, 30, 200][self.runs as usize % 4] };
+                if is_early { 1 + self.runs / 2 } else { [3, 10, 30, 200][self.runs as usize % 4] };
             self.chooser.steady = !self.runs.is_multiple_of(5);
             self.chooser.rescues = if self.runs % 8 == 1 { 4 } else { 0 };
             self.chooser.remembered.clear();

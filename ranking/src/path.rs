@@ -41,7 +41,8 @@ impl Setting<'_> {
         solver: &mut Solver,
     ) -> Result<Path, Exhausted> {
         let mut linearizer = Linearizer::new(solver.rules(), model);
-        let mut forward = Rewriter::substituting(&stride.after);
+        linearizer.fine = self.measures;
+let mut forward = Rewriter::substituting(&stride.after);
         linearizer.decide(&stride.condition);
         let accepting = linearizer.decide(&stride.accepting);
         let before = self.features[&stride.source]

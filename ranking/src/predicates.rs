@@ -1,6 +1,6 @@
 //! Predicates to split a loop by, taken from the paths that resisted ranking.
 
-use bwbv_cfg::{LocationId, Set, System, Term};
+use bwbv_cfg::{LocationId, Op, Set, System, Term};
 use bwbv_invariant::{comparisons, is_over_state};
 use itertools::Itertools;
 
@@ -10,14 +10,15 @@ fn atom(test: &Term) -> Term {
     test.polarity().0.clone()
 }
 
-/// The comparisons that every pass through a component must satisfy.
+/// The comparisons that every pass through a component must satisfy, and for a `!=` its two sides.
 pub fn guards(system: &System, component: &[LocationId]) -> Set<Term> {
     let conjuncts =
         system.inside(component).flat_map(|(_, step)| step.guard.conjuncts()).collect_vec();
-    conjuncts
-        .iter()
-        .map(atom)
-        .filter(|test| is_over_state(test) && comparisons([test]).next() == Some(test))
+    let sides = conjuncts.iter().filter_map(|test| match test.polarity() {
+    (inner, false) if let Some((Op::Zero, [difference])) = inner.as_app() => Some(difference.non_negative()),
+    _ => None,
+});
+conjuncts.iter().cloned().chain(sides).map(|test| atom(&test)).filter(|test| is_over_state(test) && comparisons([test]).next() == Some(test))
         .collect()
 }
 

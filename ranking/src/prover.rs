@@ -5,6 +5,8 @@ use bwbv_cfg::{LocationId, Set, System, Term};
 use bwbv_invariant::{Detail, Inference, Known, exclude};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
+use itertools::Itertools;
+
 use crate::predicates;
 use crate::synthesis::{Problem, Ranking, Resisted};
 
@@ -12,9 +14,10 @@ use crate::synthesis::{Problem, Ranking, Resisted};
 enum Strategy {
     /// Rank with what is known already.
     Plain,
-    /// Infer invariants, then split cases for some rounds, ranking steps that far apart.
-    Refine { detail: Detail, stride: u32, rounds: usize },
-    /// Split the locations before the component by their own comparisons.
+    Refine(Effort),
+/// Rank by bit-level measures, with what is known already.
+Measure,
+/// Split the locations before the component by their own comparisons.
     SplitUpstream,
     /// Ask for invariants under which the steps that resisted cannot happen.
     Exclude,
@@ -22,21 +25,38 @@ enum Strategy {
     Unroll,
 }
 
-const STRATEGIES: [Strategy; 9] = [
-    Strategy::Plain,
-    Strategy::Refine { detail: Detail::Basic, stride: 1, rounds: 2 },
-    Strategy::Refine { detail: Detail::Rich, stride: 1, rounds: 1 },
-    Strategy::Refine { detail: Detail::Basic, stride: 2, rounds: 1 },
-    Strategy::Exclude,
-    Strategy::Unroll,
-    Strategy::Refine { detail: Detail::Rich, stride: 1, rounds: 6 },
-    Strategy::SplitUpstream,
-    Strategy::Refine { detail: Detail::Rich, stride: 2, rounds: 4 },
+/// Infer invariants, then split cases for some rounds, ranking steps that are `stride` apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Effort {
+    detail: Detail,
+    stride: u32,
+    rounds: usize,
+    /// Whether to rank by bit-level measures too.
+    measures: bool,
+}
+
+const LINEAR: Effort = Effort { detail: Detail::Basic, stride: 1, rounds: 0, measures: false };
+const RICH: Effort = Effort { detail: Detail::Rich, measures: true, ..LINEAR };
+
+/// Each with the work that it gets at first. One that needs more gets four times as much next time.
+const STRATEGIES: [(Strategy, u64); 10] = [
+    (Strategy::Plain, 200_000),
+    (Strategy::Refine(Effort { rounds: 2, ..LINEAR }), 400_000),
+    (Strategy::Measure, 500_000),
+    (Strategy::Refine(Effort { rounds: 1, ..RICH }), 600_000),
+    (Strategy::Refine(Effort { stride: 2, rounds: 1, ..LINEAR }), 650_000),
+    (Strategy::Unroll, 700_000),
+    (Strategy::Exclude, 750_000),
+    (Strategy::Refine(Effort { rounds: 6, measures: false, ..RICH }), 1_700_000),
+    (Strategy::SplitUpstream, 1_800_000),
+    (Strategy::Refine(Effort { stride: 2, rounds: 4, ..RICH }), 3_000_000),
 ];
 
 /// The component that the prover is held up at.
 #[derive(Clone, Debug)]
 pub struct Obstacle {
+/// The locations of the components that have been ranked: no counterexample ends there.
+pub ranked: Vec<LocationId>,
     pub locations: Vec<LocationId>,
     /// The conditions of a step there that no ranking function was found for.
     pub step: Vec<Term>,
@@ -60,8 +80,8 @@ pub struct Prover<'a> {
     /// The components with an accepting step. Those before `next` are settled.
     components: Vec<Vec<LocationId>>,
     next: usize,
-    /// The strategies that have failed on the next component, though they had enough time.
-    failed: Set<Strategy>,
+    /// The strategies that may still settle the next component, and the work that each gets next.
+strategies: Vec<(Strategy, u64)>,
     resisted: Resisted,
 }
 
@@ -77,14 +97,14 @@ impl<'a> Prover<'a> {
             claims: vec![Claim::default(); system.locations.len()],
             components,
             next: 0,
-            failed: Set::default(),
+            strategies: STRATEGIES.into(),
             resisted: Vec::new(),
         }
     }
 
     pub fn obstacle(&self) -> Option<Obstacle> {
         let tests = self.resisted.first().into_iter().flat_map(|path| &path.tests);
-        Some(Obstacle {
+        Some(Obstacle { ranked: self.components[..self.next].concat(),
             locations: self.components.get(self.next)?.clone(),
             step: tests.map(|(test, _)| test.non_negative()).collect(),
         })
@@ -103,45 +123,44 @@ impl<'a> Prover<'a> {
                 self.claims[location].stride = argument.stride;
             }
             self.next += 1;
-            self.failed.clear();
+            self.strategies = STRATEGIES.into();
             self.resisted.clear();
         }
         self.finish(solver).map(Some)
     }
 
-    /// No strategy gets all that is left, so that one which is stuck leaves time for the next.
-    fn settle(
-        &mut self,
-        component: &[LocationId],
-        solver: &mut Solver,
-    ) -> Result<Option<Argument>, Exhausted> {
-        for strategy in STRATEGIES {
-            if self.failed.contains(&strategy) {
-                continue;
-            }
-            let share = solver.budget.remaining() / 2;
-            match solver.within(share, |solver| self.attempt(strategy, component, solver))? {
-                Some(Some(argument)) => return Ok(Some(argument)),
-                Some(None) => drop(self.failed.insert(strategy)),
-                None => {}
-            }
+    /// Always tries the strategy that asks for least, so that one which is stuck leaves time for the others.
+fn settle(&mut self, component: &[LocationId], solver: &mut Solver) -> Result<Option<Argument>, Exhausted> {
+    while let Some(index) = self.strategies.iter().position_min_by_key(|(_, work)| *work) {
+        let (strategy, work) = self.strategies[index];
+        if solver.budget.remaining() <= work {
+            return Err(Exhausted);
         }
-        if self.failed.len() == STRATEGIES.len() { Ok(None) } else { Err(Exhausted) }
+        bwbv_cfg::trace!(1, "== {strategy:?} on {component:?} share {work}");
+        let undecided = solver.undecided;
+        match solver.within(work, |solver| self.attempt(strategy, component, solver))? {
+            Some(Some(argument)) => return Ok(Some(argument)),
+            Some(None) if solver.undecided == undecided => drop(self.strategies.remove(index)),
+            _ => self.strategies[index].1 = work.saturating_mul(4),
+        }
     }
+    Ok(None)
+}
 
-    fn attempt(
+fn attempt(
         &mut self,
         strategy: Strategy,
         component: &[LocationId],
         solver: &mut Solver,
     ) -> Result<Option<Argument>, Exhausted> {
         match strategy {
-            Strategy::Plain => self.rank(component, None, 1, &[], solver),
-            Strategy::Refine { detail, stride, rounds } => {
-                self.infer_upstream(component[0], detail, solver)?;
-                self.refine(component, self.known.clone(), detail, stride, rounds, solver)
-            }
-            Strategy::SplitUpstream => self.split_upstream(component, solver),
+            Strategy::Plain => self.rank(component, None, LINEAR, &[], solver),
+Strategy::Measure => self.rank(component, None, RICH, &[], solver),
+Strategy::Refine(effort) => {
+    self.infer_upstream(component[0], effort.detail, solver)?;
+    self.refine(component, self.known.clone(), effort, solver)
+}
+Strategy::SplitUpstream => self.split_upstream(component, solver),
             Strategy::Exclude => self.exclude(component, solver),
             Strategy::Unroll => self.unroll(component, solver),
         }
@@ -150,14 +169,12 @@ impl<'a> Prover<'a> {
     fn rank(
         &mut self,
         component: &[LocationId],
-        known: Option<&Known>,
-        stride: u32,
-        predicates: &[Term],
+        known: Option<&Known>, Effort { stride, measures, .. }: Effort, predicates: &[Term],
         solver: &mut Solver,
     ) -> Result<Option<Argument>, Exhausted> {
-        let problem =
-            Problem { system: self.system, component, known: known.unwrap_or(&self.known), stride };
-        Ok(match problem.rank(predicates, solver)? {
+        let problem = Problem { system: self.system, component, known: known.unwrap_or(&self.known), stride };
+bwbv_cfg::trace!(1, "  rank left {} preds {predicates:?} inv {:.600}", solver.budget.remaining(), format!("{:?}", component.iter().map(|l| problem.known.at(*l)).collect::<Vec<_>>()));
+        Ok(match problem.rank(predicates, measures, solver)? {
             Ok(ranking) => Some(Argument { ranking, stride, known: known.cloned() }),
             Err(paths) => {
                 self.resisted = paths;
@@ -189,18 +206,15 @@ impl<'a> Prover<'a> {
     fn refine(
         &mut self,
         component: &[LocationId],
-        base: Known,
-        detail: Detail,
-        stride: u32,
-        rounds: usize,
+        base: Known, effort: Effort,
         solver: &mut Solver,
     ) -> Result<Option<Argument>, Exhausted> {
-        if let Some(argument) = self.rank(component, Some(&base), stride, &[], solver)? {
+        if let Some(argument) = self.rank(component, Some(&base), effort, &[], solver)? {
             return Ok(Some(argument));
         }
         let group = self.inference().group_of(component[0]);
         let mut predicates: Vec<Term> = Vec::new();
-        for round in 0..=rounds {
+        for round in 0..=effort.rounds {
             let mut candidates = if round == 0 {
                 predicates::guards(self.system, component)
             } else {
@@ -215,12 +229,12 @@ impl<'a> Prover<'a> {
             }
             predicates.extend(candidates.into_iter().take(3 + round));
             let mut known = base.clone();
-            if !self.inference().infer(group, &predicates, detail, &mut known, solver)? {
+            if !self.inference().infer(group, &predicates, effort.detail, &mut known, solver)? {
                 break;
             }
             // One ranking function for all cases is easier to read.
             for split in (round == 0).then_some(&[][..]).into_iter().chain([&predicates[..]]) {
-                if let Some(argument) = self.rank(component, Some(&known), stride, split, solver)? {
+                if let Some(argument) = self.rank(component, Some(&known), effort, split, solver)? {
                     return Ok(Some(argument));
                 }
             }
@@ -248,7 +262,7 @@ impl<'a> Prover<'a> {
             let own: Vec<Term> = own.into_iter().take(MOST_PREDICATES).collect();
             inference.infer(group, &own, Detail::Rich, &mut known, solver)?;
         }
-        self.refine(component, known, Detail::Rich, 1, 2, solver)
+        self.refine(component, known, Effort { rounds: 2, ..RICH }, solver)
     }
 
     /// Each round rules out the paths that resisted, or at least one of them.
@@ -265,7 +279,7 @@ impl<'a> Prover<'a> {
         let mut options =
             vec![accepting.map(|(_, step)| (step.source, step.guard.clone())).collect::<Vec<_>>()];
         for _ in 0..ROUNDS {
-            if let Some(argument) = self.rank(component, Some(&known), 1, &[], solver)? {
+            if let Some(argument) = self.rank(component, Some(&known), LINEAR, &[], solver)? {
                 return Ok(Some(argument));
             }
             for path in self.resisted.iter().take(MOST_TRIED) {
@@ -337,7 +351,7 @@ impl<'a> Prover<'a> {
                 goals.push((one.source, one.condition.and(&!&respects)));
             }
         }
-        let needed = solver.within(solver.budget.remaining() / 2, |solver| {
+        let needed = solver.within(solver.budget.remaining() * 3 / 4, |solver| {
             self.known.needed_for(self.system, goals, solver)
         })?;
         let known = needed.as_ref().unwrap_or(&self.known);

@@ -29,11 +29,9 @@ impl Problem<'_> {
         strides(self.system, self.component, self.stride, |end| self.known.at(end))
     }
 
-    /// Each of `predicates` splits the locations that have its variables.
-    pub fn rank(
-        &self,
-        predicates: &[Term],
-        solver: &mut Solver,
+    /// Each of `predicates` splits the locations that have its variables. With `measures`,
+/// bit-level terms are tried where linear ones fail.
+    pub fn rank(&self, predicates: &[Term], measures: bool, solver: &mut Solver,
     ) -> Result<Result<Ranking, Resisted>, Exhausted> {
         let strides = self.strides();
         if let Some(ranking) = self.counter(&strides, solver)? {
@@ -43,8 +41,8 @@ impl Problem<'_> {
         let is_nonlinear = |term: &Term| {
             matches!(term.as_app(), Some((Op::Bit(_) | Op::Mod | Op::Div | Op::Mul, _)))
         };
-        let mut terms = Term::subterms(strides.iter().flat_map(|stride| stride.after.values()));
-        if first.as_ref().is_err_and(|paths| !paths.is_empty()) && terms.any(is_nonlinear) {
+        let mut terms = Term::subterms(strides.iter().flat_map(|stride| stride.after.values().chain([&stride.condition])));
+        if measures && first.as_ref().is_err_and(|paths| !paths.is_empty()) && terms.any(is_nonlinear) {
             return Ok(self.rank_with(&strides, predicates, true, solver)?.or(first));
         }
         Ok(first)
@@ -115,6 +113,7 @@ impl Problem<'_> {
                 .map(|(location, own)| (*location, piecewise(&ranks, *location, own)))
                 .collect();
             let count = learner.paths.len();
+bwbv_cfg::trace!(2, "    try {ranking:?} left {} last {:?}", solver.budget.remaining(), learner.paths.last().map(|p| (p.polyhedron.formula(), p.after.iter().map(|a| a.clone().into_term()).collect::<Vec<_>>())));
             for stride in strides {
                 let invariant = self.known.at(stride.source);
                 let respects = stride.respects(&ranking[&stride.source], &ranking[&stride.target]);

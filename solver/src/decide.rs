@@ -10,7 +10,7 @@ use crate::session::Session;
 use crate::{Budget, Exhausted};
 
 /// What integer arithmetic gets before bit-vectors are tried.
-const FIRST_TRY: u64 = 40_000;
+const FIRST_TRY: u64 = 12_000;
 const MOST_REFINEMENTS: usize = 8;
 /// Where to look for a model when variables have no bounds.
 const WINDOW: IntType = IntType::signed(34);
@@ -48,7 +48,9 @@ pub struct Solver {
     pub budget: Budget,
     /// If set, it gains an SMT-LIB text for each query that Z3 refutes.
     pub transcript: Option<Vec<String>>,
-    rules: Mode,
+    /// How many queries have had no answer within their limit.
+pub undecided: u64,
+rules: Mode,
     exact: bool,
     session: Option<Session>,
     pub(crate) rationals: Option<z3::Solver>,
@@ -61,7 +63,7 @@ impl Solver {
         let exact = rules == Mode::Full;
         Self {
             budget,
-            transcript: None,
+            transcript: None, undecided: 0,
             rules,
             exact,
             session: None,
@@ -85,8 +87,10 @@ impl Solver {
         limit: u64,
         work: impl FnOnce(&mut Self) -> Result<T, Exhausted>,
     ) -> Result<Option<T>, Exhausted> {
-        let reserve = self.budget.restrict(limit);
-        let result = work(self);
+        let (reserve, per_query) = (self.budget.restrict(limit), self.budget.per_query);
+self.budget.per_query = per_query.min(limit / 2);
+let result = work(self);
+self.budget.per_query = per_query;
         self.budget.refund(reserve);
         match result {
             Ok(value) => Ok(Some(value)),
@@ -100,6 +104,12 @@ impl Solver {
 
     /// Decides a conjunction. It is faster if what it shares with the last one comes first.
     pub fn check(&mut self, formulas: &[Term]) -> Result<Answer, Exhausted> {
+let answer = self.decide(formulas)?;
+self.undecided += u64::from(matches!(answer, Answer::Unknown));
+Ok(answer)
+}
+
+fn decide(&mut self, formulas: &[Term]) -> Result<Answer, Exhausted> {
         let formulas: Vec<Term> =
             formulas.iter().filter(|formula| !formula.is_true()).cloned().collect();
         let whole = Term::all(formulas.iter().cloned());
@@ -107,7 +117,8 @@ impl Solver {
             self.budget.spend(1)?;
             return Ok(if holds { Answer::Sat(Valuation::default()) } else { Answer::Unsat });
         }
-        let prefers_bits = self.failures.get(&formulas[0]).is_some_and(|failures| *failures > 1);
+        bwbv_cfg::trace!(3, "     check {formulas:?}");
+let prefers_bits = self.failures.get(&formulas[0]).is_some_and(|failures| *failures > 0);
         let mut first = Answer::Unknown;
         if !prefers_bits {
             let may_switch = self.prepare(&formulas)?.is_bit_level() && self.exact;
@@ -182,6 +193,7 @@ impl Solver {
         /// Z3 hardly counts the work of setting up its tactics.
         const SETUP: u64 = 4_000;
         self.budget.spend(SETUP)?;
+bwbv_cfg::trace!(2, "      bits exact={}", query.is_exact());
         let steps = ["propagate-values", "solve-eqs", "simplify", "bit-blast", "sat"];
         let solver = steps
             .into_iter()
@@ -189,7 +201,7 @@ impl Solver {
             .solver();
         let encoder = query.assert_in(&solver);
         let text = self.transcript.as_ref().map(|_| solver.to_string());
-        Ok(match self.budget.run(&solver, &[], u64::MAX)? {
+        Ok(match self.budget.run(&solver, &[], self.budget.per_query / 4 * 3)? {
             SatResult::Unsat => {
                 self.transcript.iter_mut().zip(text).for_each(|(texts, text)| texts.push(text));
                 Answer::Unsat

@@ -78,7 +78,9 @@ impl Solver {
                 &Bool::and(&body).implies(head.unwrap_or(Bool::from_bool(false))),
             ));
         }
-        if self.budget.run(&solver, &[], u64::MAX)? != SatResult::Sat {
+        let result = self.budget.run(&solver, &[], u64::MAX)?;
+self.undecided += u64::from(result == SatResult::Unknown);
+if result != SatResult::Sat {
             return Ok(None);
         }
         let Some(model) = solver.get_model() else { return Ok(None) };

@@ -94,7 +94,10 @@ impl Solver {
                 ));
             }
             match self.budget.run(&solver, &[], u64::MAX)? {
-                SatResult::Unknown => return Ok(None),
+                SatResult::Unknown => {
+self.undecided += 1;
+return Ok(None);
+}
                 SatResult::Unsat => solver.pop(1),
                 SatResult::Sat => {
                     solution = solver.get_model().and_then(|model| {

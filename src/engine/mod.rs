@@ -48,7 +48,8 @@ fn settle(task: Task, control: &Control) -> Result<Outcome> {
             system.transitions.len()
         )
     });
-    let portfolio = Portfolio::new(&views, model.task.rules.mode(), control, u32::MAX);
+    bwbv_cfg::trace!(1, "{}", views.last().unwrap().system.transitions.iter().map(|t| format!("{}->{} {} [{:.700}] {:.700}\n", t.source, t.target, t.accepting, t.guard.to_string(), format!("{:?}", t.updates))).collect::<String>());
+let portfolio = Portfolio::new(&views, model.task.rules.mode(), control, u32::MAX);
     let (view, checked) = match portfolio.run(control.limits.jobs.get() - 1)? {
         Finding::Settled(view, checked) => (views.swap_remove(view), checked),
         Finding::Open(hindrance) => {

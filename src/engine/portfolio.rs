@@ -44,6 +44,8 @@ struct Entry<'a> {
     /// Made at the first turn.
     search: Option<Search<'a>>,
     turns: u32,
+/// What it left of its earlier turns, to save up for a larger step.
+credit: u64,
 }
 
 #[derive(Default)]
@@ -72,8 +74,7 @@ impl<'a> Portfolio<'a> {
             Method::for_variant(view.variant).iter().map(move |&method| Entry {
                 view: index,
                 method,
-                search: None,
-                turns: 0,
+                search: None, turns: 0, credit: 0,
             })
         });
         let mut waiting: Vec<Entry> = entries.collect();
@@ -170,11 +171,16 @@ impl<'a> Portfolio<'a> {
     /// Each turn is twice as long as the one before. Returns whether the search goes on.
     fn take_turn(&self, entry: &mut Entry<'a>, solver: &mut Solver) -> bool {
         let view = &self.views[entry.view];
-        let slice = entry.method.first_slice() << entry.turns.min(20);
+        let slice = (entry.method.first_slice() << entry.turns.min(20)) + entry.credit;
         self.control.tell(|| format!("{} (turn {})", entry.method.activity(), entry.turns + 1));
         let search = entry.search.get_or_insert_with(|| Search::new(entry.method, &view.system));
         solver.budget = self.budget(slice, slice / 2);
-        let certificate = match search.next(solver) {
+        if let Some((_, obstacle)) = self.shared().hindrance.obstacle.as_ref().filter(|(view, _)| *view == entry.view) {
+    search.steer(obstacle);
+}
+let found = search.next(solver);
+entry.credit = solver.budget.remaining();
+let certificate = match found {
             Ok(Some(certificate)) => certificate,
             result => return result.is_err(),
         };

@@ -34,8 +34,8 @@ impl Method {
     /// The work of its first turn.
     pub fn first_slice(self) -> u64 {
         match self {
-            Self::RandomRuns => 30_000,
-            Self::Ranking => 600_000,
+            Self::RandomRuns => 40_000,
+            Self::Ranking => 420_000,
             Self::BoundedRuns | Self::Recheck => 150_000,
             Self::States => 30_000,
             Self::Unrolling => 60_000,
@@ -95,7 +95,14 @@ impl<'a> Search<'a> {
         Ok(only)
     }
 
-    pub fn obstacle(&self) -> Option<Obstacle> {
+    /// Turns the search for a lasso to where the proof fails.
+pub fn steer(&mut self, obstacle: &Obstacle) {
+    if let Self::BoundedRuns(search) = self {
+        search.focus(&obstacle.locations, &obstacle.ranked);
+    }
+}
+
+pub fn obstacle(&self) -> Option<Obstacle> {
         if let Self::Ranking(prover) = self { prover.obstacle() } else { None }
     }
 }
