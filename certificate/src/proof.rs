@@ -4,8 +4,11 @@
 //! or raises none of its terms, and every stride with an accepting step decreases it. Were there
 //! infinitely many decreases, the leftmost term that falls infinitely often would from some time
 //! on never rise, yet be non-negative each time it falls.
+//!
+//! A location may also bound how often a run steps from it to itself in a row. Those steps then
+//! need not accept, if the steps that leave it accept in their place.
 
-use bwbv_cfg::{LocationId, Rewriter, Sort, State, System, Term, Unrolling};
+use bwbv_cfg::{LocationId, Rewriter, Sort, State, System, Term, Transition, Unrolling};
 
 use crate::{Obligation, Rejection, malformed, require_state_term};
 
@@ -20,11 +23,13 @@ pub struct Claim {
     pub rank: Vec<Term>,
     /// Ranks are compared this many steps apart. The largest in a component counts.
     pub stride: u32,
+    /// No run steps from here to here this many times in a row.
+    pub rounds: Option<u32>,
 }
 
 impl Default for Claim {
     fn default() -> Self {
-        Self { invariant: Term::bool(true), rank: Vec::new(), stride: 1 }
+        Self { invariant: Term::bool(true), rank: Vec::new(), stride: 1, rounds: None }
     }
 }
 
@@ -63,22 +68,28 @@ pub fn decreases(before: &[Term], after: &[Term], may_stay: &Term) -> Term {
     })
 }
 
-/// The strides of `length` steps in a component. `summary` gives the invariants at procedures' ends.
+/// The strides of `length` steps in a component. `summary` gives the invariants at procedures' ends,
+/// and `bounded` has the locations whose rounds are bounded.
 pub fn strides(
     system: &System,
     component: &[LocationId],
     length: u32,
+    bounded: &[LocationId],
     summary: impl Fn(LocationId) -> Term,
 ) -> Vec<Stride> {
+    let accepts = |step: &Transition| {
+        if bounded.contains(&step.source) { step.target != step.source } else { step.accepting }
+    };
     let mut all = Vec::new();
     for &source in component {
         let mut unrolling = Unrolling::new(system, source, State::default());
         while unrolling.depth < length && !unrolling.frontier.is_empty() {
-            unrolling.advance(|step| {
+            let guard = |step: &Transition| {
                 component
                     .contains(&step.target)
                     .then(|| system.with_summaries(&step.guard, &summary))
-            });
+            };
+            unrolling.advance_accepting(guard, accepts);
         }
         all.extend(unrolling.frontier.into_iter().map(|(target, reached)| {
             // Where the condition holds, being accepted is often just that.
@@ -104,8 +115,15 @@ impl Proof {
                 .rank
                 .iter()
                 .try_for_each(|term| require_state_term(system, location, term, Sort::Int))?;
-            if !(1..=LONGEST_UNROLLING).contains(&claim.stride) {
-                return malformed(format!("a stride must have 1 to {LONGEST_UNROLLING} steps"));
+            if claim
+                .rounds
+                .iter()
+                .chain([&claim.stride])
+                .any(|steps| !(1..=LONGEST_UNROLLING).contains(steps))
+            {
+                return malformed(format!(
+                    "a stride or a bound on rounds must have 1 to {LONGEST_UNROLLING} steps"
+                ));
             }
         }
         let invariant = |location: LocationId| self.claims[location].invariant.clone();
@@ -133,7 +151,25 @@ impl Proof {
             }
             let length =
                 component.iter().map(|location| self.claims[*location].stride).max().unwrap_or(1);
-            for stride in strides(system, &component, length, invariant) {
+            let mut bounded = Vec::new();
+            for (location, rounds) in component
+                .iter()
+                .filter_map(|location| Some((*location, self.claims[*location].rounds?)))
+            {
+                bounded.push(location);
+                all.extend(strides(system, &[location], rounds, &[], invariant).into_iter().map(
+                    |stride| {
+                        let claim =
+                            format!("{} has fewer than {rounds} rounds in a row", name(location));
+                        Obligation {
+                            claim,
+                            location,
+                            formulas: vec![stride.condition, invariant(location)],
+                        }
+                    },
+                ));
+            }
+            for stride in strides(system, &component, length, &bounded, invariant) {
                 let Stride { source, target, .. } = stride;
                 let claim = format!(
                     "going from {} to {} in {length} step(s) respects the rank",

@@ -98,9 +98,7 @@ impl<'a> Inference<'a> {
         let mut dependencies = DiGraphMap::new();
         (0..count).for_each(|location| _ = dependencies.add_node(location));
         let (mut incoming, mut hints) = (vec![Vec::new(); count], vec![Set::default(); count]);
-        let ends = (0..count)
-            .filter(|end| matches!(system.locations[*end].place, Place::Return(_)))
-            .collect_vec();
+        let ends = system.procedure_ends().collect_vec();
         for (index, step) in system.transitions.iter().enumerate() {
             let summaries = ends.iter().copied().filter(|_| has_call(step));
             dependencies.extend(summaries.chain([step.source]).map(|source| (source, step.target)));

@@ -1,9 +1,9 @@
 //! Facts that are inductive together, and the few of them that a proof needs.
 
-use bwbv_cfg::{Evaluator, LocationId, Place, Set, System, Term};
+use bwbv_cfg::{Evaluator, LocationId, Set, System, Term};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Known {
     facts: Vec<Set<Term>>,
 }
@@ -44,9 +44,7 @@ impl Known {
             }
             needed.add(location, facts);
         };
-        for end in (0..system.locations.len())
-            .filter(|end| matches!(system.locations[*end].place, Place::Return(_)))
-        {
+        for end in system.procedure_ends() {
             require(end, self.facts[end].iter().cloned().collect(), &mut needed, &mut goals);
         }
         while let Some((location, goal)) = goals.pop() {

@@ -30,8 +30,8 @@ pub struct Linearizer<'a> {
     rules: Mode,
     evaluator: Evaluator<'a>,
     pub polyhedron: Polyhedron,
-/// Whether to use the rules for special operands too, which cut a path into many.
-pub fine: bool,
+    /// Whether to use the rules for special operands too, which cut a path into many.
+    pub fine: bool,
     /// The constraints that the formulas themselves ask for, each as a term that is at least zero.
     pub tests: Set<Term>,
     /// How many atoms are being explained; what is assumed meanwhile is no test.
@@ -46,7 +46,7 @@ impl<'a> Linearizer<'a> {
             rules,
             evaluator: Evaluator::new(model),
             polyhedron: Polyhedron::default(),
-fine: false,
+            fine: false,
             tests: Set::default(),
             explaining: 0,
             decided: Set::default(),
@@ -192,7 +192,10 @@ fine: false,
             Some((Op::Bit(_), _)) => {
                 for fact in facts(self.rules, term) {
                     let is_wanted = self.fine || !self.is_special(&fact.condition);
-if is_wanted && self.evaluator.holds(&fact.condition) && self.evaluator.holds(&fact.conclusion) {
+                    if is_wanted
+                        && self.evaluator.holds(&fact.condition)
+                        && self.evaluator.holds(&fact.conclusion)
+                    {
                         self.decide(&fact.condition);
                         self.decide(&fact.conclusion);
                     }
@@ -213,16 +216,24 @@ if is_wanted && self.evaluator.holds(&fact.condition) && self.evaluator.holds(&f
     }
 
     /// Whether a condition asks for an equation, or for a value from 0 to 1, that the path leaves open.
-fn is_special(&self, condition: &Term) -> bool {
-    let conjuncts = condition.conjuncts();
-    let open = conjuncts.iter().map(|test| test.polarity().0).filter(|test| !self.decided.contains(*test));
-    open.filter_map(Term::as_app).any(|(op, operands)| {
-        let is_bit = |sum: &Term| conjuncts.contains(&sum.offset(2).non_negative()) || conjuncts.contains(&sum.offset(-2).negative());
-        op == Op::Zero || op == Op::NonNegative && (is_bit(&operands[0]) || is_bit(&(-&operands[0]).offset(-1)))
-    })
-}
+    fn is_special(&self, condition: &Term) -> bool {
+        let conjuncts = condition.conjuncts();
+        let open = conjuncts
+            .iter()
+            .map(|test| test.polarity().0)
+            .filter(|test| !self.decided.contains(*test));
+        open.filter_map(Term::as_app).any(|(op, operands)| {
+            let is_bit = |sum: &Term| {
+                conjuncts.contains(&sum.offset(2).non_negative())
+                    || conjuncts.contains(&sum.offset(-2).negative())
+            };
+            op == Op::Zero
+                || op == Op::NonNegative
+                    && (is_bit(&operands[0]) || is_bit(&(-&operands[0]).offset(-1)))
+        })
+    }
 
-/// A factor from -1 to 1 is fixed; beyond that, McCormick's inequality holds at 2 or -2.
+    /// A factor from -1 to 1 is fixed; beyond that, McCormick's inequality holds at 2 or -2.
     fn bound_product(&mut self, product: &Term, a: &Term, b: &Term) {
         let [near_a, near_b] =
             [a, b].map(|factor| Interval::between(-2, 2).clamp(self.value(factor)));

@@ -24,17 +24,19 @@ fn changes(from: &Valuation, to: &Valuation) -> Option<Map<Term, Int>> {
 pub fn steady_changes(run: &Run) -> Option<(usize, Map<Term, Int>)> {
     let count = run.visits.len();
     run.periods().filter(|period| 2 * period <= count).take(4).find_map(|period| {
-        let [first, second] = [count - 2 * period, count - period].map(|index| &run.visits[index].state);
+        let [first, second] =
+            [count - 2 * period, count - period].map(|index| &run.visits[index].state);
         let latest = changes(second, &run.state).filter(|latest| !latest.is_empty())?;
         (changes(first, second)? == latest).then_some((period, latest))
     })
 }
 
-/// Moves the run to the end of its current stretch of equal rounds, if that is far and finite.
+/// Moves the run to the end of its current stretch of equal rounds, if that is far. Returns whether
+/// the stretch has an end.
 pub fn leap(run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
     let count = run.visits.len();
     let Some((period, changes)) = steady_changes(run) else { return Ok(false) };
-let round = run.visits[count - period..].to_vec();
+    let round = run.visits[count - period..].to_vec();
     let start = &round[0].state;
     let state_in = |rounds: &Term| -> State {
         let value = |(variable, value): (&Term, &Value)| match changes.get(variable) {
@@ -51,11 +53,10 @@ let round = run.visits[count - period..].to_vec();
     let as_expected =
         Term::all(scalars.map(|(variable, value)| value.substitute(&now).equals(&next[variable])));
     let deviates = !&composed.guard.substitute(&now).and(&as_expected);
-    let Some(count) =
-        least(&rounds, &deviates, solver)?.filter(|count| *count >= Int::from(FEWEST_ROUNDS))
-    else {
-        return Ok(false);
-    };
+    let Some(count) = least(&rounds, &deviates, solver)? else { return Ok(false) };
+    if count < Int::from(FEWEST_ROUNDS) {
+        return Ok(true);
+    }
 
     let end = state_in(&Term::int(count.clone()));
     run.state = end

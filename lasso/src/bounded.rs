@@ -88,16 +88,16 @@ impl<'a> BoundedSearch<'a> {
     }
 
     /// Asks first about cycles through `suspects`, and no more about those through `cleared`.
-pub fn focus(&mut self, suspects: &[LocationId], cleared: &[LocationId]) {
-    let before = self.anchors.clone();
-    self.anchors.retain(|(anchor, _)| !cleared.contains(anchor));
-    self.anchors.sort_by_key(|(anchor, _)| !suspects.contains(anchor));
-    if self.anchors != before {
-        self.asked = 0;
+    pub fn focus(&mut self, suspects: &[LocationId], cleared: &[LocationId]) {
+        let before = self.anchors.clone();
+        self.anchors.retain(|(anchor, _)| !cleared.contains(anchor));
+        self.anchors.sort_by_key(|(anchor, _)| !suspects.contains(anchor));
+        if self.anchors != before {
+            self.asked = 0;
+        }
     }
-}
 
-pub fn refute(&mut self, solver: &mut Solver) -> Result<Option<Counterexample>, Exhausted> {
+    pub fn refute(&mut self, solver: &mut Solver) -> Result<Option<Counterexample>, Exhausted> {
         while self.depth <= DEEPEST {
             while self.stem.depth < self.depth {
                 solver.budget.spend(WORK_PER_LOCATION * self.stem.frontier.len() as u64)?;

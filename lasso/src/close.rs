@@ -12,7 +12,7 @@ use crate::dependence::{Cells, deciding, needed_around, needed_before, pinned};
 use crate::recurrent::recurrent_set;
 use crate::run::{Run, Visit};
 
-const MOST_LEAPS: usize = 6;
+const MOST_LEAPS: usize = 48;
 /// Values that grow this wide are taken to grow for ever.
 const WIDEST: u32 = 600;
 
@@ -20,18 +20,35 @@ const WIDEST: u32 = 600;
 #[derive(Default)]
 pub struct Closer {
     attempts: Map<Vec<(usize, Vec<i8>)>, u32>,
+    /// The index in `attempts` of the run that is being closed.
+    trying: Option<usize>,
 }
 
 impl Closer {
     /// Runs for up to `length` more steps between leaps.
     pub fn close(
         &mut self,
+        run: Run,
+        chooser: &mut Chooser,
+        length: usize,
+        solver: &mut Solver,
+    ) -> Result<Option<Counterexample>, Exhausted> {
+        let result = self.follow(run, chooser, length, solver);
+        // A try that ran out of work does not count.
+        if let (Some(kind), Err(Exhausted)) = (self.trying.take(), &result) {
+            self.attempts[kind] -= 1;
+        }
+        result
+    }
+
+    fn follow(
+        &mut self,
         mut run: Run,
         chooser: &mut Chooser,
         length: usize,
         solver: &mut Solver,
     ) -> Result<Option<Counterexample>, Exhausted> {
-        for _ in 0..MOST_LEAPS {
+        for round in 0..MOST_LEAPS {
             let given = run.visits.len();
             let survives = match extend(&mut run, chooser, length, solver)? {
                 Ending::Repeats(start) => return Ok(lasso(&run, start)),
@@ -45,23 +62,26 @@ impl Closer {
             {
                 return Ok(Some(found));
             }
-            if !self.is_worth_trying(&run) {
-    return Ok(None);
-}
-// Words that shift or wrap soon repeat, which is cheaper to wait for than to generalise.
-if survives && steady_changes(&run).is_none() {
-    let mut longer = run.clone();
-    match extend(&mut longer, chooser, 4 * length.min(256), solver)? {
-        Ending::Repeats(start) => return Ok(lasso(&longer, start)),
-        Ending::Stops if given == 0 => return Ok(None),
-        _ => {}
-    }
-}
-            let found = generalise(&run, solver).inspect_err(|_| self.interrupted(&run))?;
-if found.is_some() {
-    return Ok(found);
-}
-            if !survives || !leap(&mut run, solver).inspect_err(|_| self.interrupted(&run))? {
+            if round == 0 && !self.is_worth_trying(&run) {
+                return Ok(None);
+            }
+            // Words that shift or wrap soon repeat, which is cheaper to wait for than to generalise.
+            let mut longer = None;
+            if survives && steady_changes(&run).is_none() {
+                let longer = longer.insert(run.clone());
+                match extend(longer, chooser, 4 * length.min(256), solver)? {
+                    Ending::Repeats(start) => return Ok(lasso(longer, start)),
+                    Ending::Stops if given == 0 => return Ok(None),
+                    _ => {}
+                }
+            }
+            if (round + 1).is_power_of_two()
+                && let Some(found) = generalise(&run, solver)?
+            {
+                return Ok(Some(found));
+            }
+            run = longer.unwrap_or(run);
+            if !survives || !leap(&mut run, solver)? {
                 break;
             }
         }
@@ -69,16 +89,13 @@ if found.is_some() {
     }
 
     /// A kind of run is tried on its first, second, fourth, eighth time and so on.
-fn is_worth_trying(&mut self, run: &Run) -> bool {
-    let attempts = self.attempts.entry(kind_of(run)).or_default();
-    *attempts += 1;
-    attempts.is_power_of_two()
-}
-
-/// A try that ran out of work does not count.
-fn interrupted(&mut self, run: &Run) {
-    self.attempts.entry(kind_of(run)).and_modify(|attempts| *attempts -= 1);
-}
+    fn is_worth_trying(&mut self, run: &Run) -> bool {
+        let entry = self.attempts.entry(kind_of(run));
+        self.trying = Some(entry.index());
+        let attempts = entry.or_default();
+        *attempts += 1;
+        attempts.is_power_of_two()
+    }
 }
 
 /// The transitions in the later half of a run, each with the signs of its values.
@@ -86,10 +103,13 @@ fn kind_of(run: &Run) -> Vec<(usize, Vec<i8>)> {
     let tail = &run.visits[run.visits.len() / 2..];
     let signs = |visit: &Visit| {
         let values = visit.state.values().chain(visit.inputs.values());
-        values.map(|value| if let Value::Int(value) = value { value.cmp(&0.into()) as i8 } else { 0 }).collect()
+        values
+            .map(|value| if let Value::Int(value) = value { value.cmp(&0.into()) as i8 } else { 0 })
+            .collect()
     };
-    let steps: BTreeSet<(usize, Vec<i8>)> = tail.iter().map(|visit| (visit.transition, signs(visit))).collect();
-    steps.into_iter().chain([(run.leaps.len(), Vec::new())]).collect()
+    let steps: BTreeSet<(usize, Vec<i8>)> =
+        tail.iter().map(|visit| (visit.transition, signs(visit))).collect();
+    steps.into_iter().collect()
 }
 
 enum Ending {
@@ -106,9 +126,9 @@ fn extend(
     solver: &mut Solver,
 ) -> Result<Ending, Exhausted> {
     /// A run that is back in an old state this often in a row is going nowhere.
-const MOST_IDLE: usize = 24;
-let mut seen: Map<(LocationId, Vec<Value>), usize> = Map::default();
-let mut idle = 0;
+    const MOST_IDLE: usize = 24;
+    let mut seen: Map<(LocationId, Vec<Value>), usize> = Map::default();
+    let mut idle = 0;
     let (mut accepted_at, goal) = (None, run.visits.len() + length);
     for index in 0..=goal {
         let (location, state) = run
@@ -123,12 +143,12 @@ let mut idle = 0;
             return Ok(Ending::Repeats(first));
         }
         if index == run.visits.len() {
-idle = if first < index { idle + 1 } else { 0 };
-chooser.steady &= idle == 0;
-if idle > MOST_IDLE {
-    return Ok(Ending::Stops);
-}
-let is_huge = |value: &Value| matches!(value, Value::Int(value) if Interval::point(value.clone()).width() > Some(WIDEST));
+            idle = if first < index { idle + 1 } else { 0 };
+            chooser.steady &= idle == 0;
+            if idle > MOST_IDLE {
+                return Ok(Ending::Stops);
+            }
+            let is_huge = |value: &Value| matches!(value, Value::Int(value) if Interval::point(value.clone()).width() > Some(WIDEST));
             if index == goal || run.state.values().any(is_huge) {
                 break;
             }

@@ -146,7 +146,7 @@ impl Search<'_> {
     ) -> bool {
         if let Some(set) = self.sets.get_mut(&location) {
             let before = widen.then(|| set.facts());
-return set.absorb(state, widen) && before.is_none_or(|before| set.facts() != before);
+            return set.absorb(state, widen) && before.is_none_or(|before| set.facts() != before);
         }
         let terms = self.moves.iter().flat_map(|one| one.after.values().chain([&one.guard]));
         let has_bits = Term::subterms(terms).any(|term| term.as_bitwise().is_some());

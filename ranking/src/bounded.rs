@@ -32,7 +32,10 @@ impl<'a> BoundSearch<'a> {
             )])? {
                 Answer::Unsat => return Ok(Some(self.unrolling.depth)),
                 Answer::Unknown => return Err(Exhausted),
-                Answer::Sat(_) | Answer::Abstract(_) => self.goal += self.goal / 2,
+                Answer::Sat(_) | Answer::Abstract(_) => {
+                    self.goal =
+                        if self.goal < 64 { 2 * self.goal + 1 } else { self.goal + self.goal / 2 }
+                }
             }
         }
         Ok(None)

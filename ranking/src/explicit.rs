@@ -138,7 +138,11 @@ impl<'a> StateSearch<'a> {
             let variables = location.variables.iter().collect_vec();
             let invariant =
                 table(&variables, &rows, &|_| Term::bool(true), Some(&Term::bool(false)));
-            Claim { invariant, rank: vec![table(&variables, &rows, &Term::int, None)], stride: 1 }
+            Claim {
+                invariant,
+                rank: vec![table(&variables, &rows, &Term::int, None)],
+                ..Claim::default()
+            }
         });
         Proof { claims: claims.collect() }
     }

@@ -7,15 +7,24 @@ use bwbv_invariant::{comparisons, is_over};
 
 const MOST_EXTRA: usize = 16;
 
+/// Which bit-level terms may be part of a rank.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Measures {
+    None,
+    /// Distances around a wrap, and trailing zeros.
+    Cheap,
+    /// Population counts too, which are hard for a SAT solver.
+    All,
+}
+
 pub type Features = Map<LocationId, Vec<Term>>;
 
 /// The variables that the strides use, and the cells and other applications that they compare.
-/// With `measures`, also distances around a wrap, and counts of bits.
 pub fn features(
     system: &System,
     component: &[LocationId],
     strides: &[Stride],
-    measures: bool,
+    measures: Measures,
     rules: Mode,
 ) -> Features {
     let changes = || {
@@ -34,7 +43,7 @@ pub fn features(
         tests.iter().flat_map(|(_, sum)| Linear::of(sum).atoms().cloned().collect::<Vec<_>>());
     let mut extra: Set<Term> =
         compared.filter(|atom| atom.as_app().is_some_and(|(op, _)| op != Op::Ite)).collect();
-    if measures {
+    if measures != Measures::None {
         let moduli: Set<_> = Term::subterms(changes().map(|(_, value)| value))
             .filter_map(|term| Some(term.as_division(Op::Mod)?.1))
             .collect();
@@ -44,7 +53,7 @@ pub fn features(
             extra.extend([difference.1.mod_by(modulus), (-difference.1).mod_by(modulus)]);
         }
     }
-    if measures && rules == Mode::Full {
+    if measures != Measures::None && rules == Mode::Full {
         let is_bit_level = |term: &Term| matches!(term.as_app(), Some((Op::Bit(_) | Op::Mod, _)));
         for (variable, _) in changes().filter(|(variable, value)| {
             variable.sort() == Sort::Int && value.contains(is_bit_level)
@@ -60,8 +69,9 @@ pub fn features(
                 )
             };
             extra.extend(
-                [BitKind::Popcount, BitKind::TrailingZeros]
+                [BitKind::TrailingZeros]
                     .into_iter()
+                    .chain((measures == Measures::All).then_some(BitKind::Popcount))
                     .filter(|_| bits >= 8)
                     .map(count),
             );

@@ -16,14 +16,23 @@ pub type Ranks = Map<Node, Vec<Term>>;
 /// The indices of paths that form cycles which nothing ranks.
 pub type Stuck = Vec<usize>;
 
-#[derive(Default)]
 pub struct Learner {
+    most_phases: usize,
     pub paths: Vec<Path>,
     /// What was found for each set of paths, since a new path leaves most sets as they were.
     solved: Map<Vec<usize>, Component>,
 }
 
 impl Learner {
+    /// Splitting cases finds phases too, so only a loop that is whole gets many.
+    pub fn new(is_whole: bool) -> Self {
+        Self {
+            most_phases: if is_whole { MOST_PHASES } else { 2 },
+            paths: Vec::new(),
+            solved: Map::default(),
+        }
+    }
+
     pub fn rank(
         &mut self,
         features: &Features,
@@ -98,13 +107,13 @@ impl Learner {
         features: &Features,
         solver: &mut Solver,
     ) -> Result<Option<Component>, Exhausted> {
-        /// Phases multiply the size of the linear program, and splitting cases finds them too.
-        const MOST_PATHS_WITH_PHASES: usize = 8;
+        /// Phases multiply the size of the linear program.
+        const MOST_PATHS_WITH_PHASES: usize = 4;
         if let Some(known) = self.solved.get(chosen) {
             return Ok(Some(known.clone()));
         }
         let paths: Vec<&Path> = chosen.iter().map(|index| &self.paths[*index]).collect();
-        let deepest = (MOST_PATHS_WITH_PHASES / paths.len() + 1).min(MOST_PHASES);
+        let deepest = (MOST_PATHS_WITH_PHASES / paths.len() + 1).min(self.most_phases);
         for depth in 1..=deepest {
             if let Some(found) = component(&paths, features, depth, solver)? {
                 self.solved.insert(chosen.to_vec(), found.clone());

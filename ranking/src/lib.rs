@@ -3,14 +3,17 @@
 //! Nothing here is trusted. Each search keeps its progress when its budget runs out, and goes on
 //! when it is called again.
 
+mod attempt;
 mod bounded;
 mod explicit;
 mod farkas;
 mod features;
+mod knowledge;
 mod lexicographic;
 mod path;
 mod predicates;
 mod prover;
+mod strategy;
 mod synthesis;
 
 pub use bounded::BoundSearch;

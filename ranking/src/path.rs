@@ -42,7 +42,7 @@ impl Setting<'_> {
     ) -> Result<Path, Exhausted> {
         let mut linearizer = Linearizer::new(solver.rules(), model);
         linearizer.fine = self.measures;
-let mut forward = Rewriter::substituting(&stride.after);
+        let mut forward = Rewriter::substituting(&stride.after);
         linearizer.decide(&stride.condition);
         let accepting = linearizer.decide(&stride.accepting);
         let before = self.features[&stride.source]
@@ -106,7 +106,12 @@ fn add_directions(
     model: &Valuation,
     solver: &mut Solver,
 ) -> Result<(), Exhausted> {
-    let formula = polyhedron.formula();
+    // What the rules say about counts follows from their exact meaning, and would slow each query.
+    let has_count = |fact: &Term| {
+        fact.contains(|part| part.as_bitwise().is_some_and(|(op, _)| op.kind.is_count()))
+    };
+    let formula =
+        Term::all(polyhedron.formula().conjuncts().into_iter().filter(|fact| !has_count(fact)));
     for change in changes.iter().filter(|change| change.atoms().any(|atom| atom.as_var().is_none()))
     {
         let change = change.clone().into_term();

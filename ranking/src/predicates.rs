@@ -1,6 +1,6 @@
 //! Predicates to split a loop by, taken from the paths that resisted ranking.
 
-use bwbv_cfg::{LocationId, Op, Set, System, Term};
+use bwbv_cfg::{LocationId, Op, Set, System, Term, Transition};
 use bwbv_invariant::{comparisons, is_over_state};
 use itertools::Itertools;
 
@@ -10,16 +10,28 @@ fn atom(test: &Term) -> Term {
     test.polarity().0.clone()
 }
 
-/// The comparisons that every pass through a component must satisfy, and for a `!=` its two sides.
+/// Whether each step of a component can be taken, and the two sides of each `!=` that it needs.
 pub fn guards(system: &System, component: &[LocationId]) -> Set<Term> {
-    let conjuncts =
-        system.inside(component).flat_map(|(_, step)| step.guard.conjuncts()).collect_vec();
-    let sides = conjuncts.iter().filter_map(|test| match test.polarity() {
-    (inner, false) if let Some((Op::Zero, [difference])) = inner.as_app() => Some(difference.non_negative()),
-    _ => None,
-});
-conjuncts.iter().cloned().chain(sides).map(|test| atom(&test)).filter(|test| is_over_state(test) && comparisons([test]).next() == Some(test))
-        .collect()
+    let tests = |step: &Transition| {
+        step.guard
+            .conjuncts()
+            .into_iter()
+            .filter(|test| is_over_state(test) && comparisons([test]).next() == Some(&atom(test)))
+            .collect_vec()
+    };
+    let tests = system.inside(component).map(|(_, step)| tests(step)).collect_vec();
+    let sides = tests.iter().flatten().filter_map(|test| match test.polarity() {
+        (inner, false) if let Some((Op::Zero, [difference])) = inner.as_app() => {
+            Some(difference.non_negative())
+        }
+        _ => None,
+    });
+    // Where a location has several steps, their tests overlap, and single ones give fewer cases.
+    let enabling = match &tests[..] {
+        [only] => vec![Term::all(only.iter().cloned())],
+        several => several.concat(),
+    };
+    enabling.into_iter().chain(sides).map(|test| atom(&test)).filter(is_over_state).collect()
 }
 
 /// The most promising first: whether a tested value falls, which tells phases apart; the tests

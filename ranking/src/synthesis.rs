@@ -6,7 +6,7 @@ use bwbv_cfg::{Int, Linear, LocationId, Map, Op, System, Term};
 use bwbv_invariant::{Known, is_over};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
-use crate::features::features;
+use crate::features::{Measures, features};
 use crate::lexicographic::{Learner, Ranks};
 use crate::path::{Path, Setting};
 
@@ -22,28 +22,39 @@ pub struct Problem<'a> {
     pub component: &'a [LocationId],
     pub known: &'a Known,
     pub stride: u32,
+    /// The locations whose rounds are bounded.
+    pub bounded: &'a [LocationId],
 }
 
 impl Problem<'_> {
     pub fn strides(&self) -> Vec<Stride> {
-        strides(self.system, self.component, self.stride, |end| self.known.at(end))
+        strides(self.system, self.component, self.stride, self.bounded, |end| self.known.at(end))
     }
 
     /// Each of `predicates` splits the locations that have its variables. With `measures`,
-/// bit-level terms are tried where linear ones fail.
-    pub fn rank(&self, predicates: &[Term], measures: bool, solver: &mut Solver,
+    /// bit-level terms are tried where linear ones fail.
+    pub fn rank(
+        &self,
+        predicates: &[Term],
+        measures: Measures,
+        solver: &mut Solver,
     ) -> Result<Result<Ranking, Resisted>, Exhausted> {
         let strides = self.strides();
         if let Some(ranking) = self.counter(&strides, solver)? {
             return Ok(Ok(ranking));
         }
-        let first = self.rank_with(&strides, predicates, false, solver)?;
+        let first = self.rank_with(&strides, predicates, Measures::None, solver)?;
         let is_nonlinear = |term: &Term| {
             matches!(term.as_app(), Some((Op::Bit(_) | Op::Mod | Op::Div | Op::Mul, _)))
         };
-        let mut terms = Term::subterms(strides.iter().flat_map(|stride| stride.after.values().chain([&stride.condition])));
-        if measures && first.as_ref().is_err_and(|paths| !paths.is_empty()) && terms.any(is_nonlinear) {
-            return Ok(self.rank_with(&strides, predicates, true, solver)?.or(first));
+        let mut terms = Term::subterms(
+            strides.iter().flat_map(|stride| stride.after.values().chain([&stride.condition])),
+        );
+        if measures != Measures::None
+            && first.as_ref().is_err_and(|paths| !paths.is_empty())
+            && terms.any(is_nonlinear)
+        {
+            return Ok(self.rank_with(&strides, predicates, measures, solver)?.or(first));
         }
         Ok(first)
     }
@@ -84,7 +95,7 @@ impl Problem<'_> {
         &self,
         strides: &[Stride],
         predicates: &[Term],
-        measures: bool,
+        measures: Measures,
         solver: &mut Solver,
     ) -> Result<Result<Ranking, Resisted>, Exhausted> {
         let own = |location: LocationId| {
@@ -102,9 +113,9 @@ impl Problem<'_> {
             system: self.system,
             features: features(self.system, self.component, strides, measures, solver.rules()),
             predicates: self.component.iter().copied().map(own).collect(),
-            measures,
+            measures: measures != Measures::None,
         };
-        let mut learner = Learner::default();
+        let mut learner = Learner::new(predicates.is_empty());
         let mut ranks = Ranks::default();
         while learner.paths.len() < MOST_PATHS {
             let ranking: Ranking = setting
@@ -113,7 +124,15 @@ impl Problem<'_> {
                 .map(|(location, own)| (*location, piecewise(&ranks, *location, own)))
                 .collect();
             let count = learner.paths.len();
-bwbv_cfg::trace!(2, "    try {ranking:?} left {} last {:?}", solver.budget.remaining(), learner.paths.last().map(|p| (p.polyhedron.formula(), p.after.iter().map(|a| a.clone().into_term()).collect::<Vec<_>>())));
+            bwbv_cfg::trace!(
+                2,
+                "    try {ranking:?} left {} last {:?}",
+                solver.budget.remaining(),
+                learner.paths.last().map(|p| (
+                    p.polyhedron.formula(),
+                    p.after.iter().map(|a| a.clone().into_term()).collect::<Vec<_>>()
+                ))
+            );
             for stride in strides {
                 let invariant = self.known.at(stride.source);
                 let respects = stride.respects(&ranking[&stride.source], &ranking[&stride.target]);

@@ -49,8 +49,8 @@ pub struct Solver {
     /// If set, it gains an SMT-LIB text for each query that Z3 refutes.
     pub transcript: Option<Vec<String>>,
     /// How many queries have had no answer within their limit.
-pub undecided: u64,
-rules: Mode,
+    pub undecided: u64,
+    rules: Mode,
     exact: bool,
     session: Option<Session>,
     pub(crate) rationals: Option<z3::Solver>,
@@ -63,7 +63,8 @@ impl Solver {
         let exact = rules == Mode::Full;
         Self {
             budget,
-            transcript: None, undecided: 0,
+            transcript: None,
+            undecided: 0,
             rules,
             exact,
             session: None,
@@ -88,9 +89,9 @@ impl Solver {
         work: impl FnOnce(&mut Self) -> Result<T, Exhausted>,
     ) -> Result<Option<T>, Exhausted> {
         let (reserve, per_query) = (self.budget.restrict(limit), self.budget.per_query);
-self.budget.per_query = per_query.min(limit / 2);
-let result = work(self);
-self.budget.per_query = per_query;
+        self.budget.per_query = per_query.min(limit / 2);
+        let result = work(self);
+        self.budget.per_query = per_query;
         self.budget.refund(reserve);
         match result {
             Ok(value) => Ok(Some(value)),
@@ -104,12 +105,12 @@ self.budget.per_query = per_query;
 
     /// Decides a conjunction. It is faster if what it shares with the last one comes first.
     pub fn check(&mut self, formulas: &[Term]) -> Result<Answer, Exhausted> {
-let answer = self.decide(formulas)?;
-self.undecided += u64::from(matches!(answer, Answer::Unknown));
-Ok(answer)
-}
+        let answer = self.decide(formulas)?;
+        self.undecided += u64::from(matches!(answer, Answer::Unknown));
+        Ok(answer)
+    }
 
-fn decide(&mut self, formulas: &[Term]) -> Result<Answer, Exhausted> {
+    fn decide(&mut self, formulas: &[Term]) -> Result<Answer, Exhausted> {
         let formulas: Vec<Term> =
             formulas.iter().filter(|formula| !formula.is_true()).cloned().collect();
         let whole = Term::all(formulas.iter().cloned());
@@ -118,7 +119,7 @@ fn decide(&mut self, formulas: &[Term]) -> Result<Answer, Exhausted> {
             return Ok(if holds { Answer::Sat(Valuation::default()) } else { Answer::Unsat });
         }
         bwbv_cfg::trace!(3, "     check {formulas:?}");
-let prefers_bits = self.failures.get(&formulas[0]).is_some_and(|failures| *failures > 0);
+        let prefers_bits = self.failures.get(&formulas[0]).is_some_and(|failures| *failures > 0);
         let mut first = Answer::Unknown;
         if !prefers_bits {
             let may_switch = self.prepare(&formulas)?.is_bit_level() && self.exact;
@@ -193,7 +194,7 @@ let prefers_bits = self.failures.get(&formulas[0]).is_some_and(|failures| *failu
         /// Z3 hardly counts the work of setting up its tactics.
         const SETUP: u64 = 4_000;
         self.budget.spend(SETUP)?;
-bwbv_cfg::trace!(2, "      bits exact={}", query.is_exact());
+        bwbv_cfg::trace!(2, "      bits exact={}", query.is_exact());
         let steps = ["propagate-values", "solve-eqs", "simplify", "bit-blast", "sat"];
         let solver = steps
             .into_iter()

@@ -79,8 +79,8 @@ impl Solver {
             ));
         }
         let result = self.budget.run(&solver, &[], u64::MAX)?;
-self.undecided += u64::from(result == SatResult::Unknown);
-if result != SatResult::Sat {
+        self.undecided += u64::from(result == SatResult::Unknown);
+        if result != SatResult::Sat {
             return Ok(None);
         }
         let Some(model) = solver.get_model() else { return Ok(None) };

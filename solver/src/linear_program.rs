@@ -95,9 +95,9 @@ impl Solver {
             }
             match self.budget.run(&solver, &[], u64::MAX)? {
                 SatResult::Unknown => {
-self.undecided += 1;
-return Ok(None);
-}
+                    self.undecided += 1;
+                    return Ok(None);
+                }
                 SatResult::Unsat => solver.pop(1),
                 SatResult::Sat => {
                     solution = solver.get_model().and_then(|model| {

@@ -139,6 +139,8 @@ impl Session {
         if !is_refuted(&needed)? {
             return Ok(None);
         }
+        let core = self.solver.get_unsat_core();
+        needed.retain(|(switch, _)| core.contains(switch));
         // The general rules come last, and are kept in preference to a row of special cases.
         let mut index = 0;
         while index < needed.len() {

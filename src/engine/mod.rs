@@ -48,8 +48,26 @@ fn settle(task: Task, control: &Control) -> Result<Outcome> {
             system.transitions.len()
         )
     });
-    bwbv_cfg::trace!(1, "{}", views.last().unwrap().system.transitions.iter().map(|t| format!("{}->{} {} [{:.700}] {:.700}\n", t.source, t.target, t.accepting, t.guard.to_string(), format!("{:?}", t.updates))).collect::<String>());
-let portfolio = Portfolio::new(&views, model.task.rules.mode(), control, u32::MAX);
+    bwbv_cfg::trace!(
+        1,
+        "{}",
+        views
+            .last()
+            .unwrap()
+            .system
+            .transitions
+            .iter()
+            .map(|t| format!(
+                "{}->{} {} [{:.700}] {:.700}\n",
+                t.source,
+                t.target,
+                t.accepting,
+                t.guard.to_string(),
+                format!("{:?}", t.updates)
+            ))
+            .collect::<String>()
+    );
+    let portfolio = Portfolio::new(&views, model.task.rules.mode(), control, u32::MAX);
     let (view, checked) = match portfolio.run(control.limits.jobs.get() - 1)? {
         Finding::Settled(view, checked) => (views.swap_remove(view), checked),
         Finding::Open(hindrance) => {
@@ -78,9 +96,9 @@ fn replay_of(view: &View, checked: &Checked) -> Option<Replay> {
     Some(Replay::of(view, counterexample))
 }
 
-/// One turn for each search, on this thread.
+/// Two turns for each search, on this thread.
 fn try_briefly(views: &[View], model: &Model, control: &Control) -> Option<Checked> {
-    match Portfolio::new(views, model.task.rules.mode(), control, 1).run(0) {
+    match Portfolio::new(views, model.task.rules.mode(), control, 2).run(0) {
         Ok(Finding::Settled(_, checked)) => Some(checked),
         _ => None,
     }

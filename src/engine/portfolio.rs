@@ -44,8 +44,8 @@ struct Entry<'a> {
     /// Made at the first turn.
     search: Option<Search<'a>>,
     turns: u32,
-/// What it left of its earlier turns, to save up for a larger step.
-credit: u64,
+    /// What it left of its earlier turns, to save up for a larger step.
+    credit: u64,
 }
 
 #[derive(Default)]
@@ -74,7 +74,9 @@ impl<'a> Portfolio<'a> {
             Method::for_variant(view.variant).iter().map(move |&method| Entry {
                 view: index,
                 method,
-                search: None, turns: 0, credit: 0,
+                search: None,
+                turns: u32::from(method.slice(0) == 0),
+                credit: 0,
             })
         });
         let mut waiting: Vec<Entry> = entries.collect();
@@ -83,7 +85,7 @@ impl<'a> Portfolio<'a> {
             let is_late = |entry: &Entry| {
                 entry.method == Method::Ranking && views[entry.view].variant == Variant::Exact
             };
-            waiting.iter_mut().filter(|entry| is_late(entry)).for_each(|entry| entry.turns = 2);
+            waiting.iter_mut().filter(|entry| is_late(entry)).for_each(|entry| entry.turns = 4);
         }
         let shared = Mutex::new(Shared { waiting, ..Shared::default() });
         Self { views, rules, control, most_turns, stop: control.signal(), shared }
@@ -155,7 +157,8 @@ impl<'a> Portfolio<'a> {
                 .iter()
                 .enumerate()
                 .filter(|(_, entry)| entry.turns < self.most_turns);
-            if let Some((index, _)) = eligible.min_by_key(|(_, entry)| entry.turns) {
+            if let Some((index, _)) = eligible.min_by_key(|(_, entry)| (entry.turns, entry.method))
+            {
                 shared.running += 1;
                 return Some(shared.waiting.remove(index));
             }
@@ -168,19 +171,21 @@ impl<'a> Portfolio<'a> {
         None
     }
 
-    /// Each turn is twice as long as the one before. Returns whether the search goes on.
+    /// Returns whether the search goes on.
     fn take_turn(&self, entry: &mut Entry<'a>, solver: &mut Solver) -> bool {
         let view = &self.views[entry.view];
-        let slice = (entry.method.first_slice() << entry.turns.min(20)) + entry.credit;
+        let slice = entry.method.slice(entry.turns) + entry.credit;
         self.control.tell(|| format!("{} (turn {})", entry.method.activity(), entry.turns + 1));
         let search = entry.search.get_or_insert_with(|| Search::new(entry.method, &view.system));
         solver.budget = self.budget(slice, slice / 2);
-        if let Some((_, obstacle)) = self.shared().hindrance.obstacle.as_ref().filter(|(view, _)| *view == entry.view) {
-    search.steer(obstacle);
-}
-let found = search.next(solver);
-entry.credit = solver.budget.remaining();
-let certificate = match found {
+        if let Some((_, obstacle)) =
+            self.shared().hindrance.obstacle.as_ref().filter(|(view, _)| *view == entry.view)
+        {
+            search.steer(obstacle);
+        }
+        let found = search.next(solver);
+        entry.credit = solver.budget.remaining();
+        let certificate = match found {
             Ok(Some(certificate)) => certificate,
             result => return result.is_err(),
         };

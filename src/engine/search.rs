@@ -8,7 +8,8 @@ use bwbv_solver::{Exhausted, Solver};
 
 use super::Variant;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// In the order in which they take their turns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Method {
     RandomRuns,
     Ranking,
@@ -20,7 +21,6 @@ pub enum Method {
 }
 
 impl Method {
-    /// The methods for a variant, in the order of their first turns.
     pub fn for_variant(variant: Variant) -> &'static [Self] {
         match variant {
             Variant::Exact => {
@@ -31,15 +31,17 @@ impl Method {
         }
     }
 
-    /// The work of its first turn.
-    pub fn first_slice(self) -> u64 {
-        match self {
-            Self::RandomRuns => 40_000,
-            Self::Ranking => 420_000,
-            Self::BoundedRuns | Self::Recheck => 150_000,
-            Self::States => 30_000,
-            Self::Unrolling => 60_000,
-        }
+    /// The work of a turn, counted from 0. The first is a short one, which settles most tasks, and
+    /// after the second each is twice as long as the one before.
+    pub fn slice(self, turn: u32) -> u64 {
+        let (first, second) = match self {
+            Self::RandomRuns => (6_000, 80_000),
+            Self::Ranking => (210_000, 900_000),
+            Self::BoundedRuns | Self::Recheck => (0, 120_000),
+            Self::States => (0, 100_000),
+            Self::Unrolling => (0, 70_000),
+        };
+        turn.checked_sub(1).map_or(first, |later| second << later.min(20))
     }
 
     pub fn activity(self) -> &'static str {
@@ -96,13 +98,13 @@ impl<'a> Search<'a> {
     }
 
     /// Turns the search for a lasso to where the proof fails.
-pub fn steer(&mut self, obstacle: &Obstacle) {
-    if let Self::BoundedRuns(search) = self {
-        search.focus(&obstacle.locations, &obstacle.ranked);
+    pub fn steer(&mut self, obstacle: &Obstacle) {
+        if let Self::BoundedRuns(search) = self {
+            search.focus(&obstacle.locations, &obstacle.ranked);
+        }
     }
-}
 
-pub fn obstacle(&self) -> Option<Obstacle> {
+    pub fn obstacle(&self) -> Option<Obstacle> {
         if let Self::Ranking(prover) = self { prover.obstacle() } else { None }
     }
 }

@@ -208,6 +208,7 @@ fn statements(
         Vec::from_iter((!facts.is_empty()).then_some(("loop_invariant", facts, "c_expression")));
     if settled.model.task.property == Property::Termination
         && claim.stride == 1
+        && claim.rounds.is_none()
         && !claim.rank.is_empty()
     {
         // Decreasing is transitive, so it relates a visit to every earlier one.

@@ -34,6 +34,7 @@ pub(super) struct Case {
     pub state: Option<String>,
     pub ranking_function: Vec<String>,
     pub stride: u32,
+    pub rounds: Option<u32>,
     pub invariant: Vec<String>,
 }
 
@@ -82,6 +83,7 @@ impl Proof {
                     state,
                     ranking_function,
                     stride: claim.stride,
+                    rounds: claim.rounds,
                     invariant: conjuncts(claim),
                 });
             }

@@ -73,11 +73,17 @@ fn write_proof(f: &mut Formatter<'_>, proof: &Proof, property: &Property) -> fmt
             };
             let stride = match (case.stride, &rank) {
                 (1, _) => None,
-                (stride, None) => Some(format!("fewer than {stride} rounds in a row")),
+                (stride, None) => Some(format!("fewer than {stride} in a row")),
                 (stride, Some(_)) => Some(format!("the rank falls every {stride} rounds")),
             };
             field(f, "ranking function", rank)?;
-            field(f, "rounds", stride)?;
+            field(
+                f,
+                "rounds",
+                stride
+                    .into_iter()
+                    .chain(case.rounds.map(|rounds| format!("fewer than {rounds} in a row"))),
+            )?;
             field(f, "invariant", &case.invariant)?;
         }
         write_rules(f, &one.rules)?;

@@ -178,6 +178,12 @@ impl System {
         outgoing.filter(|(_, transition)| locations.contains(&transition.target))
     }
 
+    /// The locations whose invariants are summaries.
+    pub fn procedure_ends(&self) -> impl Iterator<Item = LocationId> {
+        let searched = if self.interfaces.is_empty() { 0 } else { self.locations.len() };
+        (0..searched).filter(|end| matches!(self.locations[*end].place, Place::Return(_)))
+    }
+
     /// Replaces [`Op::Returns`] in a term by what `invariant` gives for the procedure's ends.
     pub fn with_summaries(&self, term: &Term, invariant: impl Fn(LocationId) -> Term) -> Term {
         if self.interfaces.is_empty() {
@@ -187,8 +193,9 @@ impl System {
             let (Op::Returns(procedure), values) = call.as_app()? else { return None };
             let interface = self.interfaces[procedure as usize].iter().cloned();
             let state: State = interface.zip(values.iter().cloned()).collect();
-            let ends = (0..self.locations.len())
-                .filter(|l| self.locations[*l].place == Place::Return(procedure));
+            let ends = self
+                .procedure_ends()
+                .filter(|end| self.locations[*end].place == Place::Return(procedure));
             Some(Term::any(ends.map(|end| invariant(end).substitute(&state))))
         };
         Rewriter::new(summarise).rewrite(term)

@@ -27,6 +27,15 @@ impl<'a> Unrolling<'a> {
 
     /// Takes one more step, by the transitions for which `guard` gives one.
     pub fn advance(&mut self, guard: impl Fn(&Transition) -> Option<Term>) {
+        self.advance_accepting(guard, |transition| transition.accepting);
+    }
+
+    /// As [`Self::advance`], with another idea of which transitions accept.
+    pub fn advance_accepting(
+        &mut self,
+        guard: impl Fn(&Transition) -> Option<Term>,
+        accepts: impl Fn(&Transition) -> bool,
+    ) {
         self.depth += 1;
         let mut next: Map<LocationId, Reached> = Map::default();
         for (&location, before) in &self.frontier {
@@ -42,7 +51,7 @@ impl<'a> Unrolling<'a> {
                 if condition.is_false() {
                     continue;
                 }
-                let accepted = if transition.accepting {
+                let accepted = if accepts(transition) {
                     condition.clone()
                 } else {
                     before.accepted.and(&guard)

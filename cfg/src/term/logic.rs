@@ -196,9 +196,9 @@ fn junction(op: Op, conditions: impl IntoIterator<Item = Term>) -> Term {
         return Term::bool(!neutral);
     }
     if neutral && parts.len() > 1 {
-    drop_implied_differences(&mut parts);
-}
-match parts.len() {
+        drop_implied_differences(&mut parts);
+    }
+    match parts.len() {
         0 => Term::bool(neutral),
         1 => parts[0].clone(),
         _ => Term::predicate(op, parts.into_iter().collect()),
@@ -208,10 +208,18 @@ match parts.len() {
 /// Beside `x == 1`, `x != 2` says nothing. A `switch` gives long rows of these.
 fn drop_implied_differences(conjuncts: &mut Set<Term>) {
     fn equation(test: &Term) -> Option<Linear> {
-        if let (Op::Zero, [difference]) = test.as_app()? { Some(Linear::of(difference)) } else { None }
+        if let (Op::Zero, [difference]) = test.as_app()? {
+            Some(Linear::of(difference))
+        } else {
+            None
+        }
     }
     let equations: Vec<Linear> = conjuncts.iter().filter_map(equation).collect();
-    let is_refuted = |other: Linear| equations.iter().any(|own| own.summands() == other.summands() && own.constant != other.constant);
+    let is_refuted = |other: Linear| {
+        equations
+            .iter()
+            .any(|own| own.summands() == other.summands() && own.constant != other.constant)
+    };
     if !equations.is_empty() {
         conjuncts.retain(|test| !matches!(test.polarity(), (inner, false) if equation(inner).is_some_and(is_refuted)));
     }

@@ -25,6 +25,7 @@ pub struct NamedClaim {
     invariant: usize,
     rank: Vec<usize>,
     stride: u32,
+    rounds: Option<u32>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -83,6 +84,7 @@ impl Argument {
                             invariant: table.number(&claim.invariant),
                             rank,
                             stride: claim.stride,
+                            rounds: claim.rounds,
                         }
                     });
                 Self::Proof(claims.collect())
@@ -132,6 +134,7 @@ impl Argument {
                         invariant: get(terms, claim.invariant)?,
                         rank,
                         stride: claim.stride,
+                        rounds: claim.rounds,
                     };
                 }
                 Ok(Certificate::Proof(Proof { claims }))

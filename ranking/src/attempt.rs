@@ -1,0 +1,264 @@
+//! Carries out the strategies on one component.
+
+use bwbv_cfg::{LocationId, Map, Set, System, Term};
+use bwbv_invariant::{Detail, Known, exclude};
+use bwbv_solver::{Answer, Exhausted, Solver};
+
+use crate::features::Measures;
+use crate::knowledge::Knowledge;
+use crate::predicates;
+use crate::strategy::{Effort, LINEAR, RICH, Strategy};
+use crate::synthesis::{Problem, Ranking, Resisted};
+
+/// A little more than the widths of words.
+const LENGTHS: [u32; 6] = [4, 10, 18, 34, 66, 130];
+
+pub struct Argument {
+    pub ranking: Ranking,
+    pub stride: u32,
+    /// For each inner loop that is bounded, a number of rounds that it does not have.
+    pub rounds: Map<LocationId, u32>,
+    /// Replaces what is known, if the argument needs more.
+    pub known: Option<Known>,
+}
+
+type Found = Result<Option<Argument>, Exhausted>;
+
+/// All that decides whether a ranking is found: invariants, predicates, stride, measures, bounded loops.
+type Question = (Vec<Term>, Vec<Term>, u32, Measures, usize);
+
+pub struct Attempts<'a> {
+    system: &'a System,
+    pub component: Vec<LocationId>,
+    /// The paths that resisted last.
+    pub resisted: Resisted,
+    rounds: Map<LocationId, u32>,
+    /// A strategy that gets more work starts again, and strategies overlap.
+    failures: Map<Question, Resisted>,
+}
+
+impl<'a> Attempts<'a> {
+    pub fn new(system: &'a System, component: Vec<LocationId>) -> Self {
+        Self {
+            system,
+            component,
+            resisted: Vec::new(),
+            rounds: Map::default(),
+            failures: Map::default(),
+        }
+    }
+
+    pub fn run(
+        &mut self,
+        strategy: Strategy,
+        knowledge: &mut Knowledge,
+        solver: &mut Solver,
+    ) -> Found {
+        let start = self.component[0];
+        match strategy {
+            Strategy::Rank(measures) => {
+                self.rank(&knowledge.known, Effort { measures, ..LINEAR }, &[], solver)
+            }
+            Strategy::Refine(effort) => {
+                knowledge.infer_upstream(start, effort.detail, solver)?;
+                self.refine(knowledge.known.clone(), effort, knowledge, solver)
+            }
+            Strategy::SplitUpstream => {
+                let known = knowledge.split_upstream(
+                    start,
+                    &predicates::from_paths(&self.resisted),
+                    solver,
+                )?;
+                self.refine(known, Effort { rounds: 2, ..RICH }, knowledge, solver)
+            }
+            Strategy::Exclude => {
+                knowledge.infer_upstream(start, Detail::Basic, solver)?;
+                self.exclude(knowledge.known.clone(), solver)
+            }
+            Strategy::Unroll(detail) => {
+                knowledge.infer_upstream(start, detail, solver)?;
+                self.unroll(&knowledge.known, solver)
+            }
+        }
+    }
+
+    fn rank(
+        &mut self,
+        known: &Known,
+        Effort { stride, measures, .. }: Effort,
+        predicates: &[Term],
+        solver: &mut Solver,
+    ) -> Found {
+        let invariants = self
+            .component
+            .iter()
+            .copied()
+            .chain(self.system.procedure_ends())
+            .map(|location| known.at(location));
+        let question =
+            (invariants.collect(), predicates.to_vec(), stride, measures, self.rounds.len());
+        if let Some(paths) = self.failures.get(&question) {
+            self.resisted.clone_from(paths);
+            return Ok(None);
+        }
+        bwbv_cfg::trace!(
+            1,
+            "  rank left {} preds {predicates:?} inv {:.600}",
+            solver.budget.remaining(),
+            format!("{:?}", question.0)
+        );
+        let (bounded, undecided): (Vec<LocationId>, _) =
+            (self.rounds.keys().copied().collect(), solver.undecided);
+        let problem = Problem {
+            system: self.system,
+            component: &self.component,
+            known,
+            stride,
+            bounded: &bounded,
+        };
+        match problem.rank(predicates, measures, solver)? {
+            Ok(ranking) => {
+                return Ok(Some(Argument {
+                    ranking,
+                    stride,
+                    rounds: self.rounds.clone(),
+                    known: None,
+                }));
+            }
+            Err(paths) => self.resisted = paths,
+        }
+        if solver.undecided == undecided {
+            self.failures.insert(question, self.resisted.clone());
+        }
+        Ok(None)
+    }
+
+    /// Control-flow refinement: splits by the loop's guards, then by what the resisting paths suggest.
+    fn refine(
+        &mut self,
+        base: Known,
+        effort: Effort,
+        knowledge: &mut Knowledge,
+        solver: &mut Solver,
+    ) -> Found {
+        if let Some(argument) = self.rank(&base, effort, &[], solver)? {
+            return Ok(Some(Argument { known: Some(base), ..argument }));
+        }
+        let start = self.component[0];
+        let mut predicates: Vec<Term> = Vec::new();
+        for round in 0..=effort.rounds {
+            let mut candidates = if round == 0 {
+                predicates::guards(self.system, &self.component)
+            } else {
+                predicates::from_paths(&self.resisted)
+            };
+            if round > 0 {
+                candidates.extend(knowledge.comparisons_around(start));
+            }
+            candidates.retain(|candidate| !predicates.contains(candidate));
+            if candidates.is_empty() {
+                continue;
+            }
+            predicates.extend(candidates.into_iter().take(3 + round));
+            let Some(known) = knowledge.split(start, &predicates, effort.detail, &base, solver)?
+            else {
+                break;
+            };
+            // One ranking function for all cases is easier to read.
+            for split in (round == 0).then_some(&[][..]).into_iter().chain([&predicates[..]]) {
+                if let Some(argument) = self.rank(&known, effort, split, solver)? {
+                    return Ok(Some(Argument { known: Some(known), ..argument }));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Each round rules out the paths that resisted, or at least one of them.
+    fn exclude(&mut self, mut known: Known, solver: &mut Solver) -> Found {
+        const ROUNDS: usize = 8;
+        const MOST_TRIED: usize = 4;
+        let accepting = self.system.inside(&self.component).filter(|(_, step)| step.accepting);
+        let mut options =
+            vec![accepting.map(|(_, step)| (step.source, step.guard.clone())).collect::<Vec<_>>()];
+        'rounds: for _ in 0..ROUNDS {
+            if let Some(argument) = self.rank(&known, LINEAR, &[], solver)? {
+                return Ok(Some(Argument { known: Some(known), ..argument }));
+            }
+            for path in self.resisted.iter().take(MOST_TRIED) {
+                let taken = Term::all(path.tests.iter().map(|(test, _)| test.non_negative()));
+                let stalls = path
+                    .tests
+                    .iter()
+                    .filter_map(|(test, later)| Some(taken.and(&later.as_ref()?.at_least(test))));
+                options.extend(
+                    stalls.chain([taken.clone()]).map(|bad| vec![(path.source.0, bad)]).rev(),
+                );
+            }
+            for unwanted in std::mem::take(&mut options).into_iter().collect::<Set<_>>() {
+                let is_new = !solver.refutes(&[Term::any(
+                    unwanted.iter().map(|(location, bad)| bad.and(&known.at(*location))),
+                )])?;
+                if is_new && exclude(self.system, &unwanted, &mut known, solver)? {
+                    continue 'rounds;
+                }
+            }
+            break;
+        }
+        Ok(None)
+    }
+
+    fn unroll(&mut self, known: &Known, solver: &mut Solver) -> Found {
+        while self.component.len() > 1 {
+            if let Some(argument) = self.rank(known, LINEAR, &[], solver)? {
+                return Ok(Some(argument));
+            }
+            let Some(inner) = self.resisted.first().map(|path| path.source.0) else { break };
+            if self.resisted.iter().any(|path| (path.source.0, path.target.0) != (inner, inner)) {
+                break;
+            }
+            let Some(rounds) = self.length_beyond(&[inner], known, solver)? else {
+                return Ok(None);
+            };
+            if self.rounds.insert(inner, rounds).is_some() {
+                return Ok(None);
+            }
+        }
+        let stride = self.length_beyond(&self.component, known, solver)?;
+        Ok(stride.map(|stride| Argument {
+            ranking: Ranking::default(),
+            stride,
+            rounds: Map::default(),
+            known: None,
+        }))
+    }
+
+    /// A number of steps that no run takes among the locations.
+    fn length_beyond(
+        &self,
+        locations: &[LocationId],
+        known: &Known,
+        solver: &mut Solver,
+    ) -> Result<Option<u32>, Exhausted> {
+        const WORK_PER_STEP: u64 = 100;
+        'lengths: for stride in LENGTHS {
+            solver
+                .budget
+                .spend(WORK_PER_STEP * u64::from(stride) * locations.len().pow(2) as u64)?;
+            for one in
+                (Problem { system: self.system, component: locations, known, stride, bounded: &[] })
+                    .strides()
+            {
+                let accepts =
+                    if locations == self.component { one.accepting } else { Term::bool(true) };
+                match solver.check(&[one.condition, accepts, known.at(one.source)])? {
+                    Answer::Unsat => {}
+                    Answer::Unknown => return Ok(None),
+                    _ => continue 'lengths,
+                }
+            }
+            return Ok(Some(stride));
+        }
+        Ok(None)
+    }
+}

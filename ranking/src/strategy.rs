@@ -1,0 +1,50 @@
+//! The ways to rank one component, and how much work each gets.
+
+use bwbv_invariant::Detail;
+
+use crate::features::Measures;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// Rank with what is known already.
+    Rank(Measures),
+    /// Infer invariants, and split cases.
+    Refine(Effort),
+    /// Split the locations before the component by their own comparisons.
+    SplitUpstream,
+    /// Ask for invariants under which the steps that resisted cannot happen.
+    Exclude,
+    /// Show that no run stays in the component, or in its inner loops that resisted, for much
+    /// longer than a word's width.
+    Unroll(Detail),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Effort {
+    pub detail: Detail,
+    /// Ranks are compared this many steps apart.
+    pub stride: u32,
+    /// How often to split by what the resisting paths suggest.
+    pub rounds: usize,
+    pub measures: Measures,
+}
+
+pub const LINEAR: Effort =
+    Effort { detail: Detail::Basic, stride: 1, rounds: 0, measures: Measures::None };
+pub const RICH: Effort = Effort { detail: Detail::Rich, measures: Measures::Cheap, ..LINEAR };
+
+/// Each with the work that it gets at first.
+pub const STRATEGIES: [(Strategy, u64); 12] = [
+    (Strategy::Rank(Measures::None), 200_000),
+    (Strategy::Refine(Effort { rounds: 2, ..LINEAR }), 400_000),
+    (Strategy::Rank(Measures::Cheap), 500_000),
+    (Strategy::Unroll(Detail::Basic), 550_000),
+    (Strategy::Refine(Effort { rounds: 1, ..RICH }), 600_000),
+    (Strategy::Refine(Effort { stride: 2, rounds: 1, ..LINEAR }), 650_000),
+    (Strategy::SplitUpstream, 700_000),
+    (Strategy::Exclude, 750_000),
+    (Strategy::Refine(Effort { rounds: 6, measures: Measures::None, ..RICH }), 1_700_000),
+    (Strategy::Unroll(Detail::Rich), 2_500_000),
+    (Strategy::Rank(Measures::All), 2_900_000),
+    (Strategy::Refine(Effort { stride: 2, rounds: 4, ..RICH }), 3_100_000),
+];
