@@ -1,6 +1,6 @@
 //! Uses the rules: as rewrites where they give the result outright, and as facts elsewhere.
 
-use bwbv_cfg::{BitOp, Op, Point, Program, Rewriter, Span, Term};
+use bwbv_cfg::{Action, BitOp, Op, Point, Program, Rewriter, Span, Term};
 
 use crate::{Application, Conclusion, Mode, Rule};
 
@@ -84,10 +84,11 @@ pub fn rewrite_program(program: &mut Program) -> Vec<Rewrite> {
     let points: Vec<Point> = program.graph.raw_edges().iter().map(|edge| edge.source()).collect();
     for (edge, point) in program.graph.edge_weights_mut().zip(points) {
         let span = edge.span;
+        let is_note = matches!(edge.action, Action::Note(_));
         let Some(term) = edge.action.term_mut() else { continue };
         let mut rewriter = Rewriter::new(|written: &Term| {
             let (exact, rule) = interpret_application(written)?;
-            rewrites.extend(rule.map(|rule| Rewrite {
+            rewrites.extend(rule.filter(|_| !is_note).map(|rule| Rewrite {
                 rule,
                 written: written.clone(),
                 span,

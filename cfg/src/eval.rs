@@ -76,7 +76,7 @@ impl Value {
     }
 }
 
-/// Values of variables. A model of an abstraction also gives values to bit-level applications.
+/// Values of variables. A model of an abstraction also gives values to the applications that it leaves open.
 pub type Valuation = Map<Term, Value>;
 
 /// Evaluates terms under a valuation. A variable that it lacks has [`Value::default_of`].
@@ -126,7 +126,12 @@ impl<'a> Evaluator<'a> {
                 let products = sum.summands().iter().map(|(atom, factor)| self.int(atom) * factor);
                 Value::Int(products.fold(sum.constant.clone(), |total, product| total + product))
             }
-            Node::App(Op::Bit(_), _) if let Some(value) = self.given(term) => value,
+            Node::App(op, _)
+                if (matches!(op, Op::Bit(_)) || term.is_nonlinear())
+                    && let Some(value) = self.given(term) =>
+            {
+                value
+            }
             Node::App(op, operands) => self.application(*op, operands),
         };
         self.known.insert(term.clone(), value.clone());

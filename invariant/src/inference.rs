@@ -11,18 +11,26 @@ use bwbv_solver::{Answer, Exhausted, Solver};
 use itertools::Itertools;
 use petgraph::graphmap::DiGraphMap;
 
-use crate::literals::images;
+use crate::literals::{images, implies_plainly};
 use crate::{Detail, Element, Known, Templates, comparisons, is_over, is_over_state, state_after};
 
 const MOST_CASES: usize = 200;
 
-/// That each predicate has its truth value.
-pub fn case_condition(predicates: &[Term], case: &[bool]) -> Term {
+/// That each predicate has its truth value. Comparisons that another one implies are left out.
+fn case_condition(predicates: &[Term], case: &[bool]) -> Term {
+    let literals = predicates
+        .iter()
+        .zip(case)
+        .map(|(predicate, holds)| if *holds { predicate.clone() } else { !predicate })
+        .unique()
+        .collect_vec();
     Term::all(
-        predicates
+        literals
             .iter()
-            .zip(case)
-            .map(|(predicate, holds)| if *holds { predicate.clone() } else { !predicate }),
+            .filter(|literal| {
+                !literals.iter().any(|other| other != *literal && implies_plainly(other, literal))
+            })
+            .cloned(),
     )
 }
 
@@ -70,9 +78,14 @@ impl Cases {
         for (condition, facts) in &cases {
             let is_common = |fact: &Term| cases.iter().all(|(_, others)| others.contains(fact));
             conjuncts.extend(
-                facts.iter().map(|fact| {
-                    if is_common(fact) { fact.clone() } else { condition.implies(fact) }
-                }),
+                facts
+                    .iter()
+                    .filter(|fact| is_common(fact) || !condition.conjuncts().contains(fact))
+                    .map(
+                        |fact| {
+                            if is_common(fact) { fact.clone() } else { condition.implies(fact) }
+                        },
+                    ),
             );
         }
         conjuncts

@@ -15,7 +15,7 @@ mod templates;
 pub use concrete::{enabled, state_after};
 pub use element::Element;
 pub use horn::exclude;
-pub use inference::{Inference, case_condition};
+pub use inference::Inference;
 pub use known::Known;
 pub use literals::{comparisons, is_over, is_over_state};
 pub use polyhedron::{Linearizer, Polyhedron};

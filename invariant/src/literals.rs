@@ -62,3 +62,17 @@ pub fn images(step: &Transition) -> Vec<Term> {
         .map(|test| unprime.rewrite(&test).polarity().0.clone())
         .collect()
 }
+
+/// Whether a comparison implies an inequality that differs from it only in its constant.
+pub fn implies_plainly(premise: &Term, conclusion: &Term) -> bool {
+    let non_negative = |test: &Term| match (test.polarity().0.as_app(), test.polarity().1) {
+        (Some((Op::NonNegative, [sum])), true) => vec![sum.clone()],
+        (Some((Op::NonNegative, [sum])), false) => vec![(-sum).offset(-1)],
+        (Some((Op::Zero, [sum])), true) => vec![sum.clone(), -sum],
+        _ => Vec::new(),
+    };
+    let [weaker] = &non_negative(conclusion)[..] else { return false };
+    non_negative(premise)
+        .iter()
+        .any(|stronger| (weaker - stronger).as_int().is_some_and(|slack| *slack >= Int::ZERO))
+}

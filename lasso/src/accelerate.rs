@@ -1,7 +1,9 @@
 //! Skips the rounds of a loop in which every variable changes by a constant.
 
 use bwbv_certificate::{Move, Region};
-use bwbv_cfg::{Evaluator, Int, Interval, Map, Role, Sort, State, System, Term, Valuation, Value};
+use bwbv_cfg::{
+    Evaluator, Int, Interval, Map, Role, Sort, State, System, Term, Valuation, Value, power_of_two,
+};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
 use crate::compose::Composed;
@@ -10,6 +12,9 @@ use crate::run::{Leap, Run, Visit};
 
 /// Fewer rounds are simply run.
 const FEWEST_ROUNDS: u32 = 200;
+
+/// A count of rounds has at most this many bits.
+const MOST_BITS: u32 = 66;
 
 fn changes(from: &Valuation, to: &Valuation) -> Option<Map<Term, Int>> {
     let changed = from.iter().filter(|(variable, old)| to.get(*variable) != Some(old));
@@ -46,8 +51,7 @@ pub fn leap(run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
         start.iter().map(value).collect()
     };
     let composed = Composed::new(run.system, round.iter().map(Visit::step).collect());
-    let rounds =
-        Term::scalar("rounds", Role::State, Interval::between(0, bwbv_cfg::power_of_two(66)));
+    let rounds = Term::scalar("rounds", Role::State, Interval::between(0, power_of_two(MOST_BITS)));
     let (now, next) = (state_in(&rounds), state_in(&rounds.offset(1)));
     let scalars = composed.after.iter().filter(|(variable, _)| variable.sort() == Sort::Int);
     let as_expected =
@@ -68,10 +72,25 @@ pub fn leap(run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
     Ok(true)
 }
 
+/// A small value of a natural variable that satisfies a formula: the least, if it holds from there on.
+fn guess(variable: &Term, formula: &Term) -> Option<Int> {
+    let holds = |value: &Int| {
+        Evaluator::new(&Valuation::from_iter([(variable.clone(), Value::Int(value.clone()))]))
+            .holds(formula)
+    };
+    let mut high = (0..MOST_BITS).map(power_of_two).find(holds)?;
+    let mut low: Int = &high / 2u8;
+    while low < high {
+        let middle: Int = (&low + &high) / 2u8;
+        if holds(&middle) { high = middle } else { low = middle + 1u8 }
+    }
+    Some(high)
+}
+
 /// The least value of a natural variable that satisfies a formula, by bisection.
 fn least(variable: &Term, formula: &Term, solver: &mut Solver) -> Result<Option<Int>, Exhausted> {
-    let (mut low, mut best) = (Int::ZERO, None::<Int>);
-    // Solvers often return a boundary, so the first question after a model is whether it is the least.
+    let (mut low, mut best) = (Int::ZERO, guess(variable, formula));
+    // The first question about a value is whether it is the least, as it often is.
     let mut is_fresh = true;
     while best.as_ref().is_none_or(|best| *best > low) {
         let limit = best.as_ref().map(|best| {

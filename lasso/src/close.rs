@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 
 use bwbv_certificate::{Counterexample, Move, Region};
-use bwbv_cfg::{Evaluator, Interval, LocationId, Map, Set, System, Term, Value};
+use bwbv_cfg::{Evaluator, Interval, LocationId, Map, System, Term, Value};
+use bwbv_invariant::Detail;
 use bwbv_solver::{Exhausted, Solver};
+use itertools::Itertools;
 
 use crate::accelerate::{leap, steady_changes};
 use crate::choices::Chooser;
 use crate::dependence::{Cells, deciding, needed_around, needed_before, pinned};
-use crate::recurrent::recurrent_set;
+use crate::recurrent::{Plan, recurrent_set};
 use crate::run::{Run, Visit};
 
 const MOST_LEAPS: usize = 48;
@@ -184,14 +186,21 @@ fn generalise(run: &Run, solver: &mut Solver) -> Result<Option<Counterexample>, 
         tail.iter().take(32).any(|b| a.transition == b.transition && a.inputs != b.inputs)
     });
     let period = run.periods().next();
-    let periods: Set<usize> =
-        [1].into_iter().chain(period).chain(period.map(|period| 2 * period)).collect();
-    for (period, adaptive) in varies
-        .then_some((1, true))
+    let half = run.visits.len() / 2;
+    let plan = |period, adaptive, detail| Plan { first: half, period, adaptive, detail };
+    // A set that holds from the first round on gives the shortest stem.
+    let early = period.map(|period| Plan {
+        first: run.start_of_period(period),
+        ..plan(period, false, Detail::Basic)
+    });
+    let periods = [1].into_iter().chain(period).chain(period.map(|period| 2 * period));
+    let steady = [plan(period.unwrap_or(1), false, Detail::Basic)]
         .into_iter()
-        .chain(periods.into_iter().map(|period| (period, false)))
+        .chain(periods.map(|period| plan(period, false, Detail::Rich)));
+    for plan in
+        early.into_iter().chain(varies.then(|| plan(1, true, Detail::Rich))).chain(steady).unique()
     {
-        if let Some((start, regions)) = recurrent_set(run, period, adaptive, solver)? {
+        if let Some((start, regions)) = recurrent_set(run, plan, solver)? {
             return Ok(Some(assemble(run, start, regions)));
         }
     }
@@ -203,6 +212,12 @@ fn assemble(run: &Run, start: usize, mut ending: Vec<Region>) -> Counterexample 
     let first = 1 + 2 * run.leaps.len();
     ending.iter_mut().flat_map(|region| &mut region.moves).for_each(|one| one.target += first);
     let entered: Vec<Term> = vec![ending[0].states.clone()];
+    // The run may be in the region earlier.
+    let is_inside = |visit: &Visit| {
+        run.location_of(visit) == ending[0].location
+            && Evaluator::new(&visit.state).holds(&ending[0].states)
+    };
+    let start = run.visits[..start].iter().position(is_inside).unwrap_or(start);
     let mut needed = deciding(entered, &mut Evaluator::new(&run.visits[start].state));
     let mut onward = &run.visits[..start];
     let mut regions = ending;

@@ -8,6 +8,8 @@ use bwbv_cfg::{Evaluator, Int, Linear, LocationId, Map, Role, Set, System, Term,
 use bwbv_invariant::{Detail, Element, Linearizer, Templates, comparisons, enabled, is_over_state};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
+use itertools::Itertools;
+
 use crate::compose::Composed;
 use crate::run::{Run, Visit};
 
@@ -17,21 +19,31 @@ const LONGEST_MOVE: usize = 130;
 /// Where in the run the first region is entered, and the regions, whose moves count from 0.
 pub type Recurrence = (usize, Vec<Region>);
 
-/// Cuts the later half of the run into moves of at least `period` steps that each accept.
-/// With `adaptive`, an input that varies is chosen as a term.
+/// How to look for a recurrent set in a run.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Plan {
+    /// The visit from which the run is taken to be in the set.
+    pub first: usize,
+    /// A move has a multiple of this many steps.
+    pub period: usize,
+    /// Whether an input that varies is chosen as a term.
+    pub adaptive: bool,
+    pub detail: Detail,
+}
+
+/// Cuts the end of the run into moves that each accept.
 pub fn recurrent_set(
     run: &Run,
-    period: usize,
-    adaptive: bool,
+    Plan { first, period, adaptive, detail }: Plan,
     solver: &mut Solver,
 ) -> Result<Option<Recurrence>, Exhausted> {
-    let (system, first) = (run.system, run.visits.len() / 2);
+    let system = run.system;
     let steps = if adaptive {
         adaptive_steps(run, first, solver)
     } else {
         run.visits[first..].iter().map(Visit::step).collect()
     };
-    let mut search = Search { system, moves: Vec::new(), sets: Map::default() };
+    let mut search = Search { system, detail, moves: Vec::new(), sets: Map::default() };
     let mut starts = Vec::new();
     let mut start = 0;
     for end in 1..=steps.len() {
@@ -53,12 +65,18 @@ pub fn recurrent_set(
     if starts.is_empty() || !search.close(run, solver)? {
         return Ok(None);
     }
+    let mut formulas = search.weakest(solver)?;
     let regions = search.sets.keys().map(|&location| {
         let own = search.moves.iter().filter(|one| one.source == location);
         let moves = own.filter_map(|one| {
             Some(Move { steps: one.steps.clone(), target: search.sets.get_index_of(&one.target)? })
         });
-        Region { location, states: search.formula(location), measure: None, moves: moves.collect() }
+        Region {
+            location,
+            states: formulas.swap_remove(&location).unwrap_or(Term::bool(false)),
+            measure: None,
+            moves: moves.collect(),
+        }
     });
     Ok(Some((first, regions.collect())))
 }
@@ -107,6 +125,7 @@ fn adaptive_steps(run: &Run, first: usize, solver: &Solver) -> Vec<Step> {
 
 struct Search<'a> {
     system: &'a System,
+    detail: Detail,
     moves: Vec<Composed>,
     sets: Map<LocationId, Element>,
 }
@@ -153,7 +172,7 @@ impl Search<'_> {
         let templates = Templates::new(
             &self.relevant(location),
             &self.hints(),
-            Detail::Rich,
+            self.detail,
             solver.rules(),
             has_bits,
         );
@@ -179,6 +198,37 @@ impl Search<'_> {
             .collect()
     }
 
+    /// That a state in the set at a location has no move into the sets.
+    fn escape(&self, location: LocationId, set: &dyn Fn(LocationId) -> Term) -> [Term; 2] {
+        let own = self.moves.iter().filter(|one| one.source == location);
+        [
+            set(location),
+            !&Term::any(own.map(|one| one.guard.and(&set(one.target).substitute(&one.after)))),
+        ]
+    }
+
+    /// The sets without the facts that they do not need, as far as a little work shows.
+    fn weakest(&self, solver: &mut Solver) -> Result<Map<LocationId, Term>, Exhausted> {
+        const WORK: u64 = 20_000;
+        let mut sets: Map<LocationId, Term> =
+            self.sets.keys().map(|location| (*location, self.formula(*location))).collect();
+        if let Ok((&location, set)) = sets.iter_mut().exactly_one() {
+            solver.within(WORK.min(solver.budget.remaining() / 2), |solver| {
+                for fact in set.conjuncts().iter().rev() {
+                    let weaker =
+                        Term::all(set.conjuncts().into_iter().filter(|other| other != fact));
+                    if solver.refutes(&self.escape(location, &|at| {
+                        if at == location { weaker.clone() } else { Term::bool(false) }
+                    }))? {
+                        *set = weaker;
+                    }
+                }
+                Ok(())
+            })?;
+        }
+        Ok(sets)
+    }
+
     /// Grows the sets until no move leaves them, and returns whether every state has a move.
     fn close(&mut self, run: &Run, solver: &mut Solver) -> Result<bool, Exhausted> {
         let mut settled = 0;
@@ -187,18 +237,15 @@ impl Search<'_> {
                 break;
             }
             let location = *self.sets.keys().nth(index % self.sets.len()).unwrap_or(&System::START);
-            let own = self.moves.iter().filter(|one| one.source == location);
-            let stays = Term::any(
-                own.map(|one| one.guard.and(&self.formula(one.target).substitute(&one.after))),
-            );
-            let model = match solver.check(&[self.formula(location), !&stays])? {
-                Answer::Unsat => {
-                    settled += 1;
-                    continue;
-                }
-                Answer::Sat(model) | Answer::Abstract(model) => model,
-                Answer::Unknown => return Ok(false),
-            };
+            let model =
+                match solver.check(&self.escape(location, &|location| self.formula(location)))? {
+                    Answer::Unsat => {
+                        settled += 1;
+                        continue;
+                    }
+                    Answer::Sat(model) | Answer::Abstract(model) => model,
+                    Answer::Unknown => return Ok(false),
+                };
             settled = 0;
             let mut evaluator = Evaluator::new(&model);
             let taken = self

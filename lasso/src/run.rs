@@ -82,6 +82,15 @@ impl<'a> Run<'a> {
         visits.iter().any(|visit| self.system.transitions[visit.transition].accepting)
     }
 
+    /// The first visit from which the run repeats its steps and inputs with a period.
+    pub fn start_of_period(&self, period: usize) -> usize {
+        self.visits
+            .iter()
+            .zip(&self.visits[period..])
+            .rposition(|(a, b)| !a.repeats(b))
+            .map_or(0, |last| last + 1)
+    }
+
     /// The lengths with which the later half of the run repeats its steps and inputs, shortest first.
     pub fn periods(&self) -> impl Iterator<Item = usize> {
         const LONGEST: usize = 64;

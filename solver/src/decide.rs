@@ -1,11 +1,15 @@
 //! Satisfiability: integers with the rules first, then bit-vectors, then refinement on demand.
 
+use std::cell::LazyCell;
+use std::collections::VecDeque;
+
 use bwbv_bwb::{Fact, Mode, interpret};
 use bwbv_cfg::{Evaluator, IntType, Op, Term, Valuation};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use z3::{SatResult, Tactic};
 
 use crate::bitvector::Query;
+use crate::integer::Arithmetic;
 use crate::session::Session;
 use crate::{Budget, Exhausted};
 
@@ -30,10 +34,24 @@ impl Answer {
         matches!(self, Self::Unsat)
     }
 
+    fn is_final(&self) -> bool {
+        matches!(self, Self::Unsat | Self::Sat(_))
+    }
+
+    fn or(self, other: Self) -> Self {
+        if matches!(self, Self::Unknown) { other } else { self }
+    }
+
     /// The model, exact or not.
     pub fn model(self) -> Option<Valuation> {
         if let Self::Sat(model) | Self::Abstract(model) = self { Some(model) } else { None }
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Encoding {
+    Integers,
+    Bits,
 }
 
 /// Why formulas have no model.
@@ -52,10 +70,11 @@ pub struct Solver {
     pub undecided: u64,
     rules: Mode,
     exact: bool,
-    session: Option<Session>,
+    /// One for each kind of arithmetic.
+    sessions: [Option<Session>; 2],
     pub(crate) rationals: Option<z3::Solver>,
-    /// How often integers have failed on the queries that start with a formula.
-    failures: FxHashMap<Term, u8>,
+    /// The formulas such that bit-vectors did better on the last query that started with them.
+    bits_won: FxHashSet<Term>,
 }
 
 impl Solver {
@@ -67,9 +86,9 @@ impl Solver {
             undecided: 0,
             rules,
             exact,
-            session: None,
+            sessions: [None, None],
             rationals: None,
-            failures: FxHashMap::default(),
+            bits_won: FxHashSet::default(),
         }
     }
 
@@ -119,50 +138,89 @@ impl Solver {
             return Ok(if holds { Answer::Sat(Valuation::default()) } else { Answer::Unsat });
         }
         bwbv_cfg::trace!(3, "     check {formulas:?}");
-        let prefers_bits = self.failures.get(&formulas[0]).is_some_and(|failures| *failures > 0);
-        let mut first = Answer::Unknown;
-        if !prefers_bits {
-            let may_switch = self.prepare(&formulas)?.is_bit_level() && self.exact;
-            first = self.over_integers(&formulas, if may_switch { FIRST_TRY } else { u64::MAX })?;
-            if !may_switch || matches!(first, Answer::Unsat | Answer::Sat(_)) {
-                return Ok(first);
+        let mut fallback = Answer::Unknown;
+        if whole.contains(Term::is_nonlinear) {
+            fallback = self.over_integers(&formulas, Arithmetic::Linear, u64::MAX)?;
+            if fallback.is_final() {
+                return Ok(fallback);
             }
         }
-        let query = Query::new(&whole, None);
-        if query.is_exact() {
-            *self.failures.entry(formulas[0].clone()).or_default() += u8::from(!prefers_bits);
+        let is_bit_level = whole.contains(|term| {
+            matches!(term.as_app(), Some((Op::Bit(_) | Op::Div | Op::Mod | Op::Mul, _)))
+        });
+        if !self.exact || !is_bit_level {
+            return Ok(self.over_integers(&formulas, Arithmetic::Exact, u64::MAX)?.or(fallback));
         }
+        match self.alternate(&formulas, &whole)? {
+            answer @ Answer::Abstract(_) => self.refine(formulas, &whole, answer),
+            Answer::Unknown if matches!(fallback, Answer::Abstract(_)) => {
+                self.undecided += 1;
+                Ok(fallback)
+            }
+            answer => Ok(answer),
+        }
+    }
+
+    /// Either encoding can be far better than the other, so they take turns that grow.
+    fn alternate(&mut self, formulas: &[Term], whole: &Term) -> Result<Answer, Exhausted> {
         let has_operators = whole.contains(|term| term.as_bitwise().is_some());
-        if query.is_exact() || has_operators {
-            let answer = self.over_bits(&query, &whole)?;
-            if !matches!(answer, Answer::Unknown) {
-                return Ok(answer);
-            }
+        let query = LazyCell::new(|| Query::new(whole, None));
+        let mut encodings = VecDeque::from([Encoding::Integers, Encoding::Bits]);
+        if self.bits_won.contains(&formulas[0]) {
+            encodings.swap(0, 1);
         }
-        self.failures.remove(&formulas[0]);
-        if !query.is_exact() && has_operators {
-            let confined = Query::new(&whole, Some(&WINDOW.machine_range()));
-            let transcript = self.transcript.take();
-            let answer = self.over_bits(&confined, &whole);
-            self.transcript = transcript;
-            if let Answer::Sat(model) = answer? {
-                return Ok(Answer::Sat(model));
+        let (mut best, mut limit) = (Answer::Unknown, FIRST_TRY);
+        while let Some(encoding) = encodings.pop_front() {
+            // Z3 does more units a second on bit-vectors.
+            let own = if encodings.is_empty() {
+                u64::MAX
+            } else if encoding == Encoding::Bits {
+                2 * limit
+            } else {
+                limit
+            };
+            let own = own.min(self.budget.per_query / 2);
+            let answer = match encoding {
+                Encoding::Integers => Some(self.over_integers(formulas, Arithmetic::Exact, own)?),
+                Encoding::Bits if query.is_exact() || has_operators => {
+                    self.over_bits(&query, whole, own)?
+                }
+                Encoding::Bits => None,
+            };
+            match answer {
+                Some(answer) if answer.is_final() => {
+                    match encoding {
+                        Encoding::Bits if limit > FIRST_TRY && matches!(best, Answer::Unknown) => {
+                            drop(self.bits_won.insert(formulas[0].clone()))
+                        }
+                        Encoding::Bits => {}
+                        Encoding::Integers => drop(self.bits_won.remove(&formulas[0])),
+                    }
+                    return Ok(answer);
+                }
+                Some(Answer::Unknown) if own < self.budget.per_query / 2 => {
+                    encodings.push_back(encoding)
+                }
+                Some(Answer::Unknown) => self.undecided += 1,
+                answer => best = answer.unwrap_or(Answer::Unknown).or(best),
             }
+            limit = limit.saturating_mul(3);
         }
-        self.refine(formulas, first)
+        Ok(best)
     }
 
-    fn prepare(&mut self, formulas: &[Term]) -> Result<&mut Session, Exhausted> {
+    fn over_integers(
+        &mut self,
+        formulas: &[Term],
+        arithmetic: Arithmetic,
+        limit: u64,
+    ) -> Result<Answer, Exhausted> {
         const WORK_PER_TERM: u64 = 8;
-        let session = self.session.get_or_insert_with(|| Session::new(self.rules));
-        self.budget.spend(WORK_PER_TERM * session.assert_only(formulas) as u64)?;
-        Ok(session)
-    }
-
-    fn over_integers(&mut self, formulas: &[Term], limit: u64) -> Result<Answer, Exhausted> {
-        self.prepare(formulas)?;
         // A solver that was stopped may be left in a poor state, so only one that answered is kept.
-        let Some(mut session) = self.session.take() else { return Ok(Answer::Unknown) };
+        let mut session = self.sessions[arithmetic as usize]
+            .take()
+            .unwrap_or_else(|| Session::new(self.rules, arithmetic));
+        self.budget.spend(WORK_PER_TERM * session.assert_only(formulas) as u64)?;
         let answer = match self.budget.run(&session.solver, &[], limit)? {
             SatResult::Unknown => return Ok(Answer::Unknown),
             SatResult::Unsat => {
@@ -171,7 +229,9 @@ impl Solver {
             }
             SatResult::Sat => match session.model() {
                 None => Answer::Unknown,
-                Some(model) if session.applications().next().is_none() => Answer::Sat(model),
+                Some(model) if model.keys().all(|term| term.as_var().is_some()) => {
+                    Answer::Sat(model)
+                }
                 Some(model) => {
                     let variables: Valuation = model
                         .clone()
@@ -186,11 +246,17 @@ impl Solver {
                 }
             },
         };
-        self.session = Some(session);
+        self.sessions[arithmetic as usize] = Some(session);
         Ok(answer)
     }
 
-    fn over_bits(&mut self, query: &Query, formula: &Term) -> Result<Answer, Exhausted> {
+    /// It is none if the query is not exact, and its model is none of the formula.
+    fn over_bits(
+        &mut self,
+        query: &Query,
+        formula: &Term,
+        limit: u64,
+    ) -> Result<Option<Answer>, Exhausted> {
         /// Z3 hardly counts the work of setting up its tactics.
         const SETUP: u64 = 4_000;
         self.budget.spend(SETUP)?;
@@ -202,32 +268,42 @@ impl Solver {
             .solver();
         let encoder = query.assert_in(&solver);
         let text = self.transcript.as_ref().map(|_| solver.to_string());
-        Ok(match self.budget.run(&solver, &[], self.budget.per_query / 4 * 3)? {
+        Ok(match self.budget.run(&solver, &[], limit)? {
             SatResult::Unsat => {
                 self.transcript.iter_mut().zip(text).for_each(|(texts, text)| texts.push(text));
-                Answer::Unsat
+                Some(Answer::Unsat)
             }
             SatResult::Sat => {
-                match solver.get_model().and_then(|model| query.valuation(&encoder, &model)) {
-                    Some(model) if satisfies(&model, std::slice::from_ref(formula)) => {
-                        Answer::Sat(model)
-                    }
-                    _ => Answer::Unknown,
-                }
+                let model = solver.get_model().and_then(|model| query.valuation(&encoder, &model));
+                model
+                    .filter(|model| satisfies(model, std::slice::from_ref(formula)))
+                    .map(Answer::Sat)
             }
-            SatResult::Unknown => Answer::Unknown,
+            SatResult::Unknown => Some(Answer::Unknown),
         })
     }
 
-    /// Where a model gives an operator a wrong value, adds what it is for each operand's value there.
-    fn refine(&mut self, mut formulas: Vec<Term>, mut answer: Answer) -> Result<Answer, Exhausted> {
-        if matches!(answer, Answer::Unknown) {
-            answer = self.over_integers(&formulas, u64::MAX)?;
+    /// Looks for a model among small values. Then, where the abstract model gives an operator a
+    /// wrong value, adds what it is for each operand's value there.
+    fn refine(
+        &mut self,
+        mut formulas: Vec<Term>,
+        whole: &Term,
+        mut answer: Answer,
+    ) -> Result<Answer, Exhausted> {
+        if Term::variables([whole]).iter().any(|variable| variable.range().bounds().is_none()) {
+            let (confined, transcript) =
+                (Query::new(whole, Some(&WINDOW.machine_range())), self.transcript.take());
+            let found = self.over_bits(&confined, whole, self.budget.per_query / 4);
+            self.transcript = transcript;
+            if let Some(Answer::Sat(model)) = found? {
+                return Ok(Answer::Sat(model));
+            }
         }
         for _ in 0..MOST_REFINEMENTS {
             let Answer::Abstract(model) = &answer else { break };
             formulas.push(Term::all(model.keys().flat_map(|term| corrections(term, model))));
-            match self.over_integers(&formulas, u64::MAX)? {
+            match self.over_integers(&formulas, Arithmetic::Exact, self.budget.per_query / 8)? {
                 Answer::Unknown => break,
                 better => answer = better,
             }
@@ -237,7 +313,7 @@ impl Solver {
 
     /// Why a formula that has no model has none.
     pub fn explain(&mut self, formula: &Term) -> Result<Reason, Exhausted> {
-        Ok(Session::new(self.rules)
+        Ok(Session::new(self.rules, Arithmetic::Exact)
             .needed_facts(formula, &mut self.budget)?
             .map_or(Reason::Exact, Reason::Facts))
     }

@@ -7,8 +7,17 @@ use z3::ast::{self, Bool};
 
 use crate::numerals::{symbol, to_integer};
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Arithmetic {
+    #[default]
+    Exact,
+    /// Products and quotients of variables are uninterpreted too, which often suffices.
+    Linear,
+}
+
 #[derive(Default)]
 pub struct IntegerEncoder {
+    arithmetic: Arithmetic,
     integers: FxHashMap<Term, ast::Int>,
     conditions: FxHashMap<Term, Bool>,
     /// Each uninterpreted application is a constant of its own, for solvers without functions.
@@ -18,6 +27,15 @@ pub struct IntegerEncoder {
 }
 
 impl IntegerEncoder {
+    pub fn new(arithmetic: Arithmetic) -> Self {
+        Self { arithmetic, ..Self::default() }
+    }
+
+    /// Whether a model may give the term a value that it does not have.
+    pub fn is_abstract(&self, term: &Term) -> bool {
+        term.as_bitwise().is_some() || self.arithmetic == Arithmetic::Linear && term.is_nonlinear()
+    }
+
     pub fn without_functions() -> Self {
         Self { without_functions: true, ..Self::default() }
     }
@@ -70,6 +88,11 @@ impl IntegerEncoder {
             Node::App(Op::Ite, operands) => self
                 .condition(&operands[0])
                 .ite(&self.integer(&operands[1]), &self.integer(&operands[2])),
+            Node::App(op, operands)
+                if self.arithmetic == Arithmetic::Linear && term.is_nonlinear() =>
+            {
+                self.application(format!("{op:?}.any"), operands)
+            }
             Node::App(Op::Mul, operands) => {
                 ast::Int::mul(&[self.integer(&operands[0]), self.integer(&operands[1])])
             }
@@ -141,7 +164,9 @@ impl IntegerEncoder {
     pub fn range_facts(&mut self, term: &Term) -> Vec<Bool> {
         let is_opaque = match term.node() {
             Node::Var(_) => true,
-            Node::App(op, _) => matches!(op, Op::Select | Op::Bit(_) | Op::Mul | Op::Ite),
+            Node::App(op, _) => {
+                matches!(op, Op::Select | Op::Bit(_) | Op::Ite) || term.is_nonlinear()
+            }
             _ => false,
         };
         if !is_opaque || term.sort() != Sort::Int {

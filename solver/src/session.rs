@@ -6,7 +6,7 @@ use bwbv_cfg::{ArrayValue, Op, Set, Sort, Term, Valuation, Value};
 use z3::SatResult;
 use z3::ast::Bool;
 
-use crate::integer::IntegerEncoder;
+use crate::integer::{Arithmetic, IntegerEncoder};
 use crate::numerals::from_integer;
 use crate::{Budget, Exhausted};
 
@@ -41,10 +41,10 @@ pub fn discover(rules: Mode, formula: &Term, known: &mut Set<Term>) -> Vec<(Term
 }
 
 impl Session {
-    pub fn new(rules: Mode) -> Self {
+    pub fn new(rules: Mode, arithmetic: Arithmetic) -> Self {
         Self {
             solver: z3::Solver::new(),
-            encoder: IntegerEncoder::default(),
+            encoder: IntegerEncoder::new(arithmetic),
             rules,
             levels: Vec::new(),
             known: Set::default(),
@@ -85,35 +85,24 @@ impl Session {
         facts
     }
 
-    /// The bit-level applications in the assertions.
-    pub fn applications(&self) -> impl Iterator<Item = &Term> {
-        self.known.iter().filter(|term| term.as_bitwise().is_some())
-    }
-
-    /// Whether bit-vectors might do better on the assertions.
-    pub fn is_bit_level(&self) -> bool {
-        self.known.iter().any(|term| {
-            matches!(term.as_app(), Some((Op::Bit(_) | Op::Div | Op::Mod | Op::Mul, _)))
-        })
-    }
-
-    /// The values of the variables, and of the bit-level applications.
+    /// The values of the variables, and of the applications that are uninterpreted.
     pub fn model(&mut self) -> Option<Valuation> {
         let model = self.solver.get_model()?;
+        let is_wanted = |term: &&Term| {
+            term.sort() == Sort::Int
+                && (term.as_var().is_some()
+                    || self.encoder.is_abstract(term)
+                    || matches!(term.as_app(), Some((Op::Select, _))))
+        };
+        let wanted: Vec<&Term> = self.known.iter().filter(is_wanted).collect();
         let mut value = |term: &Term| from_integer(&model.eval(&self.encoder.integer(term), true)?);
         let mut valuation = Valuation::default();
-        for term in &self.known {
+        for term in wanted {
             match term.as_app() {
                 Some((Op::Select, [array, index])) => {
                     set_element(&mut valuation, array, value(index)?, value(term)?)
                 }
-                Some((Op::Bit(_), _)) => {
-                    drop(valuation.insert(term.clone(), Value::Int(value(term)?)))
-                }
-                _ if term.as_var().is_some() && term.sort() == Sort::Int => {
-                    drop(valuation.insert(term.clone(), Value::Int(value(term)?)))
-                }
-                _ => {}
+                _ => drop(valuation.insert(term.clone(), Value::Int(value(term)?))),
             }
         }
         Some(valuation)

@@ -35,11 +35,11 @@ impl Method {
     /// after the second each is twice as long as the one before.
     pub fn slice(self, turn: u32) -> u64 {
         let (first, second) = match self {
-            Self::RandomRuns => (6_000, 80_000),
+            Self::RandomRuns => (6_000, 100_000),
             Self::Ranking => (210_000, 900_000),
-            Self::BoundedRuns | Self::Recheck => (0, 120_000),
-            Self::States => (0, 100_000),
-            Self::Unrolling => (0, 70_000),
+            Self::BoundedRuns | Self::Recheck => (0, 160_000),
+            Self::States => (0, 160_000),
+            Self::Unrolling => (0, 200_000),
         };
         turn.checked_sub(1).map_or(first, |later| second << later.min(20))
     }

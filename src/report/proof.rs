@@ -1,7 +1,7 @@
 //! A proof, loop by loop.
 
 use bwbv_certificate::{Certificate, Claim};
-use bwbv_cfg::{Map, Place as Kind, Point};
+use bwbv_cfg::{Map, Op, Place as Kind, Point, Term};
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -46,7 +46,11 @@ pub(super) struct Summary {
 }
 
 fn conjuncts(claim: &Claim) -> Vec<String> {
-    claim.invariant.conjuncts().iter().map(shown).collect()
+    let fact = |fact: &Term| match fact.as_app() {
+        Some((Op::Or, [otherwise, then])) => format!("{} ==> {}", shown(&!otherwise), shown(then)),
+        _ => shown(fact),
+    };
+    claim.invariant.conjuncts().iter().map(fact).collect()
 }
 
 impl Proof {

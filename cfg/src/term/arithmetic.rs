@@ -72,6 +72,11 @@ impl Term {
         }
     }
 
+    /// Whether the term multiplies two variable values, or divides by one.
+    pub fn is_nonlinear(&self) -> bool {
+        matches!(self.as_app(), Some((Op::Mul | Op::Div | Op::Mod, [_, b])) if b.as_int().is_none())
+    }
+
     /// The dividend and divisor, if the term applies `op` to a constant divisor.
     pub fn as_division(&self, op: Op) -> Option<(&Self, &Int)> {
         match self.as_app()? {
