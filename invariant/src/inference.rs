@@ -120,6 +120,18 @@ impl<'a> Inference<'a> {
                 .extend(comparisons(step.terms()).filter(|test| is_over_state(test)).cloned());
             hints[step.target].extend(images(step));
         }
+        let at_entry = remembered_parameters(system);
+        let on_entry: Set<Term> = hints
+            .iter()
+            .flatten()
+            .filter(|_| !ends.is_empty())
+            .map(|test| test.substitute(&at_entry))
+            .collect();
+        for &end in &ends {
+            let own =
+                on_entry.iter().filter(|test| is_over(test, &system.locations[end].variables));
+            hints[end] = own.chain(&hints[end]).cloned().collect();
+        }
         let groups = petgraph::algo::kosaraju_scc(&dependencies).into_iter().rev().collect_vec();
         let mut group_of = vec![0; count];
         for (index, group) in groups.iter().enumerate() {
@@ -222,6 +234,20 @@ impl<'a> Inference<'a> {
         }
         Ok(true)
     }
+}
+
+/// For each parameter, the variable of a summary that a call sets to the same value.
+fn remembered_parameters(system: &System) -> Map<Term, Term> {
+    let is_interface = |variable: &Term| system.interfaces.iter().flatten().contains(variable);
+    let pairs = system
+        .transitions
+        .iter()
+        .filter(|_| !system.interfaces.is_empty())
+        .flat_map(|step| itertools::iproduct!(&step.updates, &step.updates));
+    let same = pairs.filter(|((parameter, value), (kept, other))| {
+        value == other && is_interface(kept) && !is_interface(parameter)
+    });
+    same.map(|((parameter, _), (kept, _))| (parameter.clone(), kept.clone())).collect()
 }
 
 fn has_call(step: &Transition) -> bool {

@@ -19,6 +19,8 @@ pub enum Detail {
     Basic,
     /// Also bounds on pairs of variables, congruences, known bits and powers of two.
     Rich,
+    /// As `Basic`, and how counters compare with the leading and trailing zeros of words.
+    Counts,
 }
 
 #[derive(Debug, Default)]
@@ -55,7 +57,14 @@ impl Templates {
         for hint in hints.take(MOST_HINTS) {
             all.add_hint(hint.polarity().0);
         }
-        if detail == Detail::Basic {
+        if detail == Detail::Counts
+            && rules == Mode::Full
+            && has_bits
+            && scalars.len() <= MOST_PAIRED / 2
+        {
+            scalars.iter().for_each(|word| all.add_counts(word, &scalars));
+        }
+        if detail != Detail::Rich {
             return all;
         }
         for (a, b) in scalars.iter().tuple_combinations().filter(|_| scalars.len() <= MOST_PAIRED) {
@@ -101,6 +110,22 @@ impl Templates {
         self.predicates.extend((op == Op::Zero).then(|| !test));
         for atom in sum.atoms().filter(|atom| matches!(atom.as_app(), Some((Op::Select, _)))) {
             self.bound(atom, None);
+        }
+    }
+
+    fn add_counts(&mut self, word: &Term, counters: &[&Term]) {
+        let bits =
+            word.range().width().map_or(32, |width| width - u32::from(word.range().is_natural()));
+        for kind in
+            [BitKind::TrailingZeros, BitKind::LeadingZeros].into_iter().filter(|_| bits >= 8)
+        {
+            let zeros = Term::bitwise(
+                BitOp::exact(kind, IntType::unsigned(bits)),
+                std::slice::from_ref(word),
+            );
+            for counter in counters.iter().filter(|counter| **counter != word) {
+                self.bounded.entry(*counter - &zeros).or_default().extend((-2..=1).map(Int::from));
+            }
         }
     }
 

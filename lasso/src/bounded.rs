@@ -16,7 +16,6 @@ use crate::run::Run;
 const DEEPEST: u32 = 2048;
 /// The cycle's steps read the copies of the inputs after this one.
 const CYCLE_COPIES: u32 = 1 << 20;
-const WORK_PER_TERM: u64 = 12;
 
 pub struct BoundedSearch<'a> {
     system: &'a System,
@@ -100,7 +99,7 @@ impl<'a> BoundedSearch<'a> {
     pub fn refute(&mut self, solver: &mut Solver) -> Result<Option<Counterexample>, Exhausted> {
         while self.depth <= DEEPEST {
             while self.stem.depth < self.depth {
-                solver.budget.spend(WORK_PER_TERM * self.stem.size_of_step())?;
+                solver.budget.spend(1)?;
                 self.stem.advance(|step| Some(step.guard.clone()));
                 self.frontiers.push(self.stem.frontier.clone());
             }
@@ -150,7 +149,7 @@ impl<'a> BoundedSearch<'a> {
             .min(LONGEST_CYCLE) as usize;
         let mut returns = Vec::new();
         for steps in 1..=longest {
-            solver.budget.spend(WORK_PER_TERM * unrolling.size_of_step())?;
+            solver.budget.spend(1)?;
             unrolling.advance(|step| component.contains(&step.target).then(|| step.guard.clone()));
             returns.extend(
                 unrolling

@@ -1,6 +1,8 @@
 //! Chooses the inputs and transitions with which a run goes on.
 
-use bwbv_cfg::{Evaluator, Int, Linear, Rewriter, Role, Set, System, Term, Valuation, Value};
+use bwbv_cfg::{
+    Evaluator, Int, Interval, Linear, Rewriter, Role, Set, System, Term, Valuation, Value,
+};
 use bwbv_invariant::{comparisons, enabled};
 use bwbv_solver::{Answer, Exhausted, Solver};
 use fastrand::Rng;
@@ -62,8 +64,21 @@ impl Chooser {
         }
     }
 
+    /// An array is either full of one value, or has others in its first bytes.
     fn draw(&mut self, input: &Term) -> Value {
-        let range = input.range();
+        const FIRST_BYTES: u8 = 24;
+        let mut value = Value::uniform(input, self.number(input.range()));
+        if let Value::Array(array) = &mut value
+            && self.magnitude > 2
+            && self.random.bool()
+        {
+            (0..FIRST_BYTES)
+                .for_each(|offset| array.set(offset.into(), self.number(input.range())));
+        }
+        value
+    }
+
+    fn number(&mut self, range: &Interval) -> Int {
         let magnitude = i64::from(self.magnitude);
         let value = match self.random.u8(..16) {
             0..3 if magnitude > 2 => {
@@ -77,14 +92,13 @@ impl Chooser {
             6..10 => Int::from(self.random.i8(0..=1)),
             _ => Int::from(self.random.i64(-magnitude..=magnitude)),
         };
-        let value = match range.bounds() {
+        match range.bounds() {
             _ if range.contains(&value) => value,
             Some((low, high)) if value > *high => {
                 bwbv_cfg::floor_mod(&value, &(high - low + 1u8)) + low
             }
             _ => range.clamp(-value),
-        };
-        Value::uniform(input, value)
+        }
     }
 
     /// Takes one more step, and returns whether that was possible.

@@ -240,11 +240,9 @@ impl<'a> Attempts<'a> {
         known: &Known,
         solver: &mut Solver,
     ) -> Result<Option<u32>, Exhausted> {
-        const WORK_PER_STEP: u64 = 100;
         'lengths: for stride in LENGTHS {
-            solver
-                .budget
-                .spend(WORK_PER_STEP * u64::from(stride) * locations.len().pow(2) as u64)?;
+            // Strides between all pairs of many locations would take long to build.
+            solver.budget.spend(10 * u64::from(stride) * locations.len().pow(2) as u64)?;
             for one in
                 (Problem { system: self.system, component: locations, known, stride, bounded: &[] })
                     .strides()

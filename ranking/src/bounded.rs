@@ -19,10 +19,9 @@ impl<'a> BoundSearch<'a> {
 
     /// A number of steps that no run has.
     pub fn prove(&mut self, solver: &mut Solver) -> Result<Option<u32>, Exhausted> {
-        const WORK_PER_TERM: u64 = 12;
         while self.goal <= LONGEST {
             while self.unrolling.depth < self.goal && !self.unrolling.frontier.is_empty() {
-                solver.budget.spend(WORK_PER_TERM * self.unrolling.size_of_step())?;
+                solver.budget.spend(1)?;
                 self.unrolling.advance(|step| {
                     Some(self.system.with_summaries(&step.guard, |_| Term::bool(true)))
                 });

@@ -34,7 +34,7 @@ pub const LINEAR: Effort =
 pub const RICH: Effort = Effort { detail: Detail::Rich, measures: Measures::Cheap, ..LINEAR };
 
 /// Each with the work that it gets at first.
-pub const STRATEGIES: [(Strategy, u64); 12] = [
+pub const STRATEGIES: [(Strategy, u64); 13] = [
     (Strategy::Rank(Measures::None), 200_000),
     (Strategy::Refine(Effort { rounds: 2, ..LINEAR }), 400_000),
     (Strategy::Rank(Measures::Cheap), 500_000),
@@ -43,6 +43,7 @@ pub const STRATEGIES: [(Strategy, u64); 12] = [
     (Strategy::Refine(Effort { stride: 2, rounds: 1, ..LINEAR }), 650_000),
     (Strategy::SplitUpstream, 700_000),
     (Strategy::Exclude, 750_000),
+    (Strategy::Refine(Effort { detail: Detail::Counts, ..LINEAR }), 1_500_000),
     (Strategy::Refine(Effort { rounds: 6, measures: Measures::None, ..RICH }), 1_700_000),
     (Strategy::Unroll(Detail::Rich), 2_500_000),
     (Strategy::Rank(Measures::All), 2_900_000),

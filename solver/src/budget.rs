@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use bwbv_cfg::Term;
 use z3::{Context, SatResult, StatisticsValue};
 
 /// The work or the time is used up, or the search was cancelled.
@@ -93,6 +94,8 @@ pub struct Budget {
     pub per_query: u64,
     deadline: Instant,
     cancel: Cancel,
+    /// [`Term::built`] when it was last paid for.
+    terms: u64,
 }
 
 impl Budget {
@@ -100,7 +103,7 @@ impl Budget {
     const QUERY_OVERHEAD: u64 = 300;
 
     pub fn new(work: u64, per_query: u64, deadline: Instant, cancel: Cancel) -> Self {
-        Self { work, per_query, deadline, cancel }
+        Self { work, per_query, deadline, cancel, terms: Term::built() }
     }
 
     /// No limit but the time.
@@ -112,8 +115,11 @@ impl Budget {
         self.work
     }
 
+    /// Pays for `work`, and for the terms that this thread has built since the last call.
     pub fn spend(&mut self, work: u64) -> Result<(), Exhausted> {
-        self.work = self.work.saturating_sub(work);
+        const WORK_PER_TERM: u64 = 2;
+        let built = Term::built().saturating_sub(std::mem::replace(&mut self.terms, Term::built()));
+        self.work = self.work.saturating_sub(work).saturating_sub(WORK_PER_TERM * built);
         let stopped =
             self.work == 0 || self.cancel.is_cancelled() || Instant::now() >= self.deadline;
         if stopped { Err(Exhausted) } else { Ok(()) }

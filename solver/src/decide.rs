@@ -15,7 +15,7 @@ use crate::{Budget, Exhausted};
 
 /// What integer arithmetic gets before bit-vectors are tried.
 const FIRST_TRY: u64 = 12_000;
-const MOST_REFINEMENTS: usize = 8;
+const MOST_REFINEMENTS: usize = 4;
 /// Where to look for a model when variables have no bounds.
 const WINDOW: IntType = IntType::signed(34);
 
@@ -171,15 +171,12 @@ impl Solver {
         }
         let (mut best, mut limit) = (Answer::Unknown, FIRST_TRY);
         while let Some(encoding) = encodings.pop_front() {
-            // Z3 does more units a second on bit-vectors.
-            let own = if encodings.is_empty() {
-                u64::MAX
-            } else if encoding == Encoding::Bits {
-                2 * limit
-            } else {
-                limit
+            // A unit of work takes Z3 several times as long on integers with large moduli.
+            let (turn, most) = match encoding {
+                Encoding::Integers => (limit, self.budget.per_query / 4),
+                Encoding::Bits => (4 * limit, self.budget.per_query),
             };
-            let own = own.min(self.budget.per_query / 2);
+            let own = if encodings.is_empty() { self.budget.per_query } else { turn.min(most) };
             let answer = match encoding {
                 Encoding::Integers => Some(self.over_integers(formulas, Arithmetic::Exact, own)?),
                 Encoding::Bits if query.is_exact() || has_operators => {
@@ -191,17 +188,20 @@ impl Solver {
                 Some(answer) if answer.is_final() => {
                     match encoding {
                         Encoding::Bits if limit > FIRST_TRY && matches!(best, Answer::Unknown) => {
-                            drop(self.bits_won.insert(formulas[0].clone()))
+                            self.bits_won.extend([formulas[0].clone()])
                         }
                         Encoding::Bits => {}
                         Encoding::Integers => drop(self.bits_won.remove(&formulas[0])),
                     }
                     return Ok(answer);
                 }
-                Some(Answer::Unknown) if own < self.budget.per_query / 2 => {
-                    encodings.push_back(encoding)
+                Some(Answer::Unknown) if own < most => encodings.push_back(encoding),
+                Some(Answer::Unknown) => {
+                    self.undecided += 1;
+                    if encoding == Encoding::Bits && query.is_exact() && has_operators {
+                        break;
+                    }
                 }
-                Some(Answer::Unknown) => self.undecided += 1,
                 answer => best = answer.unwrap_or(Answer::Unknown).or(best),
             }
             limit = limit.saturating_mul(3);

@@ -98,6 +98,21 @@ impl Paths {
         Some(self)
     }
 
+    /// The truth values that the latest decisions give to tests. They rid a guarded division, say,
+    /// of its undefined case.
+    fn decided(&self) -> Map<Term, Term> {
+        const LATEST: usize = 16;
+        let literals = self
+            .decisions
+            .iter()
+            .rev()
+            .take(LATEST)
+            .flat_map(|decision| decision.condition.conjuncts());
+        literals
+            .map(|literal| (literal.polarity().0.clone(), Term::bool(literal.polarity().1)))
+            .collect()
+    }
+
     fn merge(self, other: Self) -> Self {
         let shared = common_prefix(&self.decisions, &other.decisions);
         let conditions =
@@ -223,7 +238,11 @@ impl Builder<'_> {
         sites: &mut Map<Term, Site>,
     ) -> Option<Paths> {
         let mut value_of = |term: &Term| {
-            let mut rewriter = Rewriter::substituting(&paths.state);
+            let decided = paths.decided();
+            let mut rewriter = Rewriter::new(|part: &Term| {
+                if part.as_var().is_some() { paths.state.get(part) } else { decided.get(part) }
+                    .cloned()
+            });
             for written in Term::subterms([term]).filter(|term| term.as_bitwise().is_some()) {
                 let value = rewriter.rewrite(written);
                 sites.entry(value.clone()).or_insert(Site {

@@ -25,12 +25,6 @@ impl<'a> Unrolling<'a> {
         Self { system, depth: 0, frontier: Map::from_iter([(start, reached)]) }
     }
 
-    /// How many terms the next step has to build, at most.
-    pub fn size_of_step(&self) -> u64 {
-        let steps = self.frontier.keys().flat_map(|location| self.system.outgoing(*location));
-        Term::subterms(steps.flat_map(|(_, step)| step.terms())).count() as u64
-    }
-
     /// Takes one more step, by the transitions for which `guard` gives one.
     pub fn advance(&mut self, guard: impl Fn(&Transition) -> Option<Term>) {
         self.advance_accepting(guard, |transition| transition.accepting);

@@ -153,6 +153,11 @@ impl Term {
             return Self::int(op.evaluate(&constants));
         }
         if op.kind.is_commutative() {
+            if let Some(simpler) = absorbed(op, &operands[0], &operands[1])
+                .or_else(|| absorbed(op, &operands[1], &operands[0]))
+            {
+                return simpler;
+            }
             operands.sort_by_key(|operand| (operand.as_int().is_some(), operand.clone()));
         }
         let range = op.range(&operands.iter().map(Self::range).collect::<Vec<_>>());
@@ -162,4 +167,11 @@ impl Term {
     pub fn as_bitwise(&self) -> Option<(BitOp, &[Self])> {
         if let (Op::Bit(op), operands) = self.as_app()? { Some((op, operands)) } else { None }
     }
+}
+
+/// `a & (a & b)` is `a & b`, and so for `|`; `a ^ (a ^ b)` is `b`.
+fn absorbed(op: BitOp, a: &Term, nested: &Term) -> Option<Term> {
+    let (_, operands) = nested.as_bitwise().filter(|(inner, _)| *inner == op && !op.opaque)?;
+    let position = operands.iter().position(|operand| operand == a)?;
+    Some(if op.kind == BitKind::Xor { &operands[1 - position] } else { nested }.clone())
 }

@@ -11,6 +11,7 @@ mod linear;
 mod logic;
 mod walk;
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -104,8 +105,18 @@ impl Hash for Shared {
 #[derive(Clone, PartialEq, Eq)]
 pub struct Term(ArcIntern<Shared>);
 
+thread_local! {
+    static BUILT: Cell<u64> = const { Cell::new(0) };
+}
+
 impl Term {
+    /// How many terms this thread has built: a measure of its work that is the same on every run.
+    pub fn built() -> u64 {
+        BUILT.get()
+    }
+
     fn intern(node: Node, sort: Sort, range: Interval) -> Self {
+        BUILT.set(BUILT.get() + 1);
         let hash = FxBuildHasher.hash_one(&node);
         Self(ArcIntern::new(Shared { hash, node, sort, range }))
     }
