@@ -1,0 +1,7 @@
+//= UNKNOWN
+//: unsupported.c:6:3: the function _setjmp is not supported
+#include <setjmp.h>
+jmp_buf buffer;
+int main(void) {
+  if (setjmp(buffer)) return 0;
+}
