@@ -3,7 +3,7 @@
 //! At a machine type, the operator is exact and the solver uses bit-vectors. On mathematical
 //! integers it is uninterpreted, and the proof is by induction over the bits, from its definition.
 
-use bwbv_cfg::{BitKind, BitOp, Int, IntType, Interval, Term, power_of_two};
+use bwbv_cfg::{BitKind, BitOp, Int, IntType, Interval, Op, Term, power_of_two};
 
 use crate::{Application, Mode, Rule};
 
@@ -68,8 +68,12 @@ fn plain_rules(at: BitOp, a: &Term, b: &Term) -> Term {
     }))
 }
 
+/// Halving a remainder gives the term that the member before in a family has.
 fn halved(value: &Term) -> Term {
-    value.div_by(&Int::from(2))
+    match value.as_division(Op::Mod).filter(|(_, modulus)| *modulus % 2u8 == 0) {
+        Some((dividend, modulus)) => halved(dividend).mod_by(&(modulus / 2u8)),
+        None => value.div_by(&Int::from(2)),
+    }
 }
 
 fn is_base(x: &Application) -> Term {

@@ -101,6 +101,11 @@ impl Rule {
         Self { choose, is_family: true, ..self }
     }
 
+    /// Whether it is one of the paper's weakening rules.
+    pub fn is_weakening(&self) -> bool {
+        self.name.starts_with("W-")
+    }
+
     pub fn applies_to(&self, op: BitOp) -> bool {
         op.kind == self.kind
             && match self.types {

@@ -135,15 +135,17 @@ impl Proof {
             formulas: vec![!&invariant(System::START)],
         }];
         for step in &system.transitions {
-            let claim = format!(
-                "the step from {} to {} keeps the invariant",
-                name(step.source),
-                name(step.target)
-            );
             let guard = system.with_summaries(&step.guard, invariant);
-            let formulas =
-                vec![guard, invariant(step.source), !&step.after(&invariant(step.target))];
-            all.push(Obligation { claim, location: step.source, formulas });
+            for fact in invariant(step.target).conjuncts() {
+                let claim = format!(
+                    "the step from {} to {} keeps the invariant {:.200}",
+                    name(step.source),
+                    name(step.target),
+                    fact.to_string()
+                );
+                let formulas = vec![guard.clone(), invariant(step.source), !&step.after(&fact)];
+                all.push(Obligation { claim, location: step.source, formulas });
+            }
         }
         for component in system.components() {
             if !system.inside(&component).any(|(_, step)| step.accepting) {

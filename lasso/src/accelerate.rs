@@ -11,7 +11,7 @@ use crate::dependence::{Cells, needed_around, pinned};
 use crate::run::{Leap, Run, Visit};
 
 /// Fewer rounds are simply run.
-const FEWEST_ROUNDS: u32 = 200;
+const FEWEST_ROUNDS: usize = 200;
 
 /// A count of rounds has at most this many bits.
 const MOST_BITS: u32 = 66;
@@ -41,7 +41,13 @@ pub fn steady_changes(run: &Run) -> Option<(usize, Map<Term, Int>)> {
 pub fn leap(run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
     let count = run.visits.len();
     let Some((period, changes)) = steady_changes(run) else { return Ok(false) };
-    let round = run.visits[count - period..].to_vec();
+    let is_alike = |index: usize| {
+        let (visit, later) = (&run.visits[index], &run.visits[index + period]);
+        visit.repeats(later) && self::changes(&visit.state, &later.state).as_ref() == Some(&changes)
+    };
+    let alike = (0..count - period).rev().take_while(|index| is_alike(*index)).count();
+    let first = count - period - alike / period * period;
+    let round = run.visits[first..first + period].to_vec();
     let start = &round[0].state;
     let state_in = |rounds: &Term| -> State {
         let value = |(variable, value): (&Term, &Value)| match changes.get(variable) {
@@ -58,7 +64,7 @@ pub fn leap(run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
         Term::all(scalars.map(|(variable, value)| value.substitute(&now).equals(&next[variable])));
     let deviates = !&composed.guard.substitute(&now).and(&as_expected);
     let Some(count) = least(&rounds, &deviates, solver)? else { return Ok(false) };
-    if count < Int::from(FEWEST_ROUNDS) {
+    if count < Int::from(FEWEST_ROUNDS + alike / period) {
         return Ok(true);
     }
 
@@ -67,7 +73,7 @@ pub fn leap(run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
         .iter()
         .map(|(variable, value)| (variable.clone(), Evaluator::new(start).value(value)))
         .collect();
-    run.visits.truncate(run.visits.len() - period);
+    run.visits.truncate(first);
     run.leaps.push(Leap { approach: std::mem::take(&mut run.visits), round, changes, count });
     Ok(true)
 }

@@ -8,8 +8,6 @@ use bwbv_cfg::{Evaluator, Int, Linear, LocationId, Map, Role, Set, System, Term,
 use bwbv_invariant::{Detail, Element, Linearizer, Templates, comparisons, enabled, is_over_state};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
-use itertools::Itertools;
-
 use crate::compose::Composed;
 use crate::run::{Run, Visit};
 
@@ -212,20 +210,22 @@ impl Search<'_> {
         const WORK: u64 = 20_000;
         let mut sets: Map<LocationId, Term> =
             self.sets.keys().map(|location| (*location, self.formula(*location))).collect();
-        if let Ok((&location, set)) = sets.iter_mut().exactly_one() {
-            solver.within(WORK.min(solver.budget.remaining() / 2), |solver| {
+        solver.within(WORK.min(solver.budget.remaining() / 2), |solver| {
+            for (location, set) in sets.clone() {
                 for fact in set.conjuncts().iter().rev() {
-                    let weaker =
-                        Term::all(set.conjuncts().into_iter().filter(|other| other != fact));
-                    if solver.refutes(&self.escape(location, &|at| {
-                        if at == location { weaker.clone() } else { Term::bool(false) }
-                    }))? {
-                        *set = weaker;
+                    let mut weaker = sets.clone();
+                    weaker[&location] = Term::all(
+                        sets[&location].conjuncts().into_iter().filter(|other| other != fact),
+                    );
+                    // A larger set is only harder to leave, so the other locations need no check.
+                    let at = |location| weaker.get(&location).cloned().unwrap_or(Term::bool(false));
+                    if solver.refutes(&self.escape(location, &at))? {
+                        sets = weaker;
                     }
                 }
-                Ok(())
-            })?;
-        }
+            }
+            Ok(())
+        })?;
         Ok(sets)
     }
 

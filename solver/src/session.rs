@@ -125,12 +125,15 @@ impl Session {
             let switches: Vec<Bool> = facts.iter().map(|(switch, _)| switch.clone()).collect();
             Ok(budget.run(&self.solver, &switches, u64::MAX)? == SatResult::Unsat)
         };
-        if !is_refuted(&needed)? {
+        // A weakening rule explains more than a special case that happens to suffice.
+        let general: Vec<_> =
+            needed.iter().filter(|(_, (_, fact))| fact.rule.is_weakening()).cloned().collect();
+        if !is_refuted(&general)? && !is_refuted(&needed)? {
             return Ok(None);
         }
         let core = self.solver.get_unsat_core();
         needed.retain(|(switch, _)| core.contains(switch));
-        // The general rules come last, and are kept in preference to a row of special cases.
+
         let mut index = 0;
         while index < needed.len() {
             let dropped = needed.remove(index);

@@ -31,9 +31,9 @@ pub fn listing() -> String {
         let condition =
             if condition.is_true() { String::new() } else { format!("{condition}  ==>  ") };
         let conclusion = match conclusion {
-            bwbv_bwb::Conclusion::Holds(fact) => fact.to_string(),
+            bwbv_bwb::Conclusion::Holds(fact) => format!("{fact:+}"),
             bwbv_bwb::Conclusion::Is(value) | bwbv_bwb::Conclusion::Equals(value) => {
-                format!("r is {value}")
+                format!("r is {value:+}")
             }
         };
         let types = format!("{:?}", rule.types).to_lowercase();
@@ -76,7 +76,7 @@ pub fn verify() -> Result<Exit> {
         print(&format!("{:<23} {result}\n", rule.name))?;
     }
     print(&format!(
-        "{} of {} rules are proved, with {}\n",
+        "{} of {} rules are proved, with Z3 {}\n",
         Mode::Full.rules().count() - failures,
         Mode::Full.rules().count(),
         bwbv_solver::z3_version()

@@ -6,6 +6,8 @@ mod search;
 pub mod stack;
 mod watchdog;
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use bwbv_certificate::{Certificate, Checked};
 use bwbv_frontend::Assumption;
 pub use model::{Model, Variant, View, formula_of, frontend_options};
@@ -30,14 +32,25 @@ pub struct Settled {
 /// Proves or refutes a task. The only error is [`Error::Input`]; whatever else stands in the way
 /// makes the verdict UNKNOWN.
 pub fn prove(task: &Task, limits: &Limits) -> Result<Outcome> {
-    let own = task.clone();
-    supervise(limits, move |control| settle(own, control)).or_else(|error| match error {
+    let (own, interim) = (task.clone(), Arc::new(Interim::default()));
+    let shared = interim.clone();
+    supervise(limits, move |control| settle(own, control, &shared)).or_else(|error| match error {
         Error::Input(_) => Err(error),
-        _ => Ok(Outcome::new(Report::stopped(task, &error), None, limits)),
+        _ => Ok(Outcome::new(Report::stopped(task, interim.replace(None), &error), None, limits)),
     })
 }
 
-fn settle(task: Task, control: &Control) -> Result<Outcome> {
+/// Where the searches are held up. It outlives them, since a stuck solver may have to be left behind.
+#[derive(Default)]
+struct Interim(Mutex<Option<Report>>);
+
+impl Interim {
+    fn replace(&self, report: Option<Report>) -> Option<Report> {
+        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), report)
+    }
+}
+
+fn settle(task: Task, control: &Control, interim: &Interim) -> Result<Outcome> {
     let model = Model::new(task, control)?;
     let mut views = views(|variant| model.view(variant, control))?;
     control.tell(|| {
@@ -67,12 +80,17 @@ fn settle(task: Task, control: &Control) -> Result<Outcome> {
             ))
             .collect::<String>()
     );
-    let portfolio = Portfolio::new(&views, model.task.rules.mode(), control, u32::MAX);
+    let note = |hindrance: &Hindrance| {
+        drop(interim.replace(Some(Report::open(&model, &views, hindrance))))
+    };
+    note(&Hindrance::default());
+    let portfolio = Portfolio::new(&views, model.task.rules.mode(), control, u32::MAX, &note);
     let (view, checked) = match portfolio.run(control.limits.jobs.get() - 1)? {
         Finding::Settled(view, checked) => (views.swap_remove(view), checked),
+        Finding::Open(_) if control.is_stopped() => return Err(control.passed_limit()),
         Finding::Open(hindrance) => {
             return Ok(Outcome::new(
-                Report::open(&model, &views, &hindrance, control),
+                Report::open(&model, &views, &hindrance),
                 None,
                 &control.limits,
             ));
@@ -98,7 +116,7 @@ fn replay_of(view: &View, checked: &Checked) -> Option<Replay> {
 
 /// Two turns for each search, on this thread.
 fn try_briefly(views: &[View], model: &Model, control: &Control) -> Option<Checked> {
-    match Portfolio::new(views, model.task.rules.mode(), control, 2).run(0) {
+    match Portfolio::new(views, model.task.rules.mode(), control, 2, &|_| ()).run(0) {
         Ok(Finding::Settled(_, checked)) => Some(checked),
         _ => None,
     }

@@ -64,12 +64,20 @@ pub struct Portfolio<'a> {
     control: &'a Control,
     /// How many turns each search may have.
     most_turns: u32,
+    /// Hears where the searches are held up, after each turn.
+    note: &'a (dyn Fn(&Hindrance) + Sync),
     stop: Cancel,
     shared: Mutex<Shared<'a>>,
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn new(views: &'a [View], rules: Mode, control: &'a Control, most_turns: u32) -> Self {
+    pub fn new(
+        views: &'a [View],
+        rules: Mode,
+        control: &'a Control,
+        most_turns: u32,
+        note: &'a (dyn Fn(&Hindrance) + Sync),
+    ) -> Self {
         let entries = views.iter().enumerate().flat_map(|(index, view)| {
             Method::for_variant(view.variant).iter().map(move |&method| Entry {
                 view: index,
@@ -88,7 +96,7 @@ impl<'a> Portfolio<'a> {
             waiting.iter_mut().filter(|entry| is_late(entry)).for_each(|entry| entry.turns = 4);
         }
         let shared = Mutex::new(Shared { waiting, ..Shared::default() });
-        Self { views, rules, control, most_turns, stop: control.signal(), shared }
+        Self { views, rules, control, most_turns, note, stop: control.signal(), shared }
     }
 
     /// Works on this thread and on `helpers` more.
@@ -135,6 +143,9 @@ impl<'a> Portfolio<'a> {
                     if is_clearer {
                         shared.hindrance.obstacle = Some((entry.view, obstacle));
                     }
+                }
+                if shared.settled.is_none() {
+                    (self.note)(&shared.hindrance);
                 }
                 entry.turns += 1;
                 match result {

@@ -89,14 +89,18 @@ impl Report {
         }
     }
 
-    /// The work stopped before the searches could say where they were.
-    pub fn stopped(task: &Task, error: &Error) -> Self {
-        Self { reason: Some(unknown::Reason::of_error(error)), ..Self::new(task, None) }
+    /// `interim` is the last that the searches said before they were stopped, if they got so far.
+    pub fn stopped(task: &Task, interim: Option<Self>, error: &Error) -> Self {
+        let report = interim.unwrap_or_else(|| Self::new(task, None));
+        let reason = report
+            .reason
+            .map_or_else(|| unknown::Reason::of_error(error), |reason| reason.stopped_by(error));
+        Self { reason: Some(reason), ..report }
     }
 
-    pub fn open(model: &Model, views: &[View], hindrance: &Hindrance, control: &Control) -> Self {
+    pub fn open(model: &Model, views: &[View], hindrance: &Hindrance) -> Self {
         Self {
-            reason: Some(unknown::Reason::of_hindrance(model, views, hindrance, control)),
+            reason: Some(unknown::Reason::of_hindrance(model, views, hindrance)),
             ..Self::new(&model.task, Some(model))
         }
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::{Place, at, shown};
-use crate::engine::{Control, Hindrance, Model, View};
+use crate::engine::{Hindrance, Model, View};
 use crate::{Error, Rules};
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -61,12 +61,17 @@ impl Reason {
         Self::new(kind, error.to_string())
     }
 
-    pub(super) fn of_hindrance(
-        model: &Model,
-        views: &[View],
-        hindrance: &Hindrance,
-        control: &Control,
-    ) -> Self {
+    /// The searches did not give up: they were stopped.
+    pub(super) fn stopped_by(self, error: &Error) -> Self {
+        if self.kind == Kind::Undefined {
+            return self;
+        }
+        let mut reason = Self { loops: self.loops, step: self.step, ..Self::of_error(error) };
+        reason.advice.extend(self.advice);
+        reason
+    }
+
+    pub(super) fn of_hindrance(model: &Model, views: &[View], hindrance: &Hindrance) -> Self {
         let map = &model.map;
         let mut reason = match &hindrance.undefined {
             Some(origin) => Self::new(
@@ -77,7 +82,7 @@ impl Reason {
                     at(map, origin.span)
                 ),
             ),
-            None if control.is_stopped() => Self::of_error(&control.passed_limit()),
+
             None => {
                 Self::new(Kind::Incomplete, "no method found a proof or a counterexample".into())
             }
@@ -103,9 +108,7 @@ impl Reason {
             .collect();
         reason.step =
             (!obstacle.step.is_empty()).then(|| shown(&Term::all(obstacle.step.iter().cloned())));
-        if reason.kind == Kind::Timeout && !reason.loops.is_empty() {
-            reason.advice.extend(Self::new(Kind::Incomplete, String::new()).advice);
-        }
+
         reason
     }
 }

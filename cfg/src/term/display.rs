@@ -29,12 +29,16 @@ struct Printer {
     nodes_left: usize,
     /// Whether to write only what a C compiler reads, at some cost in clarity.
     strict: bool,
+    /// Whether to write division by a power of two as a shift or a mask.
+    shifts: bool,
 }
 
-/// With `{:#}`, arithmetic is plain C, right wherever nothing overflows.
+/// With `{:#}`, arithmetic is plain C, right wherever nothing overflows. With `{:+}`, it only does
+/// without shifts and masks.
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Printer { nodes_left: MOST_NODES, strict: f.alternate() }.text(self).0)
+        let (strict, shifts) = (f.alternate(), !f.alternate() && !f.sign_plus());
+        f.write_str(&Printer { nodes_left: MOST_NODES, strict, shifts }.text(self).0)
     }
 }
 
@@ -127,8 +131,8 @@ impl Printer {
 
     fn application(&mut self, op: Op, operands: &[Term]) -> Text {
         use Binding::{And, Bits, Choice, Comparison, Or, Product, Unary};
-        let strict = self.strict;
-        let exponent = || operands[1].as_int().and_then(log2_exact).filter(|_| !strict);
+        let Self { strict, shifts, .. } = *self;
+        let exponent = || operands[1].as_int().and_then(log2_exact).filter(|_| shifts);
         match op {
             Op::Mul => self.infix(operands, "*", Unary, Product),
             Op::Div if let Some(count) = exponent() => {

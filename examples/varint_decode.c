@@ -1,3 +1,4 @@
+// A LEB128 decoder never shifts by 64 or more. With -D BUG it takes one byte too many.
 //= TRUE --reach
 //= FALSE --reach -D BUG
 #include <assert.h>

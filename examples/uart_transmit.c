@@ -1,3 +1,4 @@
+// A transmitter that is busy becomes idle again. With -D BUG the stop bits are shifted in for ever.
 //= TRUE --ltl 'G("busy" -> F !"busy")'
 //= FALSE --ltl 'G("busy" -> F !"busy")' -D BUG
 #include <stdint.h>

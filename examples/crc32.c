@@ -1,3 +1,4 @@
+// A library function ends for all its arguments. With -D BUG its bit counter is unsigned.
 //= TRUE --entry crc32
 //= FALSE --entry crc32 -D BUG
 #include <stddef.h>

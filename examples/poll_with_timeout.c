@@ -1,3 +1,4 @@
+// Polling a register ends, whatever it reads. With -D BUG a busy device stops the countdown.
 //= TRUE
 //= FALSE -D BUG
 #include <stdint.h>

@@ -1,3 +1,4 @@
+// Draining a ring buffer ends. With -D BUG the head may lie where the tail never gets.
 //= TRUE --entry drain
 //= FALSE --entry drain -D BUG
 #include <stdint.h>

@@ -1,0 +1,1 @@
+"""Runs bwbv under BenchExec."""

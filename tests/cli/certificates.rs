@@ -1,0 +1,65 @@
+//! Stored certificates stay readable, and spoilt ones are rejected.
+//!
+//! `tests/certificates/N` has a certificate of each kind in format version N. Those files are what
+//! users have stored, so they are never written again.
+
+use serde_json::{Value, json};
+
+use crate::sandbox::Sandbox;
+use crate::{ENDS, HANGS};
+
+#[test]
+fn stored_certificates_are_accepted() {
+    let paths: Vec<_> = glob::glob("tests/certificates/*/*.json").unwrap().collect();
+    assert!(!paths.is_empty());
+    for path in paths.into_iter().map(Result::unwrap) {
+        let [program, certificate] =
+            [path.with_extension("c"), path].map(|path| std::fs::read_to_string(path).unwrap());
+        let verdict = serde_json::from_str::<Value>(&certificate).unwrap()["verdict"].clone();
+        let accepted = format!("the verdict is {}", verdict.as_str().unwrap().to_uppercase());
+        Sandbox::with(&[("p.c", program), ("p.json", certificate)])
+            .run("bwbv check p.c p.json")
+            .gives(0, &accepted);
+    }
+}
+
+#[test]
+fn spoilt_certificates_are_rejected() {
+    let sandbox = Sandbox::with(&[("ends.c", ENDS), ("hangs.c", HANGS)]);
+    let [proof, lasso] = [("ends", 0), ("hangs", 1)].map(|(name, code)| {
+        sandbox.run(&format!("bwbv prove {name}.c --certificate {name}.json")).gives(code, "");
+        serde_json::from_str::<Value>(&sandbox.read(&format!("{name}.json"))).unwrap()
+    });
+    let rejects = |program: &str, text: &str, reason: &str| {
+        sandbox.write("spoilt.json", text);
+        sandbox.run(&format!("bwbv check {program} spoilt.json")).gives(1, reason);
+    };
+    let changes = [
+        ("/verdict", json!("false"), "its argument shows TRUE"),
+        ("/version", json!(1000), "format version 1000"),
+        ("/bwb", json!("off"), "it is not true that"),
+        ("/system", json!("no-overflow"), "must cover every run"),
+        ("/argument", json!({"bound": 3}), "it is not true that"),
+        ("/argument/proof/0/rank", json!([]), "it is not true that"),
+        ("/argument/proof/0/rank", json!([999]), "term 999"),
+        ("/argument/proof/0/stride", json!(0), "a stride"),
+        ("/argument/proof/0/location", json!("loop9"), "no location"),
+        ("/terms/0", json!({"var": "y"}), "no variable"),
+        ("/terms/0", json!({"apply": {"op": "mul", "to": []}}), "does not apply"),
+    ];
+    for (pointer, value, reason) in changes {
+        let mut changed = proof.clone();
+        *changed.pointer_mut(pointer).unwrap() = value;
+        changed.as_object_mut().unwrap().remove("checksum");
+        rejects("ends.c", &changed.to_string(), reason);
+    }
+    let text = proof.to_string();
+    rejects("ends.c", &text[..text.len() / 2], "damaged");
+    rejects("ends.c", "{}", "not a bwbv certificate");
+    rejects("ends.c", &text.replace("nowrap", "wrap"), "checksum");
+    rejects("hangs.c", &text, "another program");
+    // With the hash forged too, the argument itself fails.
+    let hash = |certificate: &Value| certificate["source_sha256"].to_string();
+    rejects("hangs.c", &text.replace(&hash(&proof), &hash(&lasso)), "REJECTED");
+    rejects("ends.c", &lasso.to_string().replace(&hash(&lasso), &hash(&proof)), "REJECTED");
+}

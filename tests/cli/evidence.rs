@@ -1,0 +1,118 @@
+//! JSON, obligations, harnesses and witnesses.
+
+use std::process::Command;
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::sandbox::{Run, Sandbox, quoted};
+use crate::{AWKWARD, ENDS, HANGS};
+
+const FAILS: &str = "unsigned char __VERIFIER_nondet_uchar(void);\nvoid reach_error(void);\nint main(void) {\n  unsigned sum = 0;\n  for (int i = 0; i < 3; i++) sum = sum << 8 | __VERIFIER_nondet_uchar();\n  if (sum == 0xC0FFEE) reach_error();\n}\n";
+
+#[test]
+fn json_has_the_documented_fields() {
+    let sandbox = Sandbox::with(&[("ends.c", ENDS), ("hangs.c", HANGS)]);
+    let manual = include_str!("../../docs/formats.md");
+    for (arguments, code, pointer, value) in [
+        ("ends.c", 0, "/proof/loops/0/cases/0/ranking_function", json!(["x"])),
+        ("hangs.c", 1, "/counterexample/cycle/0/location/line", json!(4)),
+        ("ends.c --bwb off --timeout 1", 3, "/verdict", json!("unknown")),
+    ] {
+        let run = sandbox.run(&format!("bwbv prove --json {arguments}")).gives(code, "");
+        let report: Value = serde_json::from_str(&run.stdout).unwrap();
+        assert_eq!(report.pointer(pointer), Some(&value));
+        let mut pending = vec![&report];
+        while let Some(part) = pending.pop() {
+            pending.extend(part.as_array().into_iter().flatten());
+            for (field, value) in part.as_object().into_iter().flatten() {
+                assert!(manual.contains(&format!("`{field}`")), "{field} is not documented");
+                pending.push(value);
+            }
+        }
+    }
+}
+
+#[test]
+fn one_job_gives_one_report() {
+    let sandbox = Sandbox::with(&[("p.c", FAILS)]);
+    let [first, second] =
+        [(); 2].map(|()| sandbox.run("bwbv prove p.c --reach --jobs 1").gives(1, "").stdout);
+    assert_eq!(first, second);
+    assert!(!first.contains('\x1B'), "colour is for terminals");
+}
+
+#[test]
+fn a_name_cannot_add_to_the_obligations() {
+    let name = "p\n(assert false)\n.c";
+    let sandbox = Sandbox::with(&[(name, ENDS)]);
+    sandbox.run(&format!("bwbv prove {} --smt2 out", quoted(name))).gives(0, "");
+    let text = sandbox.read("out");
+    assert!(text.lines().next().unwrap().contains("p (assert false) .c"), "{text}");
+    assert_eq!(text.matches("(check-sat)").count(), text.matches(":status unsat").count());
+}
+
+fn with_harness(source: &str, flags: &str) -> Sandbox {
+    let name = format!("{AWKWARD}/p.c");
+    let sandbox = Sandbox::with(&[(&name, source)]);
+    sandbox.run(&format!("bwbv prove {} {flags} --harness h.c", quoted(&name))).gives(1, "");
+    sandbox.run(&format!("gcc ./{} h.c -o replay", quoted(&name))).gives(0, "");
+    sandbox
+}
+
+#[test]
+fn a_harness_reaches_the_error() {
+    let sandbox = with_harness(FAILS, "--reach");
+    let run = Run::of(&mut Command::new(sandbox.path("replay")));
+    assert!(run.stderr.contains("the error is reached"), "{}", run.stderr);
+}
+
+#[test]
+fn a_harness_hangs() {
+    let sandbox = with_harness(HANGS, "");
+    let mut child = Command::new(sandbox.path("replay")).spawn().unwrap();
+    std::thread::sleep(Duration::from_millis(300));
+    let ended = child.try_wait().unwrap();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!(ended, None);
+}
+
+#[test]
+fn evidence_that_does_not_exist_is_explained() {
+    for (source, flags, code, reason) in [
+        ("int main(void) { int x; while (x == 5); }", "--harness", 1, "uninitialised x"),
+        ("int main(void) { for (int x = 1; x > 0; x++); }", "--harness", 1, "beyond the machine's"),
+        (ENDS, "--harness", 0, "no run to replay"),
+        ("int x; int main(void) {}", "--ltl 'F x' --witness", 1, "no witness format for LTL"),
+    ] {
+        let sandbox = Sandbox::with(&[("p.c", source)]);
+        sandbox.run(&format!("bwbv prove p.c {flags} out")).gives(code, reason);
+        assert!(!sandbox.path("out").exists());
+    }
+}
+
+#[test]
+fn witnesses_point_into_the_source() {
+    let name = format!("{AWKWARD}: #.c");
+    let place = |line: u8, column: u8| json!({"file_name": name, "line": line, "column": column});
+    let proved = [
+        ("/0/invariant/type", json!("loop_transition_invariant")),
+        ("/0/invariant/location/line", json!(3)),
+    ];
+    let hangs = [
+        ("/0/segment/0/waypoint/location", place(3, 33)),
+        ("/2/segment/0/waypoint/action", json!("cycle")),
+        ("/2/segment/0/waypoint/location", place(4, 3)),
+    ];
+    let fails = [("/1/segment/0/waypoint/constraint/value", json!("\\result == 192"))];
+    for (source, flags, code, expected) in
+        [(ENDS, "", 0, &proved[..]), (HANGS, "", 1, &hangs), (FAILS, "--reach", 1, &fails)]
+    {
+        let sandbox = Sandbox::with(&[(&name, source)]);
+        sandbox.run(&format!("bwbv prove {} {flags} --witness w", quoted(&name))).gives(code, "");
+        let witness: Value = serde_saphyr::from_str(&sandbox.read("w")).unwrap();
+        for (pointer, value) in expected {
+            assert_eq!(witness[0]["content"].pointer(pointer), Some(value), "{witness:#}");
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! `transform`, `graph`, `rules` and the help.
+
+use crate::sandbox::Sandbox;
+use crate::{ENDS, HANGS};
+
+/// Transforms a program, and returns the folder in which the result is `out.c`.
+fn transformed(source: &str, flags: &str) -> Sandbox {
+    let sandbox = Sandbox::with(&[("a */p.c", source)]);
+    let run = sandbox.run(&format!("bwbv transform 'a */p.c' {flags}")).gives(0, "spurious");
+    sandbox.write("out.c", run.stdout);
+    sandbox.run("gcc -c out.c").gives(0, "");
+    sandbox
+}
+
+#[test]
+fn transformed_programs_need_no_rules() {
+    for source in [
+        include_str!("../../examples/clear_bits.c"),
+        include_str!("../../examples/always_eventually.c"),
+    ] {
+        transformed(source, "--bwb paper").run("bwbv prove out.c --bwb off").gives(0, "TRUE");
+    }
+}
+
+#[test]
+fn transformed_programs_keep_their_violations() {
+    let fails = |body: &str| format!("int main(void) {{ {body} reach_error(); }}");
+    let programs = [
+        (HANGS.into(), ""),
+        (fails("int i = 0, t[] = {6, 6}; t[i++] &= 3; if (i == 1 && t[0] == 2)"), "--reach"),
+        (fails("int i = 5, j = i++ | 8; if (i == 6 && j == 13)"), "--reach"),
+        (fails("unsigned char c = 200; c <<= 1; if (c == 144 && ~c == -145)"), "--reach"),
+        ("//@ ltl invariant p: [](n != 4);\nint n = 6; int main(void) { n &= n - 1; }".into(), ""),
+    ];
+    for ((source, property), rules) in itertools::iproduct!(programs, ["paper", "full"]) {
+        transformed(&source, &format!("--bwb {rules}"))
+            .run(&format!("bwbv prove out.c {property}"))
+            .gives(1, "FALSE");
+    }
+}
+
+#[test]
+fn transform_refuses_next() {
+    Sandbox::with(&[("p.c", "//@ ltl invariant p: X (n > 0);\nint n; int main(void) { n |= 1; }")])
+        .run("bwbv transform p.c")
+        .gives(2, "a formula with X");
+}
+
+#[test]
+fn graphs_quote_the_source() {
+    let sandbox = Sandbox::with(&[("p.c", "char c; int main(void) { while (c != '\"') c++; }")]);
+    let graph = |stage| sandbox.run(&format!("bwbv graph p.c --ltl 'F (c & 64)' --stage {stage}"));
+    graph("cfg").gives(0, "1: while (c != '\\\"')");
+    graph("buchi").gives(0, "!(c &amp; 64)");
+    graph("product").gives(0, "color=firebrick");
+    sandbox.run("bwbv graph p.c --stage buchi").gives(2, "--ltl");
+}
+
+#[test]
+fn every_rule_is_listed_and_proved() {
+    let sandbox = Sandbox::with(&[("p.c", ENDS)]);
+    let listing = sandbox.run("bwbv rules").gives(0, "").stdout;
+    let proofs = sandbox.run("bwbv rules --verify").gives(0, "").stdout;
+    for rule in bwbv_bwb::Mode::Full.rules() {
+        assert!(listing.contains(rule.name) && proofs.contains(rule.name), "{}", rule.name);
+    }
+}
+
+#[test]
+fn every_subcommand_has_an_example() {
+    let sandbox = Sandbox::with(&[("p.c", ENDS)]);
+    let script = sandbox.run("bwbv completions bash").gives(0, "--ltl").stdout;
+    for command in ["prove", "check", "transform", "bench", "rules", "graph", "completions"] {
+        sandbox.run(&format!("bwbv {command} --help")).gives(0, "Example");
+        assert!(script.contains(command));
+    }
+}
