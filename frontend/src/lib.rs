@@ -2,6 +2,7 @@
 //!
 //! This crate is trusted. What it does not model is an [`Error::Unsupported`], and never skipped.
 
+mod columns;
 mod error;
 mod lexer;
 mod lower;
@@ -92,6 +93,8 @@ pub struct External {
     /// The values that a machine holds in that type.
     pub range: Option<Interval>,
     pub role: ExternalRole,
+    /// It is declared `noreturn`, which a compiler believes.
+    pub noreturn: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +110,7 @@ pub enum ExternalRole {
 pub struct Translation {
     pub unit: Unit,
     pub assumptions: Set<Assumption>,
+    /// What gcc rejects, and is accepted here.
     pub warnings: Vec<Diagnostic>,
     pub externals: Vec<External>,
     /// The names of the variables at file scope.

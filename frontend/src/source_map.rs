@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use bwbv_cfg::Span;
 use itertools::Itertools;
 
+use crate::columns::{Side, column_in};
 use crate::error::Position;
 use crate::lexer::{Kind, tokens};
 use crate::preprocess::{MAIN_FILE, directory_of};
@@ -107,7 +108,10 @@ impl SourceMap {
     }
 
     pub fn last_character(&self, span: Span) -> Option<Position> {
-        self.locate(self.preprocessed.floor_char_boundary(self.range(span).end.checked_sub(1)?))
+        self.locate_side(
+            self.preprocessed.floor_char_boundary(self.range(span).end.checked_sub(1)?),
+            Side::End,
+        )
     }
 
     fn stretch_at(&self, offset: usize) -> Option<&Stretch> {
@@ -117,9 +121,38 @@ impl SourceMap {
 
     /// The position of an offset in the preprocessor's output.
     pub(crate) fn locate(&self, offset: usize) -> Option<Position> {
+        self.locate_side(offset, Side::Start)
+    }
+
+    fn line_index(&self, offset: usize) -> usize {
+        self.newlines.partition_point(|newline| *newline < offset)
+    }
+
+    /// The stretch of an offset, and its line in that stretch's file.
+    fn line_at(&self, offset: usize) -> Option<(&Stretch, usize)> {
         let stretch = self.stretch_at(offset)?;
-        let line_index = |offset: usize| self.newlines.partition_point(|newline| *newline < offset);
-        let line = stretch.first_line + line_index(offset) - line_index(stretch.start);
+        Some((
+            stretch,
+            stretch.first_line + self.line_index(offset) - self.line_index(stretch.start),
+        ))
+    }
+
+    /// All that the line of an offset has become. A system header's macro breaks it into several,
+    /// with a line marker before each.
+    fn expansion(&self, offset: usize) -> Range<usize> {
+        let start =
+            |index: usize| index.checked_sub(1).map_or(0, |before| self.newlines[before] + 1);
+        let origin =
+            |index: usize| self.line_at(start(index)).map(|(stretch, line)| (&stretch.file, line));
+        let own = self.line_index(offset);
+        let is_part = |index: &usize| origin(*index) == origin(own);
+        let first = (0..=own).rev().step_by(2).take_while(is_part).last().unwrap_or(own);
+        let last = (own..self.newlines.len()).step_by(2).take_while(is_part).last().unwrap_or(own);
+        start(first)..self.newlines.get(last).copied().unwrap_or(self.preprocessed.len())
+    }
+
+    fn locate_side(&self, offset: usize, side: Side) -> Option<Position> {
+        let (stretch, line) = self.line_at(offset)?;
         let header = (stretch.file != MAIN_FILE)
             .then(|| Source::read(&directory_of(&self.source).join(&stretch.file)).ok());
         let origin = header.as_ref().map_or(Some(&self.source), Option::as_ref);
@@ -136,31 +169,11 @@ impl SourceMap {
                 written.unwrap_or_default(),
             ),
         };
-        let before = self.preprocessed[..offset].rsplit('\n').next().unwrap_or_default();
-        let after = self.preprocessed[offset..].lines().next().unwrap_or_default();
-        Some(Position { file, line, column: column_in(text, before, after), text: text.into() })
+        let expansion = self.expansion(offset);
+        let column =
+            column_in(text, &self.preprocessed[expansion.clone()], offset - expansion.start, side);
+        Some(Position { file, line, column, text: text.into() })
     }
-}
-
-/// The preprocessor changes white space and expands macros, so a column is found by matching the
-/// characters before it, or else those after it, with the line as it was written.
-fn column_in(written: &str, before: &str, after: &str) -> usize {
-    let visible = |text: &str| {
-        let kept = tokens(text).filter(|token| token.kind != Kind::Comment);
-        let characters = kept
-            .flat_map(|token| token.text.char_indices().map(move |(i, c)| (token.start + i, c)));
-        characters.filter(|(_, character)| !character.is_whitespace()).collect_vec()
-    };
-    let (own, before, after) = (visible(written), visible(before), visible(after));
-    let leading = own.iter().zip(&before).take_while(|(a, b)| a.1 == b.1).count();
-    let trailing = own.iter().rev().zip(after.iter().rev()).take_while(|(a, b)| a.1 == b.1).count();
-    let index = if leading < before.len() && trailing == after.len() {
-        own.len() - trailing
-    } else {
-        leading
-    };
-    let offset = own.get(index).map_or(written.trim_end().len(), |(offset, _)| *offset);
-    written[..offset].chars().count() + 1
 }
 
 /// The line, the file and the flags of a directive such as `# 1 "a.h" 1 3`.

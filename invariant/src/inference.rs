@@ -110,7 +110,8 @@ impl<'a> Inference<'a> {
         let count = system.locations.len();
         let mut dependencies = DiGraphMap::new();
         (0..count).for_each(|location| _ = dependencies.add_node(location));
-        let (mut incoming, mut hints) = (vec![Vec::new(); count], vec![Set::default(); count]);
+        let observed: Set<Term> = comparisons(&system.atoms).cloned().collect();
+        let (mut incoming, mut hints) = (vec![Vec::new(); count], vec![observed; count]);
         let ends = system.procedure_ends().collect_vec();
         for (index, step) in system.transitions.iter().enumerate() {
             let summaries = ends.iter().copied().filter(|_| has_call(step));

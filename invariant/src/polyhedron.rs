@@ -30,8 +30,7 @@ pub struct Linearizer<'a> {
     rules: Mode,
     evaluator: Evaluator<'a>,
     pub polyhedron: Polyhedron,
-    /// Whether to use the rules for special operands too, which cut a path into many.
-    pub fine: bool,
+
     /// The constraints that the formulas themselves ask for, each as a term that is at least zero.
     pub tests: Set<Term>,
     /// How many atoms are being explained; what is assumed meanwhile is no test.
@@ -46,7 +45,7 @@ impl<'a> Linearizer<'a> {
             rules,
             evaluator: Evaluator::new(model),
             polyhedron: Polyhedron::default(),
-            fine: false,
+
             tests: Set::default(),
             explaining: 0,
             decided: Set::default(),
@@ -191,8 +190,8 @@ impl<'a> Linearizer<'a> {
         match term.as_app() {
             Some((Op::Bit(_), _)) => {
                 for fact in facts(self.rules, term) {
-                    let is_wanted = self.fine || !self.is_special(&fact.condition);
-                    if is_wanted
+                    // The rules for special operands would cut a path into many.
+                    if !self.is_special(&fact.condition)
                         && self.evaluator.holds(&fact.condition)
                         && self.evaluator.holds(&fact.conclusion)
                     {

@@ -84,6 +84,7 @@ impl Templates {
             for variable in scalars.into_iter().take(MOST_PAIRED) {
                 all.add_word(variable);
             }
+            all.add_pairs_of_words();
         }
         all
     }
@@ -126,6 +127,15 @@ impl Templates {
             for counter in counters.iter().filter(|counter| **counter != word) {
                 self.bounded.entry(*counter - &zeros).or_default().extend((-2..=1).map(Int::from));
             }
+        }
+    }
+
+    /// Sets of bits that are disjoint, or of which one includes the other.
+    fn add_pairs_of_words(&mut self) {
+        let words = self.words.iter().take(MOST_PAIRED / 2).filter(|(_, ty)| !ty.signed);
+        for ((a, ty), (b, _)) in words.tuple_combinations().filter(|((_, a), (_, b))| a == b) {
+            let common = Term::bitwise(BitOp::exact(BitKind::And, *ty), &[a.clone(), b.clone()]);
+            self.predicates.extend([common.is_zero(), common.equals(a), common.equals(b)]);
         }
     }
 

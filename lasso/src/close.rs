@@ -77,15 +77,16 @@ impl Closer {
                     _ => {}
                 }
             }
-            if (round + 1).is_power_of_two()
-                && let Some(found) = generalise(&run, solver)?
-            {
+            // Leaps cost less than generalising, so that waits for the first rounds, a late one, and the last.
+            let is_due = round < 2 || round == MOST_LEAPS / 2;
+            if is_due && let Some(found) = generalise(&run, solver)? {
                 return Ok(Some(found));
             }
-            run = longer.unwrap_or(run);
-            if !survives || !leap(&mut run, solver)? {
-                break;
+            let mut later = longer.unwrap_or_else(|| run.clone());
+            if !survives || !leap(&mut later, solver)? {
+                return if is_due { Ok(None) } else { generalise(&run, solver) };
             }
+            run = later;
         }
         Ok(None)
     }

@@ -4,10 +4,10 @@ use bwbv_cfg::{LocationId, Map, Set, System, Term};
 use bwbv_invariant::{Detail, Known, exclude};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
-use crate::features::Measures;
 use crate::knowledge::Knowledge;
+use crate::measures::{Measures, candidates};
 use crate::predicates;
-use crate::strategy::{Effort, LINEAR, RICH, Strategy};
+use crate::strategy::{Effort, RICH, Strategy};
 use crate::synthesis::{Problem, Ranking, Resisted};
 
 /// A little more than the widths of words.
@@ -24,8 +24,15 @@ pub struct Argument {
 
 type Found = Result<Option<Argument>, Exhausted>;
 
-/// All that decides whether a ranking is found: invariants, predicates, stride, measures, bounded loops.
-type Question = (Vec<Term>, Vec<Term>, u32, Measures, usize);
+/// All that decides whether a ranking is found: invariants, method, stride, bounded loops.
+type Question = (Vec<Term>, Method, u32, usize);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Method {
+    Select(Measures),
+    /// With the locations split by these predicates.
+    Synthesise(Vec<Term>),
+}
 
 pub struct Attempts<'a> {
     system: &'a System,
@@ -56,9 +63,10 @@ impl<'a> Attempts<'a> {
     ) -> Found {
         let start = self.component[0];
         match strategy {
-            Strategy::Rank(measures) => {
-                self.rank(&knowledge.known, Effort { measures, ..LINEAR }, &[], solver)
+            Strategy::Select(measures) => {
+                self.rank_by(Method::Select(measures), &knowledge.known, 1, solver)
             }
+            Strategy::Rank => self.rank(&knowledge.known, 1, solver),
             Strategy::Refine(effort) => {
                 knowledge.infer_upstream(start, effort.detail, solver)?;
                 self.refine(knowledge.known.clone(), effort, knowledge, solver)
@@ -82,11 +90,19 @@ impl<'a> Attempts<'a> {
         }
     }
 
-    fn rank(
+    /// Ranks the component as a whole.
+    fn rank(&mut self, known: &Known, stride: u32, solver: &mut Solver) -> Found {
+        match self.rank_by(Method::Select(Measures::Cheap), known, stride, solver)? {
+            None => self.rank_by(Method::Synthesise(Vec::new()), known, stride, solver),
+            found => Ok(found),
+        }
+    }
+
+    fn rank_by(
         &mut self,
+        method: Method,
         known: &Known,
-        Effort { stride, measures, .. }: Effort,
-        predicates: &[Term],
+        stride: u32,
         solver: &mut Solver,
     ) -> Found {
         let invariants = self
@@ -95,16 +111,16 @@ impl<'a> Attempts<'a> {
             .copied()
             .chain(self.system.procedure_ends())
             .map(|location| known.at(location));
-        let question =
-            (invariants.collect(), predicates.to_vec(), stride, measures, self.rounds.len());
+        let question: Question = (invariants.collect(), method, stride, self.rounds.len());
         if let Some(paths) = self.failures.get(&question) {
             self.resisted.clone_from(paths);
             return Ok(None);
         }
         bwbv_cfg::trace!(
             1,
-            "  rank left {} preds {predicates:?} inv {:.600}",
+            "  rank left {} {:?} inv {:.600}",
             solver.budget.remaining(),
+            question.1,
             format!("{:?}", question.0)
         );
         let (bounded, undecided): (Vec<LocationId>, _) =
@@ -116,21 +132,27 @@ impl<'a> Attempts<'a> {
             stride,
             bounded: &bounded,
         };
-        match problem.rank(predicates, measures, solver)? {
-            Ok(ranking) => {
-                return Ok(Some(Argument {
-                    ranking,
-                    stride,
-                    rounds: self.rounds.clone(),
-                    known: None,
-                }));
-            }
-            Err(paths) => self.resisted = paths,
-        }
-        if solver.undecided == undecided {
+        let strides = problem.strides();
+        let ranking = match &question.1 {
+            Method::Select(measures) => problem.select(
+                &strides,
+                candidates(&strides, &question.0, *measures, solver.rules()),
+                solver,
+            )?,
+            Method::Synthesise(predicates) => problem
+                .synthesise(&strides, predicates, solver)?
+                .map_err(|paths| self.resisted = paths)
+                .ok(),
+        };
+        if ranking.is_none() && solver.undecided == undecided {
             self.failures.insert(question, self.resisted.clone());
         }
-        Ok(None)
+        Ok(ranking.map(|ranking| Argument {
+            ranking,
+            stride,
+            rounds: self.rounds.clone(),
+            known: None,
+        }))
     }
 
     /// Control-flow refinement: splits by the loop's guards, then by what the resisting paths suggest.
@@ -141,7 +163,7 @@ impl<'a> Attempts<'a> {
         knowledge: &mut Knowledge,
         solver: &mut Solver,
     ) -> Found {
-        if let Some(argument) = self.rank(&base, effort, &[], solver)? {
+        if let Some(argument) = self.rank(&base, effort.stride, solver)? {
             return Ok(Some(Argument { known: Some(base), ..argument }));
         }
         let start = self.component[0];
@@ -165,8 +187,13 @@ impl<'a> Attempts<'a> {
                 break;
             };
             // One ranking function for all cases is easier to read.
-            for split in (round == 0).then_some(&[][..]).into_iter().chain([&predicates[..]]) {
-                if let Some(argument) = self.rank(&known, effort, split, solver)? {
+            let whole = [Method::Select(Measures::Cheap), Method::Synthesise(Vec::new())];
+            for method in whole
+                .into_iter()
+                .filter(|_| round == 0)
+                .chain([Method::Synthesise(predicates.clone())])
+            {
+                if let Some(argument) = self.rank_by(method, &known, effort.stride, solver)? {
                     return Ok(Some(Argument { known: Some(known), ..argument }));
                 }
             }
@@ -182,7 +209,7 @@ impl<'a> Attempts<'a> {
         let mut options =
             vec![accepting.map(|(_, step)| (step.source, step.guard.clone())).collect::<Vec<_>>()];
         'rounds: for _ in 0..ROUNDS {
-            if let Some(argument) = self.rank(&known, LINEAR, &[], solver)? {
+            if let Some(argument) = self.rank(&known, 1, solver)? {
                 return Ok(Some(Argument { known: Some(known), ..argument }));
             }
             for path in self.resisted.iter().take(MOST_TRIED) {
@@ -210,7 +237,7 @@ impl<'a> Attempts<'a> {
 
     fn unroll(&mut self, known: &Known, solver: &mut Solver) -> Found {
         while self.component.len() > 1 {
-            if let Some(argument) = self.rank(known, LINEAR, &[], solver)? {
+            if let Some(argument) = self.rank(known, 1, solver)? {
                 return Ok(Some(argument));
             }
             let Some(inner) = self.resisted.first().map(|path| path.source.0) else { break };

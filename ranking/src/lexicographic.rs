@@ -1,10 +1,10 @@
 //! A lexicographic ranking function for a set of paths: rank some, drop them, and repeat on each
 //! cycle that is left.
 
-use bwbv_cfg::{Map, Set, Term};
+use bwbv_cfg::{Map, Term};
 use bwbv_solver::{Exhausted, Solver};
-use petgraph::graphmap::DiGraphMap;
 
+use crate::cycles::cycles;
 use crate::farkas::{Component, component};
 use crate::features::Features;
 use crate::path::{Node, Path};
@@ -55,31 +55,14 @@ impl Learner {
         if !chosen.iter().any(|index| self.paths[*index].accepting) {
             return Ok(None);
         }
-        let mut nodes: Set<Node> = Set::default();
-        let mut number = |node: &Node| nodes.insert_full(node.clone()).0;
-        let edges: Vec<(usize, usize)> = chosen
+        let ends = chosen
             .iter()
-            .map(|index| (number(&self.paths[*index].source), number(&self.paths[*index].target)))
-            .collect();
-        let cycles = petgraph::algo::kosaraju_scc(&DiGraphMap::<usize, ()>::from_edges(&edges));
-        let mut heights = vec![0usize; nodes.len()];
-        for cycle in &cycles {
-            let below = edges
-                .iter()
-                .filter(|(source, target)| cycle.contains(source) && !cycle.contains(target));
-            let height = below.map(|(_, target)| heights[*target] + 1).max().unwrap_or(0);
-            for &node in cycle {
-                heights[node] = height;
-                ranks
-                    .entry(nodes[node].clone())
-                    .or_default()
-                    .extend((cycles.len() > 1).then(|| Term::int(height)));
+            .map(|index| (self.paths[*index].source.clone(), self.paths[*index].target.clone()));
+        for cycle in cycles(ends) {
+            for node in cycle.nodes {
+                ranks.entry(node).or_default().extend(cycle.height.clone());
             }
-            let inner = chosen
-                .iter()
-                .zip(&edges)
-                .filter(|(_, (source, target))| cycle.contains(source) && cycle.contains(target));
-            let inner: Vec<usize> = inner.map(|(index, _)| *index).collect();
+            let inner: Vec<usize> = cycle.edges.iter().map(|edge| chosen[*edge]).collect();
             if !inner.iter().any(|index| self.paths[*index].accepting) {
                 continue;
             }

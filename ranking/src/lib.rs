@@ -5,14 +5,17 @@
 
 mod attempt;
 mod bounded;
+mod cycles;
 mod explicit;
 mod farkas;
 mod features;
 mod knowledge;
 mod lexicographic;
+mod measures;
 mod path;
 mod predicates;
 mod prover;
+mod selection;
 mod strategy;
 mod synthesis;
 

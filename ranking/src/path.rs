@@ -1,9 +1,9 @@
 //! One convex piece of a stride, around a step that the solver found.
 
+use bwbv_bwb::Mode;
 use bwbv_certificate::Stride;
-use bwbv_cfg::{Evaluator, Int, Linear, LocationId, Map, Rewriter, Set, System, Term, Valuation};
+use bwbv_cfg::{Linear, LocationId, Map, Rewriter, System, Term, Valuation};
 use bwbv_invariant::{Linearizer, Polyhedron, is_over};
-use bwbv_solver::{Exhausted, Solver};
 
 use crate::features::Features;
 
@@ -28,20 +28,12 @@ pub struct Setting<'a> {
     pub system: &'a System,
     pub features: Features,
     pub predicates: Map<LocationId, Vec<Term>>,
-    /// Whether to ask the solver how each feature changes, where the rules do not say.
-    pub measures: bool,
+    pub rules: Mode,
 }
 
 impl Setting<'_> {
-    pub fn path(
-        &self,
-        stride: &Stride,
-        invariant: &Term,
-        model: &Valuation,
-        solver: &mut Solver,
-    ) -> Result<Path, Exhausted> {
-        let mut linearizer = Linearizer::new(solver.rules(), model);
-        linearizer.fine = self.measures;
+    pub fn path(&self, stride: &Stride, invariant: &Term, model: &Valuation) -> Path {
+        let mut linearizer = Linearizer::new(self.rules, model);
         let mut forward = Rewriter::substituting(&stride.after);
         linearizer.decide(&stride.condition);
         let accepting = linearizer.decide(&stride.accepting);
@@ -74,20 +66,8 @@ impl Setting<'_> {
                 (test, later)
             })
             .collect();
-        if self.measures {
-            let shared =
-                self.features[&stride.source].iter().filter(|feature| is_over(feature, there));
-            let measured: Set<&Term> = shared
-                .chain(tests.iter().filter(|(_, later)| later.is_some()).map(|(test, _)| test))
-                .collect();
-            let changes: Set<Linear> = measured
-                .into_iter()
-                .map(|term| linearizer.resolve(&(&forward.rewrite(term) - term)))
-                .collect();
-            add_directions(&mut linearizer.polyhedron, &changes, model, solver)?;
-        }
         let (source, target) = ((stride.source, source_case), (stride.target, target_case));
-        Ok(Path {
+        Path {
             source,
             target,
             accepting,
@@ -95,41 +75,8 @@ impl Setting<'_> {
             before,
             after,
             tests,
-        })
-    }
-}
-
-/// Adds that a change is negative, positive or not, where the exact meaning of the path shows that.
-fn add_directions(
-    polyhedron: &mut Polyhedron,
-    changes: &Set<Linear>,
-    model: &Valuation,
-    solver: &mut Solver,
-) -> Result<(), Exhausted> {
-    // What the rules say about counts follows from their exact meaning, and would slow each query.
-    let has_count = |fact: &Term| {
-        fact.contains(|part| part.as_bitwise().is_some_and(|(op, _)| op.kind.is_count()))
-    };
-    let formula =
-        Term::all(polyhedron.formula().conjuncts().into_iter().filter(|fact| !has_count(fact)));
-    for change in changes.iter().filter(|change| change.atoms().any(|atom| atom.as_var().is_none()))
-    {
-        let change = change.clone().into_term();
-        let candidates = match Evaluator::new(model).int(&change).cmp(&Int::ZERO) {
-            std::cmp::Ordering::Less => vec![vec![(-&change).offset(-1), -&change]],
-            std::cmp::Ordering::Equal => vec![vec![-&change], vec![change]],
-            std::cmp::Ordering::Greater => vec![vec![change.offset(-1), change]],
-        };
-        for strongest_first in candidates {
-            for non_negative in strongest_first {
-                if solver.refutes(&[formula.clone(), non_negative.negative()])? {
-                    polyhedron.inequalities.insert(Linear::of(&non_negative));
-                    break;
-                }
-            }
         }
     }
-    Ok(())
 }
 
 /// Keeps the strongest of the inequalities that differ only in their constants.

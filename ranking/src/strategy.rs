@@ -2,12 +2,14 @@
 
 use bwbv_invariant::Detail;
 
-use crate::features::Measures;
+use crate::measures::Measures;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
-    /// Rank with what is known already.
-    Rank(Measures),
+    /// Choose among measures, with what is known already.
+    Select(Measures),
+    /// If that fails, solve linear programs.
+    Rank,
     /// Infer invariants, and split cases.
     Refine(Effort),
     /// Split the locations before the component by their own comparisons.
@@ -26,26 +28,24 @@ pub struct Effort {
     pub stride: u32,
     /// How often to split by what the resisting paths suggest.
     pub rounds: usize,
-    pub measures: Measures,
 }
 
-pub const LINEAR: Effort =
-    Effort { detail: Detail::Basic, stride: 1, rounds: 0, measures: Measures::None };
-pub const RICH: Effort = Effort { detail: Detail::Rich, measures: Measures::Cheap, ..LINEAR };
+const LINEAR: Effort = Effort { detail: Detail::Basic, stride: 1, rounds: 0 };
+pub const RICH: Effort = Effort { detail: Detail::Rich, ..LINEAR };
 
 /// Each with the work that it gets at first.
 pub const STRATEGIES: [(Strategy, u64); 13] = [
-    (Strategy::Rank(Measures::None), 200_000),
+    (Strategy::Rank, 200_000),
     (Strategy::Refine(Effort { rounds: 2, ..LINEAR }), 400_000),
-    (Strategy::Rank(Measures::Cheap), 500_000),
+    (Strategy::Select(Measures::Cheap), 500_000),
     (Strategy::Unroll(Detail::Basic), 550_000),
     (Strategy::Refine(Effort { rounds: 1, ..RICH }), 600_000),
     (Strategy::Refine(Effort { stride: 2, rounds: 1, ..LINEAR }), 650_000),
     (Strategy::SplitUpstream, 700_000),
     (Strategy::Exclude, 750_000),
     (Strategy::Refine(Effort { detail: Detail::Counts, ..LINEAR }), 1_500_000),
-    (Strategy::Refine(Effort { rounds: 6, measures: Measures::None, ..RICH }), 1_700_000),
+    (Strategy::Refine(Effort { rounds: 6, ..RICH }), 1_700_000),
     (Strategy::Unroll(Detail::Rich), 2_500_000),
-    (Strategy::Rank(Measures::All), 2_900_000),
+    (Strategy::Select(Measures::All), 2_900_000),
     (Strategy::Refine(Effort { stride: 2, rounds: 4, ..RICH }), 3_100_000),
 ];

@@ -2,11 +2,11 @@
 //! path around it, and find the next candidate. After Gonnord, Monniaux and Radanne (PLDI 2015).
 
 use bwbv_certificate::{Stride, strides};
-use bwbv_cfg::{Int, Linear, LocationId, Map, Op, System, Term};
+use bwbv_cfg::{LocationId, Map, System, Term};
 use bwbv_invariant::{Known, is_over};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
-use crate::features::{Measures, features};
+use crate::features::features;
 use crate::lexicographic::{Learner, Ranks};
 use crate::path::{Path, Setting};
 
@@ -31,71 +31,17 @@ impl Problem<'_> {
         strides(self.system, self.component, self.stride, self.bounded, |end| self.known.at(end))
     }
 
-    /// Each of `predicates` splits the locations that have its variables. With `measures`,
-    /// bit-level terms are tried where linear ones fail.
-    pub fn rank(
-        &self,
-        predicates: &[Term],
-        measures: Measures,
-        solver: &mut Solver,
-    ) -> Result<Result<Ranking, Resisted>, Exhausted> {
-        let strides = self.strides();
-        if let Some(ranking) = self.counter(&strides, solver)? {
-            return Ok(Ok(ranking));
-        }
-        let first = self.rank_with(&strides, predicates, Measures::None, solver)?;
-        let is_nonlinear = |term: &Term| {
-            matches!(term.as_app(), Some((Op::Bit(_) | Op::Mod | Op::Div | Op::Mul, _)))
-        };
-        let mut terms = Term::subterms(
-            strides.iter().flat_map(|stride| stride.after.values().chain([&stride.condition])),
-        );
-        if measures != Measures::None
-            && first.as_ref().is_err_and(|paths| !paths.is_empty())
-            && terms.any(is_nonlinear)
-        {
-            return Ok(self.rank_with(&strides, predicates, measures, solver)?.or(first));
-        }
-        Ok(first)
+    /// What has no model if the stride respects the ranking.
+    pub fn violation(&self, stride: &Stride, ranking: &Ranking) -> [Term; 3] {
+        let respects = stride.respects(&ranking[&stride.source], &ranking[&stride.target]);
+        [stride.condition.clone(), self.known.at(stride.source), !&respects]
     }
 
-    /// Most loops move one side of a bound by a constant, which needs no linear program to see.
-    fn counter(
-        &self,
-        strides: &[Stride],
-        solver: &mut Solver,
-    ) -> Result<Option<Ranking>, Exhausted> {
-        let [stride] = strides else { return Ok(None) };
-        let variables = &self.system.locations[stride.source].variables;
-        for conjunct in
-            stride.condition.conjuncts().into_iter().filter(|_| self.component.len() == 1)
-        {
-            let (test, holds) = conjunct.polarity();
-            let Some((Op::NonNegative, [sum])) = test.as_app().filter(|_| is_over(test, variables))
-            else {
-                continue;
-            };
-            let slack = if holds { sum.clone() } else { (-sum).offset(-1) };
-            if (&slack.substitute(&stride.after) - &slack).range().at_most(&Int::NEG_ONE) {
-                // A constant of -1 only says that the comparison was strict.
-                let rank = vec![if Linear::of(&slack).constant == Int::NEG_ONE {
-                    slack.offset(1)
-                } else {
-                    slack
-                }];
-                if solver.refutes(&[stride.condition.clone(), !&stride.respects(&rank, &rank)])? {
-                    return Ok(Some(Ranking::from_iter([(stride.source, rank)])));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    fn rank_with(
+    /// Each of `predicates` splits the locations that have its variables.
+    pub fn synthesise(
         &self,
         strides: &[Stride],
         predicates: &[Term],
-        measures: Measures,
         solver: &mut Solver,
     ) -> Result<Result<Ranking, Resisted>, Exhausted> {
         let own = |location: LocationId| {
@@ -111,9 +57,9 @@ impl Problem<'_> {
         };
         let setting = Setting {
             system: self.system,
-            features: features(self.system, self.component, strides, measures, solver.rules()),
+            features: features(self.system, self.component, strides),
             predicates: self.component.iter().copied().map(own).collect(),
-            measures: measures != Measures::None,
+            rules: solver.rules(),
         };
         let mut learner = Learner::new(predicates.is_empty());
         let mut ranks = Ranks::default();
@@ -134,13 +80,11 @@ impl Problem<'_> {
                 ))
             );
             for stride in strides {
-                let invariant = self.known.at(stride.source);
-                let respects = stride.respects(&ranking[&stride.source], &ranking[&stride.target]);
-                match solver.check(&[stride.condition.clone(), invariant.clone(), !&respects])? {
+                match solver.check(&self.violation(stride, &ranking))? {
                     Answer::Unsat => {}
-                    Answer::Sat(model) | Answer::Abstract(model) => {
-                        learner.paths.push(setting.path(stride, &invariant, &model, solver)?)
-                    }
+                    Answer::Sat(model) | Answer::Abstract(model) => learner
+                        .paths
+                        .push(setting.path(stride, &self.known.at(stride.source), &model)),
                     Answer::Unknown => return Ok(Err(Vec::new())),
                 }
             }

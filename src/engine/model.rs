@@ -160,6 +160,8 @@ impl Model {
         let system = System::of(&program, &|| control.is_stopped())
             .and_then(mark)
             .map_err(|TooLarge| control.passed_limit())?;
-        Ok(Some(View { variant, program, system: system.simplified(), rewrites }))
+        let mut system = system.simplified();
+        system.atoms.clone_from(&program.atoms);
+        Ok(Some(View { variant, program, system, rewrites }))
     }
 }

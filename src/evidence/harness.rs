@@ -50,7 +50,10 @@ pub fn write(settled: &Settled) -> Result<String> {
         (model.task.integers == Integers::Wrap, " -fwrapv"),
         (model.task.data_model == DataModel::Ilp32, " -m32"),
     ];
-    let flags = flags.iter().filter(|(needed, _)| *needed).map(|(_, flag)| flag).join("");
+    let modes = flags.iter().filter(|(needed, _)| *needed).map(|(_, flag)| flag.to_string());
+    let defines = model.task.defines.iter().map(|define| format!(" -D{define}"));
+    let includes = model.task.include_dirs.iter().map(|folder| format!(" -I{}", folder.display()));
+    let flags = commented(&modes.chain(defines).chain(includes).join(""));
     let mut text = format!(
         "/* Written by bwbv {VERSION}. With these inputs the program {ending}, and violates: {}\n   \
          Build it without optimisation:  gcc -g{flags} {} THIS_FILE.c */\n{PRELUDE}",
@@ -89,8 +92,23 @@ fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
             .and_then(|external| external.range.as_ref())
             .is_some_and(|range| range.contains(value) && range.width() <= Some(65))
     };
+    let translation = &settled.model.translation;
+    let is_misdeclared = |one: &&External| {
+        one.noreturn
+            && match one.role {
+                ExternalRole::Input => results().any(|(function, ..)| **function == *one.name),
+                ExternalRole::Assume | ExternalRole::Assert => true,
+                ExternalRole::Error | ExternalRole::Exit => false,
+            }
+    };
     if task.entry != "main" {
         Some(format!("the run starts in {}, which no main calls", task.entry))
+    } else if let Some(warning) = translation.warnings.first() {
+        Some(format!("gcc does not compile the program: {warning}"))
+    } else if let Some(External { name, .. }) = translation.externals.iter().find(is_misdeclared) {
+        Some(format!(
+            "{name} is declared noreturn, so gcc drops the code after its calls; give -D__noreturn__= to bwbv and to gcc"
+        ))
     } else if let Some(hidden) = replay.hidden.first() {
         Some(format!(
             "the run depends on {}{}, which no function returns",

@@ -82,6 +82,18 @@ fn evidence_that_does_not_exist_is_explained() {
     for (source, flags, code, reason) in [
         ("int main(void) { int x; while (x == 5); }", "--harness", 1, "uninitialised x"),
         ("int main(void) { for (int x = 1; x > 0; x++); }", "--harness", 1, "beyond the machine's"),
+        (
+            "int f(void) __attribute__((noreturn)); int main(void) { while (f()); }",
+            "-Df=__VERIFIER_nondet_int --harness",
+            1,
+            "declared noreturn",
+        ),
+        (
+            "const int c; int main(void) { for (c = 1; c;); }",
+            "--harness",
+            1,
+            "gcc does not compile",
+        ),
         (ENDS, "--harness", 0, "no run to replay"),
         ("int x; int main(void) {}", "--ltl 'F x' --witness", 1, "no witness format for LTL"),
     ] {

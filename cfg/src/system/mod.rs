@@ -102,6 +102,8 @@ pub struct System {
     pub transitions: Vec<Transition>,
     /// The variables that each procedure's summary speaks of.
     pub interfaces: Vec<Vec<Term>>,
+    /// Conditions that the property speaks of. They only guide the searches.
+    pub atoms: Vec<Term>,
     outgoing: Vec<Vec<usize>>,
 }
 
@@ -131,7 +133,7 @@ impl System {
         for (index, transition) in transitions.iter().enumerate() {
             outgoing[transition.source].push(index);
         }
-        Self { locations, transitions, interfaces, outgoing }
+        Self { locations, transitions, interfaces, atoms: Vec::new(), outgoing }
     }
 
     /// The steps of a program, none of them accepting. A run that has ended stays where it is.

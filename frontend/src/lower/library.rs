@@ -218,7 +218,9 @@ impl Lowerer<'_> {
             } else {
                 result.integer().map(Integer::c_name)
             };
-            self.externals.insert(name.into(), External { name: name.into(), result, range, role });
+            let noreturn = self.functions.get(name).is_some_and(|function| function.noreturn);
+            self.externals
+                .insert(name.into(), External { name: name.into(), result, range, role, noreturn });
         }
     }
 
