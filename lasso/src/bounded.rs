@@ -29,6 +29,8 @@ pub struct BoundedSearch<'a> {
     depth: u32,
     /// How many questions have been asked at this depth.
     asked: usize,
+    /// Paths that resisted a proof, and the depth at which each was last asked about.
+    suspects: Map<(LocationId, Term), u32>,
 }
 
 /// The runs that reach one location within some steps, told apart by the variable `length`.
@@ -83,6 +85,7 @@ impl<'a> BoundedSearch<'a> {
             frontiers,
             depth: 2,
             asked: 0,
+            suspects: Map::default(),
         }
     }
 
@@ -96,6 +99,16 @@ impl<'a> BoundedSearch<'a> {
         }
     }
 
+    /// Also asks for runs whose constants are as these paths need, such as a bound at its type's end.
+    pub fn suspect(&mut self, paths: &[(LocationId, Term)]) {
+        const MOST_AT_ONCE: usize = 6;
+        paths
+            .iter()
+            .rev()
+            .take(MOST_AT_ONCE)
+            .for_each(|path| _ = self.suspects.entry(path.clone()).or_default());
+    }
+
     pub fn refute(&mut self, solver: &mut Solver) -> Result<Option<Counterexample>, Exhausted> {
         while self.depth <= DEEPEST {
             while self.stem.depth < self.depth {
@@ -106,16 +119,18 @@ impl<'a> BoundedSearch<'a> {
             while self.asked < 2 * self.anchors.len() {
                 let (anchor, must_repeat) =
                     (self.asked % self.anchors.len(), self.asked < self.anchors.len());
-                let found = match self.ask(anchor, must_repeat, solver)? {
-                    Some(run) => {
-                        self.chooser.remembered =
-                            run.visits.iter().flat_map(|visit| visit.inputs.clone()).collect();
-                        (self.chooser.magnitude, self.chooser.rescues) = (3, 2);
-                        self.closer.close(run, &mut self.chooser, 128, solver)?
-                    }
-                    None => None,
-                };
+                let run = self.ask(anchor, must_repeat, solver)?;
+                let found = self.close(run, solver)?;
                 self.asked += 1;
+                if found.is_some() {
+                    return Ok(found);
+                }
+            }
+            while let Some(index) = self.suspects.values().position(|depth| *depth < self.depth) {
+                let run = self.approach(self.suspects.keys()[index].clone(), solver)?;
+                let depth = if run.is_some() { u32::MAX } else { self.depth };
+                let found = self.close(run, solver)?;
+                self.suspects[index] = depth;
                 if found.is_some() {
                     return Ok(found);
                 }
@@ -123,6 +138,55 @@ impl<'a> BoundedSearch<'a> {
             (self.depth, self.asked) = (self.depth * 2, 0);
         }
         Ok(None)
+    }
+
+    fn close(
+        &mut self,
+        run: Option<Run>,
+        solver: &mut Solver,
+    ) -> Result<Option<Counterexample>, Exhausted> {
+        let Some(run) = run else { return Ok(None) };
+        self.chooser.remembered =
+            run.visits.iter().flat_map(|visit| visit.inputs.clone()).collect();
+        (self.chooser.magnitude, self.chooser.rescues) = (3, 2);
+        self.closer.close(run, &mut self.chooser, 128, solver)
+    }
+
+    fn stem_to(&self, location: LocationId) -> Option<Merged> {
+        let arrivals = self
+            .frontiers
+            .iter()
+            .enumerate()
+            .filter_map(|(steps, frontier)| Some((steps, frontier.get(&location)?)));
+        Merged::of("stem#length", arrivals.map(|(steps, r)| (steps, &r.condition, &r.state)))
+    }
+
+    /// A run to a location, from where the path is possible for some values of what its loop changes.
+    fn approach(
+        &self,
+        (location, path): (LocationId, Term),
+        solver: &mut Solver,
+    ) -> Result<Option<Run<'a>>, Exhausted> {
+        let component = self
+            .anchors
+            .iter()
+            .map(|(_, component)| component)
+            .find(|component| component.contains(&location));
+        let Some((stem, component)) = self.stem_to(location).zip(component) else {
+            return Ok(None);
+        };
+        let steps = || self.system.inside(component).map(|(_, step)| step);
+        let mut constants = stem.state.clone();
+        constants.retain(|variable, _| steps().all(|step| !step.updates.contains_key(variable)));
+        let enters = Term::any(
+            steps().filter(|step| step.source == location).map(|step| step.guard.clone()),
+        );
+        let formulas =
+            vec![stem.condition, path.substitute(&constants), enters.substitute(&stem.state)];
+        let Some(model) = preferred_model(formulas, solver)? else { return Ok(None) };
+        let length = u32::try_from(Evaluator::new(&model).int(&stem.length)).unwrap_or(0);
+        let mut run = Run::new(self.system);
+        Ok(follow(&mut run, &model, 1..=length, location, false).then_some(run))
     }
 
     fn ask(
@@ -133,16 +197,7 @@ impl<'a> BoundedSearch<'a> {
     ) -> Result<Option<Run<'a>>, Exhausted> {
         const LONGEST_CYCLE: u32 = 24;
         let (location, component) = &self.anchors[anchor];
-        let arrivals = self
-            .frontiers
-            .iter()
-            .enumerate()
-            .filter_map(|(steps, frontier)| Some((steps, frontier.get(location)?)));
-        let Some(stem) =
-            Merged::of("stem#length", arrivals.map(|(steps, r)| (steps, &r.condition, &r.state)))
-        else {
-            return Ok(None);
-        };
+        let Some(stem) = self.stem_to(*location) else { return Ok(None) };
         let mut unrolling = Unrolling::new(self.system, *location, stem.state.clone());
         unrolling.depth = CYCLE_COPIES;
         let longest = if must_repeat { self.depth / 2 } else { 4 + 2 * self.depth }

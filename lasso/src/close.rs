@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use bwbv_certificate::{Counterexample, Move, Region};
-use bwbv_cfg::{Evaluator, Interval, LocationId, Map, System, Term, Value};
+use bwbv_cfg::{Evaluator, Interval, LocationId, Map, Set, System, Term, Value};
 use bwbv_invariant::Detail;
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
@@ -14,7 +14,7 @@ use crate::dependence::{Cells, deciding, needed_around, needed_before, pinned};
 use crate::recurrent::{Plan, recurrent_set};
 use crate::run::{Run, Visit};
 
-const MOST_LEAPS: usize = 48;
+const MOST_LEAPS: usize = 40;
 /// Values that grow this wide are taken to grow for ever.
 const WIDEST: u32 = 600;
 
@@ -50,15 +50,24 @@ impl Closer {
         length: usize,
         solver: &mut Solver,
     ) -> Result<Option<Counterexample>, Exhausted> {
+        // Leaps cost less than generalising, which waits until they end or go in a circle.
+        let (mut first, mut starts) = (None, Set::default());
+        let is_given = !run.visits.is_empty();
         for round in 0..MOST_LEAPS {
             let given = run.visits.len();
-            let survives = match extend(&mut run, chooser, length, solver)? {
+            match extend(&mut run, chooser, length, solver)? {
                 Ending::Repeats(start) => return Ok(lasso(&run, start)),
-                Ending::Survives => true,
+                Ending::Survives => {}
                 // A run that a solver found may need inputs that grow, which the chooser cannot follow.
-                Ending::Stops if given > 0 && run.visits.len() < given + 3 => false,
+                Ending::Stops if is_given && round == 0 && run.visits.len() < given + 3 => {
+                    return if self.is_worth_trying(&run) {
+                        generalise(&run, solver)
+                    } else {
+                        Ok(None)
+                    };
+                }
                 Ending::Stops => return Ok(None),
-            };
+            }
             if let Some(found) =
                 run.periods().take(3).find_map(|period| lasso(&run, run.visits.len() - period))
             {
@@ -67,28 +76,22 @@ impl Closer {
             if round == 0 && !self.is_worth_trying(&run) {
                 return Ok(None);
             }
-            // Words that shift or wrap soon repeat, which is cheaper to wait for than to generalise.
-            let mut longer = None;
-            if survives && steady_changes(&run).is_none() {
-                let longer = longer.insert(run.clone());
-                match extend(longer, chooser, 4 * length.min(256), solver)? {
-                    Ending::Repeats(start) => return Ok(lasso(longer, start)),
-                    Ending::Stops if given == 0 => return Ok(None),
+            first.get_or_insert_with(|| run.clone());
+            // Words that shift or wrap soon repeat.
+            if steady_changes(&run).is_none() {
+                match extend(&mut run, chooser, 4 * length.min(256), solver)? {
+                    Ending::Repeats(start) => return Ok(lasso(&run, start)),
+                    Ending::Stops if !is_given => return Ok(None),
                     _ => {}
                 }
             }
-            // Leaps cost less than generalising, so that waits for the first rounds, a late one, and the last.
-            let is_due = round < 2 || round == MOST_LEAPS / 2;
-            if is_due && let Some(found) = generalise(&run, solver)? {
-                return Ok(Some(found));
+            let is_new = starts.insert((run.location, run.state.values().cloned().collect_vec()));
+            if !is_new || round + 1 == MOST_LEAPS || !leap(&mut run, solver)? {
+                break;
             }
-            let mut later = longer.unwrap_or_else(|| run.clone());
-            if !survives || !leap(&mut later, solver)? {
-                return if is_due { Ok(None) } else { generalise(&run, solver) };
-            }
-            run = later;
         }
-        Ok(None)
+        let last = (starts.len() > 1).then_some(run);
+        first.iter().chain(&last).find_map(|run| generalise(run, solver).transpose()).transpose()
     }
 
     /// A kind of run is tried on its first, second, fourth, eighth time and so on.

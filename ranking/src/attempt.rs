@@ -134,11 +134,12 @@ impl<'a> Attempts<'a> {
         };
         let strides = problem.strides();
         let ranking = match &question.1 {
-            Method::Select(measures) => problem.select(
-                &strides,
-                candidates(&strides, &question.0, *measures, solver.rules()),
-                solver,
-            )?,
+            Method::Select(measures) => {
+                let candidates = candidates(&strides, &question.0, *measures, solver.rules());
+                solver.roughly(*measures == Measures::Cheap, |solver| {
+                    problem.select(&strides, candidates, solver)
+                })?
+            }
             Method::Synthesise(predicates) => problem
                 .synthesise(&strides, predicates, solver)?
                 .map_err(|paths| self.resisted = paths)

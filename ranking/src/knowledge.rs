@@ -52,7 +52,9 @@ impl<'a> Knowledge<'a> {
         let inference = self.inference.get_or_insert_with(|| Inference::new(self.system));
         for group in inference.upstream(location, |group| self.inferred.contains(&(group, detail)))
         {
-            inference.infer(group, &[], detail, &mut self.known, solver)?;
+            solver.roughly(detail == Detail::Basic, |solver| {
+                inference.infer(group, &[], detail, &mut self.known, solver)
+            })?;
             self.inferred.insert((group, detail));
         }
         Ok(())

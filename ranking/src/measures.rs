@@ -11,7 +11,7 @@ use itertools::Itertools;
 pub enum Measures {
     /// Linear terms, distances around a wrap, and leading and trailing zeros.
     Cheap,
-    /// Population counts too, which are hard for a SAT solver.
+    /// Population counts too, and the exact meaning of products: both are hard for a solver.
     All,
 }
 
@@ -43,11 +43,10 @@ pub fn candidates(
         .iter()
         .flat_map(|(_, operands)| Linear::of(&operands[0]).atoms().cloned().collect_vec());
     let scalars = changed.iter().copied().filter(|variable| variable.sort() == Sort::Int).cloned();
-    all.extend(
-        compared.chain(scalars).flat_map(|atom| [above_lowest(&atom), above_lowest(&-&atom)]),
-    );
+    let atoms: Set<Term> = compared.chain(scalars).collect();
+    all.extend(atoms.iter().flat_map(|atom| [above_lowest(atom), above_lowest(&-atom)]));
     for ((_, operands), modulus) in
-        itertools::iproduct!(tests.iter().filter(|(op, _)| *op == Op::Zero), moduli)
+        itertools::iproduct!(tests.iter().filter(|(op, _)| *op == Op::Zero), &moduli)
     {
         all.extend([operands[0].mod_by(modulus), (-&operands[0]).mod_by(modulus)]);
     }
@@ -66,6 +65,10 @@ pub fn candidates(
             Term::bitwise(BitOp::exact(kind, IntType::unsigned(bits.max(8))), &[(*word).clone()]);
         all.extend([above_lowest(&-&count), count]);
     }
+    // These fall once, at the end of a phase: when a value is first reduced, or a test turns.
+    all.extend(itertools::iproduct!(&atoms, moduli).map(|(atom, modulus)| atom.div_by(modulus)));
+    let turns = tests.iter().map(|(op, operands)| Term::apply(*op, operands));
+    all.extend(turns.flat_map(|test| [test.indicator(), (!&test).indicator()]));
     all.retain(|term| term.contains(|part| changed.contains(part)));
     all
 }

@@ -19,6 +19,8 @@ pub struct Obstacle {
     pub locations: Vec<LocationId>,
     /// The conditions of a step there that no ranking function was found for.
     pub step: Vec<Term>,
+    /// Paths there that no ranking function was found for, each with its source.
+    pub paths: Vec<(LocationId, Term)>,
     /// The locations of the components that have been ranked: no counterexample ends there.
     pub ranked: Vec<LocationId>,
 }
@@ -56,6 +58,12 @@ impl<'a> Prover<'a> {
         Some(Obstacle {
             locations: self.components.get(self.next)?.clone(),
             step,
+            paths: self
+                .attempts
+                .resisted
+                .iter()
+                .map(|path| (path.source.0, path.polyhedron.formula()))
+                .collect(),
             ranked: self.components[..self.next].concat(),
         })
     }

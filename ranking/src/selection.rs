@@ -11,7 +11,7 @@ use itertools::Itertools;
 use crate::cycles::cycles;
 use crate::synthesis::{Problem, Ranking};
 
-const MOST_CANDIDATES: usize = 80;
+const MOST_CANDIDATES: usize = 120;
 
 /// The steps of a stride that are not ranked yet, and some of them.
 struct Rest<'a> {

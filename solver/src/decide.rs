@@ -70,6 +70,8 @@ pub struct Solver {
     pub undecided: u64,
     rules: Mode,
     exact: bool,
+    /// See [`Self::roughly`].
+    rough: bool,
     /// One for each kind of arithmetic.
     sessions: [Option<Session>; 2],
     pub(crate) rationals: Option<z3::Solver>,
@@ -86,6 +88,7 @@ impl Solver {
             undecided: 0,
             rules,
             exact,
+            rough: false,
             sessions: [None, None],
             rationals: None,
             bits_won: FxHashSet::default(),
@@ -118,6 +121,15 @@ impl Solver {
         }
     }
 
+    /// Runs `work`. If `rough`, products and quotients of variables stay uninterpreted meanwhile,
+    /// which saves a search from the hardest queries and may lose it an `unsat`.
+    pub fn roughly<T>(&mut self, rough: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.rough, rough);
+        let result = work(self);
+        self.rough = before;
+        result
+    }
+
     pub fn refutes(&mut self, formulas: &[Term]) -> Result<bool, Exhausted> {
         Ok(self.check(formulas)?.is_unsat())
     }
@@ -141,7 +153,7 @@ impl Solver {
         let mut fallback = Answer::Unknown;
         if whole.contains(Term::is_nonlinear) {
             fallback = self.over_integers(&formulas, Arithmetic::Linear, u64::MAX)?;
-            if fallback.is_final() {
+            if fallback.is_final() || self.rough {
                 return Ok(fallback);
             }
         }

@@ -101,6 +101,7 @@ impl<'a> Search<'a> {
     pub fn steer(&mut self, obstacle: &Obstacle) {
         if let Self::BoundedRuns(search) = self {
             search.focus(&obstacle.locations, &obstacle.ranked);
+            search.suspect(&obstacle.paths);
         }
     }
 

@@ -122,7 +122,7 @@ impl Term {
         let sum = Linear::of(self);
         let unwrapped = sum.summands().iter().map(|(atom, c)| match atom.as_division(Op::Mod) {
             Some((inner, period)) if (period % modulus).is_zero() => (inner.clone(), c.clone()),
-            _ => (atom.clone(), c.clone()),
+            _ => (atom.in_low_bits(modulus).unwrap_or(atom.clone()), c.clone()),
         });
         let sum = Linear::combine(sum.constant.clone(), unwrapped);
         let nearest_zero = |value: &Int| {

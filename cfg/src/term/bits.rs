@@ -3,7 +3,7 @@
 use dashu_base::{BitTest, UnsignedAbs};
 
 use super::{Op, Term};
-use crate::{Int, IntType, Interval, floor_mod, power_of_two};
+use crate::{Int, IntType, Interval, floor_mod, log2_exact, power_of_two};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BitKind {
@@ -159,9 +159,35 @@ impl Term {
                 return simpler;
             }
             operands.sort_by_key(|operand| (operand.as_int().is_some(), operand.clone()));
+            if op.kind == BitKind::And
+                && !op.opaque
+                && let Some(simpler) =
+                    operands[1].as_int().and_then(|mask| operands[0].under_mask(mask))
+            {
+                return Self::bitwise(op, &[simpler, operands[1].clone()]);
+            }
         }
         let range = op.range(&operands.iter().map(Self::range).collect::<Vec<_>>());
         Self::integer(Op::Bit(op), operands, range)
+    }
+
+    /// A term without the operator that has the same bits under `mask`, if this is `a OP constant`
+    /// and the constant's bits there are all zeros or all ones.
+    fn under_mask(&self, mask: &Int) -> Option<Self> {
+        let (op, [a, constant]) = self.as_bitwise().filter(|(op, _)| !op.opaque)? else {
+            return None;
+        };
+        let bits = constant.as_int()? & mask;
+        match (op.kind, bits.is_zero(), bits == *mask) {
+            (BitKind::And, true, _) | (BitKind::Or, _, true) => Some(constant.clone()),
+            (BitKind::And, _, true) | (BitKind::Or | BitKind::Xor, true, _) => Some(a.clone()),
+            _ => None,
+        }
+    }
+
+    /// A simpler term with the same remainder by a power of two.
+    pub(super) fn in_low_bits(&self, modulus: &Int) -> Option<Self> {
+        log2_exact(modulus).and_then(|_| self.under_mask(&(modulus - 1u8)))
     }
 
     pub fn as_bitwise(&self) -> Option<(BitOp, &[Self])> {

@@ -110,13 +110,15 @@ thread_local! {
 }
 
 impl Term {
-    /// How many terms this thread has built: a measure of its work that is the same on every run.
+    /// How many terms this thread has built, a long sum counting as several: a measure of its work
+    /// that is the same on every run.
     pub fn built() -> u64 {
         BUILT.get()
     }
 
     fn intern(node: Node, sort: Sort, range: Interval) -> Self {
-        BUILT.set(BUILT.get() + 1);
+        let summands = if let Node::Sum(sum) = &node { sum.summands().len() } else { 0 };
+        BUILT.set(BUILT.get() + 1 + summands as u64 / 4);
         let hash = FxBuildHasher.hash_one(&node);
         Self(ArcIntern::new(Shared { hash, node, sort, range }))
     }
