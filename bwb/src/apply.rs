@@ -47,7 +47,10 @@ pub fn facts(mode: Mode, application: &Term) -> Vec<Fact> {
     let mut facts: Vec<Fact> = Vec::new();
     for (rule, condition, mut conclusion) in all {
         if let (Conclusion::Equals(value), Mode::Full) = (&mut conclusion, mode) {
-            *value = interpret(value);
+            // The operands have their exact meaning already, and may be large.
+            let operands =
+                application.children().flat_map(|operand| operand.children().chain([operand]));
+            *value = interpreter().keeping(operands).rewrite(value);
         }
         let fact = Fact { rule, condition, conclusion: conclusion.about(application) };
         if !fact.conclusion.is_true()
@@ -75,7 +78,11 @@ fn interpret_application(term: &Term) -> Option<(Term, Option<&'static Rule>)> {
 
 /// Gives every operator its exact meaning, and replaces those that a rule gives a value for.
 pub fn interpret(term: &Term) -> Term {
-    Rewriter::new(|term: &Term| Some(interpret_application(term)?.0)).rewrite(term)
+    interpreter().rewrite(term)
+}
+
+fn interpreter() -> Rewriter<impl FnMut(&Term) -> Option<Term>> {
+    Rewriter::new(|term: &Term| Some(interpret_application(term)?.0))
 }
 
 /// [`interpret`]s a whole program, as [`Mode::Full`] asks.

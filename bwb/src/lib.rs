@@ -15,7 +15,7 @@ pub use obligations::Obligation;
 pub use rule::{Application, Conclusion, Rule, Types};
 
 /// Which rules apply.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Mode {
     /// Bit-level operators are uninterpreted functions.
     Off,

@@ -84,10 +84,9 @@ impl Element {
                 .next()
                 .filter(|_| is_variable && *raises < PATIENCE);
             // Knowing that a value fits its type lets the solver use bit-vectors.
-            let limits = [32, 64]
-                .map(|bits| IntType::signed(bits).max())
-                .into_iter()
-                .flat_map(|max| [&max + 1u8, max]);
+            let is_negated = Linear::of(term).leads_negative();
+            let limits =
+                [32, 64].into_iter().map(|bits| IntType::signed(bits).max() + u8::from(is_negated));
             let limit = limits.filter(|limit| is_variable && *limit >= value).min();
             *bound = own.into_iter().chain(common).cloned().chain(limit).min();
             *raises = raises.saturating_add(1);

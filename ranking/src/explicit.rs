@@ -89,6 +89,20 @@ impl<'a> StateSearch<'a> {
                 outcomes.extend(evaluator.holds(&step.guard).then(|| outcome(&mut evaluator)));
             }
         } else {
+            // Most programs that have too many states start with too many, which trying some
+            // values shows far sooner than the solver.
+            let tried = (0..2 * MOST_OUTCOMES).filter_map(|number| {
+                let value = |input: Term| {
+                    let value = Value::uniform(&input, input.range().clamp(number.into()));
+                    (input, value)
+                };
+                let inputs = step.inputs().into_iter().map(value).collect();
+                let mut evaluator = Evaluator::with_inputs(state, &inputs);
+                evaluator.holds(&step.guard).then(|| outcome(&mut evaluator))
+            });
+            if self.explored == 0 && tried.unique().count() > MOST_OUTCOMES {
+                return Ok(None);
+            }
             let mut fix =
                 Rewriter::of_variables(|variable| state.get(variable).map(Value::to_term));
             let mut formulas = vec![fix.rewrite(&step.guard)];

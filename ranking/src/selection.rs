@@ -135,6 +135,19 @@ impl Problem<'_> {
         };
         let mut open =
             candidates.iter().copied().filter(is_defined).take(MOST_CANDIDATES).collect_vec();
+        // A step that comes back at once needs a measure of its own.
+        let is_hopeless = |rest: &Rest| {
+            rest.stride.source == rest.stride.target
+                && rest.count(
+                    &rest
+                        .stride
+                        .accepting
+                        .and(&!&Term::any(open.iter().map(|measure| rest.falls(measure)))),
+                ) > 0
+        };
+        if rests.iter().any(is_hopeless) {
+            return Ok(None);
+        }
         open.sort_by_cached_key(|measure| {
             rests.iter().map(|rest| rest.count(&!&rest.falls(measure))).sum::<usize>()
         });

@@ -5,16 +5,19 @@ use std::collections::VecDeque;
 
 use bwbv_bwb::{Fact, Mode, interpret};
 use bwbv_cfg::{Evaluator, IntType, Op, Term, Valuation};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use z3::{SatResult, Tactic};
 
 use crate::bitvector::Query;
+use crate::diamonds::without_diamonds;
 use crate::integer::Arithmetic;
 use crate::session::Session;
 use crate::{Budget, Exhausted};
 
 /// What integer arithmetic gets before bit-vectors are tried.
 const FIRST_TRY: u64 = 12_000;
+/// With so many operators, the exact rules cost most, and so come last.
+const MANY_OPERATORS: usize = 24;
 const MOST_REFINEMENTS: usize = 4;
 /// Where to look for a model when variables have no bounds.
 const WINDOW: IntType = IntType::signed(34);
@@ -52,6 +55,8 @@ impl Answer {
 enum Encoding {
     Integers,
     Bits,
+    /// Integers with only the paper's rules, which bound the operators and bring in no division.
+    Bounds,
 }
 
 /// Why formulas have no model.
@@ -72,8 +77,7 @@ pub struct Solver {
     exact: bool,
     /// See [`Self::roughly`].
     rough: bool,
-    /// One for each kind of arithmetic.
-    sessions: [Option<Session>; 2],
+    sessions: FxHashMap<(Mode, Arithmetic), Session>,
     pub(crate) rationals: Option<z3::Solver>,
     /// The formulas such that bit-vectors did better on the last query that started with them.
     bits_won: FxHashSet<Term>,
@@ -89,7 +93,7 @@ impl Solver {
             rules,
             exact,
             rough: false,
-            sessions: [None, None],
+            sessions: FxHashMap::default(),
             rationals: None,
             bits_won: FxHashSet::default(),
         }
@@ -173,12 +177,16 @@ impl Solver {
         }
     }
 
-    /// Either encoding can be far better than the other, so they take turns that grow.
+    /// Any encoding can be far better than the others, so they take turns that grow.
     fn alternate(&mut self, formulas: &[Term], whole: &Term) -> Result<Answer, Exhausted> {
-        let has_operators = whole.contains(|term| term.as_bitwise().is_some());
+        let operators = Term::subterms([whole]).filter(|term| term.as_bitwise().is_some()).count();
+        let has_operators = operators > 0;
         let query = LazyCell::new(|| Query::new(whole, None));
         let mut encodings = VecDeque::from([Encoding::Integers, Encoding::Bits]);
-        if self.bits_won.contains(&formulas[0]) {
+        encodings.extend((operators > 1 && self.rules == Mode::Full).then_some(Encoding::Bounds));
+        if operators >= MANY_OPERATORS {
+            encodings.make_contiguous().reverse();
+        } else if self.bits_won.contains(&formulas[0]) {
             encodings.swap(0, 1);
         }
         let (mut best, mut limit) = (Answer::Unknown, FIRST_TRY);
@@ -186,7 +194,7 @@ impl Solver {
             // A unit of work takes Z3 several times as long on integers with large moduli.
             let (turn, most) = match encoding {
                 Encoding::Integers => (limit, self.budget.per_query / 4),
-                Encoding::Bits => (4 * limit, self.budget.per_query),
+                Encoding::Bits | Encoding::Bounds => (4 * limit, self.budget.per_query),
             };
             let own = if encodings.is_empty() { self.budget.per_query } else { turn.min(most) };
             let answer = match encoding {
@@ -195,6 +203,13 @@ impl Solver {
                     self.over_bits(&query, whole, own)?
                 }
                 Encoding::Bits => None,
+                Encoding::Bounds if matches!(best, Answer::Abstract(_)) => None,
+                Encoding::Bounds => Some(self.in_session(
+                    &without_diamonds(formulas),
+                    (Mode::Paper, Arithmetic::Linear),
+                    own,
+                )?)
+                .filter(|answer| !matches!(answer, Answer::Abstract(_))),
             };
             match answer {
                 Some(answer) if answer.is_final() => {
@@ -202,7 +217,7 @@ impl Solver {
                         Encoding::Bits if limit > FIRST_TRY && matches!(best, Answer::Unknown) => {
                             self.bits_won.extend([formulas[0].clone()])
                         }
-                        Encoding::Bits => {}
+                        Encoding::Bits | Encoding::Bounds => {}
                         Encoding::Integers => drop(self.bits_won.remove(&formulas[0])),
                     }
                     return Ok(answer);
@@ -227,11 +242,19 @@ impl Solver {
         arithmetic: Arithmetic,
         limit: u64,
     ) -> Result<Answer, Exhausted> {
+        self.in_session(formulas, (self.rules, arithmetic), limit)
+    }
+
+    fn in_session(
+        &mut self,
+        formulas: &[Term],
+        kind: (Mode, Arithmetic),
+        limit: u64,
+    ) -> Result<Answer, Exhausted> {
         const WORK_PER_TERM: u64 = 8;
         // A solver that was stopped may be left in a poor state, so only one that answered is kept.
-        let mut session = self.sessions[arithmetic as usize]
-            .take()
-            .unwrap_or_else(|| Session::new(self.rules, arithmetic));
+        let mut session =
+            self.sessions.remove(&kind).unwrap_or_else(|| Session::new(kind.0, kind.1));
         self.budget.spend(WORK_PER_TERM * session.assert_only(formulas) as u64)?;
         let answer = match self.budget.run(&session.solver, &[], limit)? {
             SatResult::Unknown => return Ok(Answer::Unknown),
@@ -258,7 +281,7 @@ impl Solver {
                 }
             },
         };
-        self.sessions[arithmetic as usize] = Some(session);
+        self.sessions.insert(kind, session);
         Ok(answer)
     }
 

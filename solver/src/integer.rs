@@ -7,7 +7,7 @@ use z3::ast::{self, Bool};
 
 use crate::numerals::{symbol, to_integer};
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Arithmetic {
     #[default]
     Exact,

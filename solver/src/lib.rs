@@ -7,6 +7,7 @@ mod bitvector;
 mod bounds;
 mod budget;
 mod decide;
+mod diamonds;
 mod horn;
 mod integer;
 mod linear_program;

@@ -46,6 +46,8 @@ struct Entry<'a> {
     turns: u32,
     /// What it left of its earlier turns, to save up for a larger step.
     credit: u64,
+    /// How many locations it had ranked after its last turn.
+    ranked: usize,
 }
 
 #[derive(Default)]
@@ -85,6 +87,7 @@ impl<'a> Portfolio<'a> {
                 search: None,
                 turns: u32::from(method.slice(0) == 0),
                 credit: 0,
+                ranked: 0,
             })
         });
         let mut waiting: Vec<Entry> = entries.collect();
@@ -134,7 +137,8 @@ impl<'a> Portfolio<'a> {
                     catch_unwind(AssertUnwindSafe(|| self.take_turn(&mut entry, &mut solver)));
                 let mut shared = self.shared();
                 shared.running -= 1;
-                if let Some(obstacle) = entry.search.as_ref().and_then(Search::obstacle) {
+                let obstacle = entry.search.as_ref().and_then(Search::obstacle);
+                if let Some(obstacle) = obstacle.clone() {
                     let is_clearer = shared
                         .hindrance
                         .obstacle
@@ -147,7 +151,12 @@ impl<'a> Portfolio<'a> {
                 if shared.settled.is_none() {
                     (self.note)(&shared.hindrance);
                 }
-                entry.turns += 1;
+                // While the prover gets through one loop after another, the others can wait.
+                let ranked = obstacle.map_or(0, |obstacle| obstacle.ranked.len());
+                entry.turns += u32::from(
+                    std::mem::replace(&mut entry.ranked, ranked) == ranked
+                        || self.most_turns < u32::MAX,
+                );
                 match result {
                     Ok(goes_on) => shared.waiting.extend(goes_on.then_some(entry)),
                     Err(panic) => {

@@ -92,6 +92,12 @@ impl<F: FnMut(&Term) -> Option<Term>> Rewriter<F> {
         Self { replace, done: FxHashMap::default() }
     }
 
+    /// Leaves these subterms as they are, and does not look inside them.
+    pub fn keeping<'a>(mut self, terms: impl IntoIterator<Item = &'a Term>) -> Self {
+        self.done.extend(terms.into_iter().map(|term| (term.clone(), term.clone())));
+        self
+    }
+
     pub fn rewrite(&mut self, term: &Term) -> Term {
         if let Some(done) = self.done.get(term) {
             return done.clone();
