@@ -1,6 +1,6 @@
 //! The stages of the translation as Graphviz DOT.
 
-use bwbv_cfg::{Action, Point, Program, Set};
+use bwbv_cfg::{Action, Point, Program, Set, Span};
 use bwbv_frontend::SourceMap;
 use bwbv_ltl::Automaton;
 use itertools::Itertools;
@@ -110,6 +110,8 @@ impl Dot {
                 })
                 .collect_vec();
                 let lines = row.iter().filter_map(|edge| match &edge.weight().action {
+                    // Setting up the memory model is not in the source.
+                    Action::Assign(..) if edge.weight().span == Span::default() => None,
                     Action::Assign(variable, value) => Some(format!("{variable} = {value}")),
                     Action::Branch(condition, true) => Some(format!("[{condition}]")),
                     Action::Branch(condition, false) => Some(format!("[{}]", !condition)),

@@ -9,7 +9,6 @@ use itertools::Itertools;
 use crate::engine::{formula_of, frontend_options, supervise};
 use crate::error::{Error, Result};
 use crate::evidence::c_text::{self, commented};
-use crate::task::name_of;
 use crate::{Limits, Property, Rules, Task};
 
 const ASSUME: &str = "__VERIFIER_assume";
@@ -45,8 +44,8 @@ pub fn transform(task: &Task, limits: &Limits) -> Result<String> {
              It has every behaviour of the original that is free of signed overflow, and more: a proof\n   \
              carries over to the original, but a counterexample may be spurious. */\n",
             commented(&task.source.name()),
-            name_of(&task.rules),
-            name_of(&task.data_model),
+            task.rules,
+            task.data_model,
         )];
         let mut macros = String::new();
         if let Property::Ltl(formula) = &task.property {

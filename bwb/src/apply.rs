@@ -25,6 +25,8 @@ pub struct Rewrite {
     pub written: Term,
     pub span: Span,
     pub point: Point,
+    /// The variable that takes the result, if it is not tested.
+    pub assigned: Option<Term>,
 }
 
 fn instances(mode: Mode, term: &Term) -> impl Iterator<Item = (&'static Rule, Term, Conclusion)> {
@@ -91,6 +93,11 @@ pub fn rewrite_program(program: &mut Program) -> Vec<Rewrite> {
     let points: Vec<Point> = program.graph.raw_edges().iter().map(|edge| edge.source()).collect();
     for (edge, point) in program.graph.edge_weights_mut().zip(points) {
         let span = edge.span;
+        let assigned = if let Action::Assign(variable, _) = &edge.action {
+            Some(variable.clone())
+        } else {
+            None
+        };
         let is_note = matches!(edge.action, Action::Note(_));
         let Some(term) = edge.action.term_mut() else { continue };
         let mut rewriter = Rewriter::new(|written: &Term| {
@@ -100,6 +107,7 @@ pub fn rewrite_program(program: &mut Program) -> Vec<Rewrite> {
                 written: written.clone(),
                 span,
                 point,
+                assigned: assigned.clone(),
             }));
             Some(exact)
         });

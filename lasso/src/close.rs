@@ -213,19 +213,31 @@ fn generalise(run: &Run, solver: &mut Solver) -> Result<Option<Counterexample>, 
 
 /// Puts the stem, with its leaps, before regions that the run enters after `start` visits.
 fn assemble(run: &Run, start: usize, mut ending: Vec<Region>) -> Counterexample {
-    let first = 1 + 2 * run.leaps.len();
-    ending.iter_mut().flat_map(|region| &mut region.moves).for_each(|one| one.target += first);
-    let entered: Vec<Term> = vec![ending[0].states.clone()];
     // The run may be in the region earlier.
     let is_inside = |visit: &Visit| {
         run.location_of(visit) == ending[0].location
             && Evaluator::new(&visit.state).holds(&ending[0].states)
     };
-    let start = run.visits[..start].iter().position(is_inside).unwrap_or(start);
-    let mut needed = deciding(entered, &mut Evaluator::new(&run.visits[start].state));
-    let mut onward = &run.visits[..start];
+    let stretches = run.leaps.iter().map(|leap| (&leap.approach[..], &leap.round[0]));
+    let entries = stretches.enumerate().flat_map(|(leaps, (approach, next))| {
+        approach
+            .iter()
+            .chain([next])
+            .enumerate()
+            .map(move |(index, visit)| (leaps, &approach[..index], visit))
+    });
+    let last = |index: usize| (run.leaps.len(), &run.visits[..index], &run.visits[index]);
+    let (leaps, mut onward, entry) = entries
+        .chain((0..start).map(last))
+        .find(|(_, _, visit)| is_inside(visit))
+        .unwrap_or(last(start));
+    let mut needed = deciding(vec![ending[0].states.clone()], &mut Evaluator::new(&entry.state));
+    ending
+        .iter_mut()
+        .flat_map(|region| &mut region.moves)
+        .for_each(|one| one.target += 1 + 2 * leaps);
     let mut regions = ending;
-    for (index, leap) in run.leaps.iter().enumerate().rev() {
+    for (index, leap) in run.leaps[..leaps].iter().enumerate().rev() {
         let number = 1 + 2 * index;
         let ([rounds, mut after], cells) =
             leap.regions(run.system, number, needed_before(run.system, onward, needed));

@@ -39,6 +39,8 @@ pub struct Attempts<'a> {
     pub component: Vec<LocationId>,
     /// The paths that resisted last.
     pub resisted: Resisted,
+    /// The tests of a path that resisted before any case was split, which a reader can follow.
+    pub plain_step: Vec<Term>,
     rounds: Map<LocationId, u32>,
     /// A strategy that gets more work starts again, and strategies overlap.
     failures: Map<Question, Resisted>,
@@ -50,6 +52,7 @@ impl<'a> Attempts<'a> {
             system,
             component,
             resisted: Vec::new(),
+            plain_step: Vec::new(),
             rounds: Map::default(),
             failures: Map::default(),
         }
@@ -145,6 +148,11 @@ impl<'a> Attempts<'a> {
                 .map_err(|paths| self.resisted = paths)
                 .ok(),
         };
+        if let (Some(path), true) =
+            (self.resisted.first(), stride == 1 && question.1 == Method::Synthesise(Vec::new()))
+        {
+            self.plain_step = path.tests.iter().map(|(test, _)| test.non_negative()).collect();
+        }
         if ranking.is_none() && solver.undecided == undecided {
             self.failures.insert(question, self.resisted.clone());
         }

@@ -4,6 +4,9 @@ use bwbv_cfg::{LocationId, Map, Set, System, Term};
 use bwbv_invariant::{Detail, Inference, Known};
 use bwbv_solver::{Exhausted, Solver};
 
+/// A group of locations, the predicates that split it, and the detail of each case.
+type Split = (usize, Vec<Term>, Detail);
+
 pub struct Knowledge<'a> {
     system: &'a System,
     pub known: Known,
@@ -12,7 +15,7 @@ pub struct Knowledge<'a> {
     /// The groups of locations whose invariants, at a level of detail, are in `known`.
     inferred: Set<(usize, Detail)>,
     /// The results of [`Self::split`], since a strategy that gets more work starts again.
-    splits: Map<(usize, Vec<Term>, Detail), (Known, Option<Known>)>,
+    splits: Map<Split, (Known, Option<Known>)>,
 }
 
 impl<'a> Knowledge<'a> {

@@ -53,11 +53,9 @@ impl<'a> Prover<'a> {
     }
 
     pub fn obstacle(&self) -> Option<Obstacle> {
-        let tests = self.attempts.resisted.first().into_iter().flat_map(|path| &path.tests);
-        let step = tests.map(|(test, _)| test.non_negative()).collect();
         Some(Obstacle {
             locations: self.components.get(self.next)?.clone(),
-            step,
+            step: self.attempts.plain_step.clone(),
             paths: self
                 .attempts
                 .resisted

@@ -135,15 +135,15 @@ impl Problem<'_> {
         };
         let mut open =
             candidates.iter().copied().filter(is_defined).take(MOST_CANDIDATES).collect_vec();
-        // A step that comes back at once needs a measure of its own.
+        // A step that comes back at once needs a measure of its own, now or in an inner cycle.
         let is_hopeless = |rest: &Rest| {
-            rest.stride.source == rest.stride.target
-                && rest.count(
-                    &rest
-                        .stride
-                        .accepting
-                        .and(&!&Term::any(open.iter().map(|measure| rest.falls(measure)))),
-                ) > 0
+            let Stride { source, target, accepting, .. } = rest.stride;
+            let own = candidates
+                .iter()
+                .filter(|measure| is_over(measure, &self.system.locations[*source].variables));
+            source == target
+                && rest.count(&accepting.and(&!&Term::any(own.map(|measure| rest.falls(measure)))))
+                    > 0
         };
         if rests.iter().any(is_hopeless) {
             return Ok(None);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bwbv::{DataModel, Error, Integers, Limits, Property, Rules, Stage, Task};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
 use super::bench::Shard;
 
@@ -224,10 +224,6 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     Ok(Duration::from_secs_f64(seconds.min(LONGEST)))
 }
 
-pub fn name_of(mode: &impl ValueEnum) -> String {
-    mode.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
-}
-
 impl TaskFlags {
     pub fn read(&self) -> Result<Task, Error> {
         let PropertyFlags { termination, reach, ltl, spec } = &self.property;
@@ -255,10 +251,10 @@ impl ModeFlags {
     /// The flags again, for a child process.
     pub fn to_arguments(&self) -> Vec<std::ffi::OsString> {
         let values = [
-            ("integers", self.integers.as_ref().map(name_of)),
-            ("data-model", self.data_model.as_ref().map(name_of)),
+            ("integers", self.integers.map(|mode| mode.to_string())),
+            ("data-model", self.data_model.map(|mode| mode.to_string())),
             ("entry", self.entry.clone()),
-            ("bwb", Some(name_of(&self.bwb))),
+            ("bwb", Some(self.bwb.to_string())),
         ];
         let long = values
             .into_iter()

@@ -8,7 +8,7 @@ mod rules;
 mod signals;
 mod terminal;
 
-use arguments::{Check, Cli, Command, name_of};
+use arguments::{Check, Cli, Command};
 use bwbv::{Error, Property, Task};
 use clap::{CommandFactory, Parser};
 use terminal::{BAD, GOOD, print};
@@ -66,9 +66,9 @@ fn check(flags: &Check) -> Result<Exit> {
     match bwbv::check(&task, &certificate, &flags.limits.limits()) {
         Ok(bwbv::Accepted { verdict, task, .. }) => {
             let modes = [
-                ("integers", name_of(&task.integers)),
-                ("data-model", name_of(&task.data_model)),
-                ("bwb", name_of(&task.rules)),
+                ("integers", task.integers.to_string()),
+                ("data-model", task.data_model.to_string()),
+                ("bwb", task.rules.to_string()),
                 ("entry", task.entry),
             ];
             let modes = modes

@@ -58,7 +58,7 @@ impl Method {
 
 pub enum Search<'a> {
     RandomRuns(RandomSearch<'a>),
-    Ranking(Prover<'a>),
+    Ranking(Box<Prover<'a>>),
     BoundedRuns(BoundedSearch<'a>),
     States(StateSearch<'a>),
     Unrolling(BoundSearch<'a>),
@@ -69,7 +69,7 @@ impl<'a> Search<'a> {
     pub fn new(method: Method, system: &'a System) -> Self {
         match method {
             Method::RandomRuns => Self::RandomRuns(RandomSearch::new(system)),
-            Method::Ranking => Self::Ranking(Prover::new(system)),
+            Method::Ranking => Self::Ranking(Prover::new(system).into()),
             Method::BoundedRuns => Self::BoundedRuns(BoundedSearch::new(system)),
             Method::States => Self::States(StateSearch::new(system)),
             Method::Unrolling => Self::Unrolling(BoundSearch::new(system)),

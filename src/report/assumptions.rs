@@ -4,7 +4,6 @@ use bwbv_frontend::Assumption;
 
 use super::at;
 use crate::engine::Model;
-use crate::task::name_of;
 use crate::{Integers, Task};
 
 pub fn list(task: &Task, model: Option<&Model>) -> Vec<String> {
@@ -13,11 +12,7 @@ pub fn list(task: &Task, model: Option<&Model>) -> Vec<String> {
         Integers::Wrap => "signed arithmetic wraps",
         Integers::Unbounded => "signed integers are unbounded",
     };
-    let mut all = vec![format!(
-        "{arithmetic} (--integers {}), {}",
-        name_of(&task.integers),
-        name_of(&task.data_model)
-    )];
+    let mut all = vec![format!("{arithmetic} (--integers {}), {}", task.integers, task.data_model)];
     if task.entry != "main" {
         all.push(format!("{} starts with any arguments, whose pointers may alias, and with globals at their initialisers", task.entry));
     }

@@ -66,7 +66,7 @@ fn shown(term: &Term) -> String {
     if text.len() <= LONGEST {
         text
     } else {
-        format!("(an expression of {} parts; --certificate has it)", Term::subterms([term]).count())
+        format!("(an expression of {} parts)", Term::subterms([term]).count())
     }
 }
 

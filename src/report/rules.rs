@@ -1,6 +1,8 @@
 //! Which bitwise rules a proof uses, and for which operators in the source.
 
-use bwbv_cfg::{Map, Point, Site, Term};
+use std::cell::LazyCell;
+
+use bwbv_cfg::{Map, Point, Site, Span, Term};
 use bwbv_solver::{Reason, Solver};
 use serde::Serialize;
 
@@ -22,14 +24,18 @@ pub(super) struct RuleUse {
 pub(super) fn used(settled: &Settled, control: &Control) -> Vec<(Option<Point>, RuleUse)> {
     let Settled { model, view, checked, .. } = settled;
     let heads = loop_heads(settled);
-    let rule_use = |rule, written: &Term, span| RuleUse {
-        rule,
-        operator: shown(written),
-        location: Place::of(&model.map, span),
+    let rule_use = |rule, written: &Term, span| {
+        // The front end's own variables have names in brackets, which mean nothing to a reader.
+        let is_readable =
+            span == Span::default() || !written.contains(|part| part.name().starts_with('('));
+        let operator = if is_readable { shown(written) } else { model.map.written(span) };
+        RuleUse { rule, operator, location: Place::of(&model.map, span) }
     };
+    let influential = LazyCell::new(|| view.program.influential());
     let mut uses: Vec<_> = view
         .rewrites
         .iter()
+        .filter(|one| one.assigned.as_ref().is_none_or(|variable| influential.contains(variable)))
         .map(|one| {
             (heads.get(&one.point).copied(), rule_use(one.rule.name, &one.written, one.span))
         })
@@ -67,7 +73,7 @@ pub(super) fn used(settled: &Settled, control: &Control) -> Vec<(Option<Point>, 
             (
                 head,
                 site.map_or_else(
-                    || rule_use(fact.rule.name, &application, Default::default()),
+                    || rule_use(fact.rule.name, &application, Span::default()),
                     |site| rule_use(fact.rule.name, &site.written, site.span),
                 ),
             )

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use bwbv_frontend::Source;
 use definition::Definition;
-pub use modes::{DataModel, Integers, Rules, name_of};
+pub use modes::{DataModel, Integers, Rules};
 pub use property::{Property, parse_formula};
 
 use crate::error::{Error, Result};

@@ -1,5 +1,7 @@
 //! The choices that decide what a program means, under their names in flags and files.
 
+use std::fmt;
+
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
@@ -45,10 +47,18 @@ pub enum Rules {
     Full,
 }
 
-/// The name of a mode in flags and files.
-pub fn name_of(mode: &impl ValueEnum) -> String {
-    mode.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+macro_rules! display_as_in_flags {
+    ($($mode:ty),*) => {$(
+        /// The name in flags and files.
+        impl fmt::Display for $mode {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.to_possible_value().map_or(Ok(()), |value| f.pad(value.get_name()))
+            }
+        }
+    )*};
 }
+
+display_as_in_flags!(Integers, DataModel, Rules);
 
 impl Integers {
     pub(crate) fn for_frontend(self) -> bwbv_frontend::Integers {

@@ -15,22 +15,7 @@ pub struct Liveness {
 impl Liveness {
     /// `order` has the reachable points, each after its successors where no cycle prevents that.
     pub fn of(program: &Program, order: &[Point]) -> Self {
-        let state_variables = |terms: &[Term]| {
-            Term::variables(terms)
-                .into_iter()
-                .filter(|variable| !variable.is_input())
-                .collect::<Vec<_>>()
-        };
-        let observed = state_variables(&program.atoms);
-        let reads: Vec<Vec<Term>> = (program.graph.edge_weights())
-            .map(|edge| match &edge.action {
-                Action::Assign(_, term) | Action::Branch(term, _) | Action::Assume(term) => {
-                    state_variables(std::slice::from_ref(term))
-                }
-                Action::Observe => observed.clone(),
-                Action::Skip | Action::Note(_) => Vec::new(),
-            })
-            .collect();
+        let reads = reads(program);
         let variables = influential(program, &reads);
         let index = |variable: &Term| variables.get_index_of(variable);
         let reads: Vec<Vec<usize>> =
@@ -77,6 +62,33 @@ impl Liveness {
     pub fn at(&self, point: Point) -> Set<Term> {
         self.live[point.index()].ones().map(|index| self.variables[index].clone()).collect()
     }
+}
+
+impl Program {
+    /// The variables that a branch, an assumption or an atom can depend on.
+    pub fn influential(&self) -> Set<Term> {
+        influential(self, &reads(self))
+    }
+}
+
+/// For each edge, the variables that it reads.
+fn reads(program: &Program) -> Vec<Vec<Term>> {
+    let state_variables = |terms: &[Term]| {
+        Term::variables(terms)
+            .into_iter()
+            .filter(|variable| !variable.is_input())
+            .collect::<Vec<_>>()
+    };
+    let observed = state_variables(&program.atoms);
+    (program.graph.edge_weights())
+        .map(|edge| match &edge.action {
+            Action::Assign(_, term) | Action::Branch(term, _) | Action::Assume(term) => {
+                state_variables(std::slice::from_ref(term))
+            }
+            Action::Observe => observed.clone(),
+            Action::Skip | Action::Note(_) => Vec::new(),
+        })
+        .collect()
 }
 
 /// The cone of influence, whatever the order of the statements. It keeps the bit sets short.

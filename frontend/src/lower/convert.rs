@@ -89,7 +89,10 @@ impl Lowerer<'_> {
             self.addresses = Some(addresses.clone());
             let any =
                 self.unit.inputs.array(Role::Undefined, range, "the address of an object", span);
-            self.at_startup(|this| Ok(this.emit(Action::Assign(addresses.clone(), any), span)))?;
+            self.at_startup(|this| {
+                this.emit(Action::Assign(addresses.clone(), any), span);
+                Ok(())
+            })?;
         }
         self.memory(Operation::Expose(pointer.clone()), span);
         Ok(&pointer.offset

@@ -122,6 +122,16 @@ impl Lowerer<'_> {
         Ok(result)
     }
 
+    /// Emits code that runs when the current function starts.
+    pub(super) fn in_prologue(&mut self, body: impl FnOnce(&mut Self)) -> Result<()> {
+        let (fragment, ()) = self.fragment(|this| {
+            body(this);
+            Ok(())
+        })?;
+        self.frame.prologue.push(fragment);
+        Ok(())
+    }
+
     pub(super) fn run_fragments(&mut self, fragments: &[(Point, Point)]) {
         for (start, end) in fragments {
             self.enter(*start, Span::default());

@@ -180,7 +180,10 @@ impl<'a> Lowerer<'a> {
         }
         let mut types = Vec::new();
         self.silently(|this| {
-            this.for_each_parameter(definition, |_, _, ty| Ok(types.push(ty.unqualified())))
+            this.for_each_parameter(definition, |_, _, ty| {
+                types.push(ty.unqualified());
+                Ok(())
+            })
         })?;
         Ok(types)
     }

@@ -135,8 +135,7 @@ impl Lowerer<'_> {
                 }
                 // A recursive call's instance must exist when it is released, whatever path it took.
                 if may_be_skipped || recursive {
-                    let (fragment, ()) = self.fragment(|this| Ok(this.memory(early, span)))?;
-                    self.frame.prologue.push(fragment);
+                    self.in_prologue(|this| this.memory(early, span))?;
                 }
                 self.frame.objects.push(place.clone());
             }
@@ -146,9 +145,7 @@ impl Lowerer<'_> {
             let place =
                 Place { ty: ty.clone(), home: Home::Variables(self.variables(&unique, ty).data) };
             if may_be_skipped {
-                let (fragment, ()) =
-                    self.fragment(|this| Ok(this.uninitialised(&place, name, span)))?;
-                self.frame.prologue.push(fragment);
+                self.in_prologue(|this| this.uninitialised(&place, name, span))?;
             }
             place
         };

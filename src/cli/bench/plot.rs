@@ -20,7 +20,10 @@ const SHORTEST: f64 = 0.001;
 
 pub fn plot(rows: &[&Row]) -> Result<String, Box<dyn std::error::Error>> {
     let time = |row: &&Row| {
-        row.cpu_s.filter(|time| row.is_right() && time.is_finite()).map(|time| time.max(SHORTEST))
+        row.cpu_s
+            .or(row.wall_s)
+            .filter(|time| row.is_right() && time.is_finite())
+            .map(|time| time.max(SHORTEST))
     };
     let (first, last) =
         rows.iter().filter_map(time).minmax_by(f64::total_cmp).into_option().unwrap_or((0.01, 1.0));
@@ -38,7 +41,7 @@ pub fn plot(rows: &[&Row]) -> Result<String, Box<dyn std::error::Error>> {
         .build_cartesian_2d((first..last).log_scale(), 0..tasks + tasks / 20 + 1)?;
     chart
         .configure_mesh()
-        .x_desc("CPU seconds for one task")
+        .x_desc("seconds for one task (CPU; wall where that is all there is)")
         .y_desc("tasks settled rightly")
         .x_label_formatter(&|seconds| format!("{}", (seconds * 1000.0).round() / 1000.0))
         .light_line_style(TRANSPARENT)
