@@ -1,5 +1,7 @@
 //! Uses the rules: as rewrites where they give the result outright, and as facts elsewhere.
 
+use std::collections::BTreeSet;
+
 use bwbv_cfg::{Action, BitOp, Op, Point, Program, Rewriter, Span, Term};
 
 use crate::{Application, Conclusion, Mode, Rule};
@@ -55,11 +57,13 @@ pub fn facts(mode: Mode, application: &Term) -> Vec<Fact> {
             *value = interpreter().keeping(operands).rewrite(value);
         }
         let fact = Fact { rule, condition, conclusion: conclusion.about(application) };
-        if !fact.conclusion.is_true()
-            && !facts
-                .iter()
-                .any(|known| known.rule.name == rule.name && known.conclusion == fact.conclusion)
-        {
+        let parts = |term: &Term| BTreeSet::from_iter(term.conjuncts());
+        let is_same = |known: &Fact| {
+            known.rule.name == rule.name
+                && [&known.condition, &known.conclusion].map(parts)
+                    == [&fact.condition, &fact.conclusion].map(parts)
+        };
+        if !fact.conclusion.is_true() && !facts.iter().any(is_same) {
             facts.push(fact);
         }
     }
