@@ -1,6 +1,6 @@
 // A library function ends for all its arguments. With -D BUG its bit counter is unsigned.
 //= TRUE --entry crc32
-//: ranking function  length
+//: (length, 1, bit)
 //= FALSE --entry crc32 -D BUG
 #include <stddef.h>
 #include <stdint.h>

@@ -24,6 +24,9 @@ impl Parsed {
     pub fn new(source: Source, options: &Options) -> Result<Self> {
         let atoms = options.atoms.clone().unwrap_or_default();
         let mut text = without_line_directives(&source.text);
+        if source.is_latin1 {
+            text = with_escaped_bytes(&text);
+        }
         text.push('\n');
         for (number, atom) in atoms.iter().enumerate() {
             if !is_one_expression(atom) {
@@ -84,6 +87,22 @@ fn without_line_directives(text: &str) -> String {
         }
     }
     result + &text[copied..]
+}
+
+/// Writes Latin-1's upper half in octal, except in the names of headers. Elsewhere than in a literal
+/// or a comment, it is no C anyway.
+fn with_escaped_bytes(text: &str) -> String {
+    let lines = text.split_inclusive('\n').map(|line| {
+        let is_include = line
+            .trim_start()
+            .strip_prefix('#')
+            .is_some_and(|rest| rest.trim_start().starts_with("include"));
+        let escape = |c: char| {
+            if c.is_ascii() || is_include { c.to_string() } else { format!("\\{:o}", u32::from(c)) }
+        };
+        line.chars().map(escape).collect::<String>()
+    });
+    lines.collect()
 }
 
 fn is_one_expression(atom: &str) -> bool {

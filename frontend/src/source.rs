@@ -14,6 +14,8 @@ pub const LARGEST_SOURCE: usize = 32 << 20;
 pub struct Source {
     pub path: PathBuf,
     pub text: String,
+    /// Each character was one byte, and in a string literal must be one again.
+    pub(crate) is_latin1: bool,
 }
 
 impl Source {
@@ -33,6 +35,7 @@ impl Source {
         if bytes.len() > LARGEST_SOURCE {
             return refuse(&format!("is larger than the limit of {} MiB", LARGEST_SOURCE >> 20));
         }
+        let mut is_latin1 = false;
         let text = match bytes {
             [0xFF, 0xFE, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
             [0, 0, 0xFE, 0xFF, ..] => utf32(bytes, u32::from_be_bytes),
@@ -40,6 +43,7 @@ impl Source {
             [0xFE, 0xFF, ..] | [0, 1..0x80, 0, _, ..] => utf16(bytes, u16::from_be_bytes),
             _ => {
                 let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
+                is_latin1 = str::from_utf8(bytes).is_err();
                 let latin1 = |_| bytes.iter().copied().map(char::from).collect();
                 Some(String::from_utf8(bytes.to_vec()).unwrap_or_else(latin1))
             }
@@ -56,7 +60,7 @@ impl Source {
         if !text.ends_with('\n') {
             text.push('\n');
         }
-        Ok(Self { path: path.into(), text })
+        Ok(Self { path: path.into(), text, is_latin1 })
     }
 
     pub fn name(&self) -> String {

@@ -90,9 +90,14 @@ impl<F: FnMut(&OperatorUse) -> Option<String>> Splicer<'_, F> {
         let whole = &self.map.preprocessed;
         let (mut text, mut copied) = (String::new(), range.start);
         while let Some((own, one)) = self.uses.next_if(|(own, _)| own.end <= range.end) {
-            if let Some(call) = self.call(one, &own) {
+            // A use that starts earlier lies in a constant operand, which is gone.
+            if own.start >= copied
+                && let Some(call) = self.call(one, &own)
+            {
                 text += &whole[copied..own.start];
-                text += &call;
+                let needs_brackets = whole[own.start..].starts_with('(')
+                    || text.ends_with(|c: char| c.is_alphanumeric() || c == '_');
+                text += &if needs_brackets { format!("({call})") } else { call };
                 copied = own.end;
             }
         }
@@ -150,13 +155,30 @@ fn has_bare_comma(expression: &str) -> bool {
     })
 }
 
+fn self_naming_macro(line: &str) -> Option<&str> {
+    let mut words = crate::lexer::tokens(line.strip_prefix("#define ")?).map(|token| token.text);
+    let (name, rest) = (words.next()?, words.collect_vec());
+    (rest.len() > 1 && rest.contains(&name)).then_some(name)
+}
+
 fn without_system_headers(text: &str) -> Spliced {
     let mut spliced = Spliced { code: String::new(), macros: String::new() };
     // For each file that is being included, whether it is the system's.
     let mut open: Vec<bool> = Vec::new();
     let (mut include, mut is_built_in) = (None, false);
+    // A system's macro that names itself must not be expanded a second time.
+    let mut undefined = String::new();
     for line in text.lines() {
         let is_hidden = is_built_in || open.contains(&true);
+        if !is_hidden && !line.starts_with('#') {
+            spliced.code += &std::mem::take(&mut undefined);
+        }
+        if is_hidden && let Some(name) = self_naming_macro(line) {
+            undefined += &format!("#undef {name}\n");
+        }
+        if !is_hidden && line.starts_with("#undef ") && !line.starts_with("#undef _") {
+            spliced.code.extend([line, "\n"]);
+        }
         let mut destination = &mut spliced.code;
         let mut kept = line;
         if let Some((_, file, flags)) = line_marker(line) {

@@ -17,6 +17,7 @@ pub struct Survey<'a> {
     pub has_goto_or_label: bool,
     pub has_switch: bool,
     pub has_effects: bool,
+    pub has_cast: bool,
     pub dereferences: bool,
 }
 
@@ -79,6 +80,7 @@ impl<'a> Visit<'a> for Survey<'a> {
                 BinaryOperator::Assign => self.has_effects = true,
                 other => self.has_effects |= compound(other).is_some(),
             },
+            Expression::Cast(_) => self.has_cast = true,
             Expression::Member(member) => {
                 self.dereferences |= member.node.operator.node == MemberOperator::Indirect
             }

@@ -207,6 +207,16 @@ impl Target {
         Integer { rank: if self.model == DataModel::Lp64 { Rank::Long } else { Rank::Int }, signed }
     }
 
+    /// Nothing reads a `va_list`, so only its size and alignment are right.
+    pub fn va_list(&self) -> Type {
+        let word = Type::from(Kind::Void).pointer();
+        if self.model == DataModel::Lp64 {
+            Kind::Array(word.into(), Length::Fixed(3)).into()
+        } else {
+            word
+        }
+    }
+
     pub fn int_type(&self, integer: Integer) -> IntType {
         let bits = match integer.rank {
             Rank::Bool | Rank::PlainChar | Rank::Char => 8,
@@ -280,7 +290,7 @@ impl Target {
     }
 
     /// Scalars that cover every byte of a type once, or none if there would be more than `most`.
-    /// A union is covered through its first largest member; bit-fields and padding are bytes.
+    /// A union is covered through a largest member, a pointer if it can be; bit-fields and padding are bytes.
     pub fn leaves(&self, ty: &Type, most: usize) -> Option<Vec<Leaf>> {
         let mut leaves = Vec::new();
         self.collect_leaves(
@@ -291,13 +301,20 @@ impl Target {
         Some(leaves)
     }
 
-    fn collect_leaves(&self, whole: Leaf, leaves: &mut Vec<Leaf>, most: usize) -> Option<()> {
+    fn collect_leaves(&self, mut whole: Leaf, leaves: &mut Vec<Leaf>, most: usize) -> Option<()> {
         let end = whole.offset + self.size(&whole.ty)?;
         let mut covered = whole.offset;
+        // Where members share bytes, one that is volatile makes those bytes so.
+        let mut byte = Type::from(Integer::BYTE);
+        if let Kind::Record(record) = whole.ty.kind {
+            let Record { is_union, fields, .. } = &self.records[record];
+            byte.volatile = fields.iter().any(|field| field.ty.volatile && field.bits.is_some());
+            whole.ty.volatile |= *is_union && fields.iter().any(|field| field.ty.volatile);
+        }
         let mut part = |path: &str, offset: u64, ty: Option<&Type>| {
             let offset = whole.offset + offset;
             for gap in covered..offset {
-                let ty = Type::from(Integer::BYTE).inside(&whole.ty);
+                let ty = byte.inside(&whole.ty);
                 self.collect_leaves(Leaf { path: String::new(), offset: gap, ty }, leaves, most)?;
             }
             let Some(ty) = ty else { return Some(()) };
@@ -327,7 +344,7 @@ impl Target {
                     fields = fields
                         .into_iter()
                         .rev()
-                        .max_by_key(|field| self.size(&field.ty))
+                        .max_by_key(|field| (self.size(&field.ty), field.ty.pointee().is_some()))
                         .into_iter()
                         .collect();
                 }

@@ -279,7 +279,8 @@ impl<'a> Parser<'a> {
                 index
             };
         }
-        Ok(C_INFIXES.contains(&after.text) || is_cast || index < close)
+        let is_member = after.text == "->" && self.is_member_arrow(close + 1);
+        Ok(C_INFIXES.contains(&after.text) || is_member || is_cast || index < close)
     }
 
     /// Whether the bracket holds nothing but what a cast can.
@@ -327,13 +328,18 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// `p->next`, without spaces and between names, is C. Any other arrow is an implication.
+    /// `p->next` and `(*p)->next`, without spaces, are C. Any other arrow is an implication.
     fn is_member_arrow(&self, index: usize) -> bool {
         let (before, arrow, after) =
             (self.token(index - 1), self.token(index), self.token(index + 1));
         let is_formula =
             after.text == "AP" || is_prefix_run(after.text) && self.starts_operand(index + 2);
-        (before.is_name() || before.text == "]")
+        let dereferences = (0..index).any(|open| {
+            self.token(open).text == "("
+                && self.token(open + 1).text == "*"
+                && self.closer(open) == Ok(index - 1)
+        });
+        (before.is_name() || before.text == "]" || dereferences)
             && after.is_name()
             && !is_formula
             && before.end() == arrow.start

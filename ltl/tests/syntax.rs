@@ -27,7 +27,7 @@ fn spellings_and_precedence() {
 fn malformed_formulas_are_refused() {
     let (deep, wide) = ("(".repeat(100_000), vec!["a"; 200].join(" <-> b <-> "));
     for text in
-        ["", "G", "a U", "(a", "a)", "\"a", "AP(a", "a && && b", "[] <>", "\"\"", &deep, &wide]
+        ["", "G (", "a U", "(a", "a)", "\"a", "AP(a", "a && && b", "[] <>", "\"\"", &deep, &wide]
     {
         assert!(text.parse::<Property>().is_err(), "{text:.40}");
     }

@@ -34,6 +34,13 @@ fn every_encoding_gives_the_same_report() {
 }
 
 #[test]
+fn a_latin1_character_is_one_byte() {
+    Sandbox::with(&[("p.c", b"int main(void) { assert(sizeof \"\xE9\" == 2 && '\xE9' == -23); }")])
+        .run("bwbv prove p.c --reach")
+        .gives(0, "TRUE");
+}
+
+#[test]
 fn paths_and_macros_reach_the_preprocessor_as_they_are() {
     let sandbox = Sandbox::with(&[
         (

@@ -27,6 +27,17 @@ fn transformed_programs_keep_their_violations() {
     let fails = |body: &str| format!("int main(void) {{ {body} reach_error(); }}");
     let programs = [
         (HANGS.into(), ""),
+        ("int main(void) { unsigned x = 4; while ((x |= 1) == 5); }".into(), ""),
+        (
+            fails("int x = 1, y = 2; if ((x | (0 ? y << 1 : 0)) == ((0 ? y << 1 : 0) ^ x))"),
+            "--reach",
+        ),
+        ("int f(int x) { return~x; }".to_owned() + &fails("if (f(0))"), "--reach"),
+        (
+            "#include <signal.h>\n#include <stdio.h>\n#undef EOF\n".to_owned()
+                + &fails("struct sigaction EOF; EOF.sa_handler = 0;"),
+            "--reach",
+        ),
         (fails("int i = 0, t[] = {6, 6}; t[i++] &= 3; if (i == 1 && t[0] == 2)"), "--reach"),
         (fails("int i = 5, j = i++ | 8; if (i == 6 && j == 13)"), "--reach"),
         (fails("unsigned char c = 200; c <<= 1; if (c == 144 && ~c == -145)"), "--reach"),
@@ -37,6 +48,12 @@ fn transformed_programs_keep_their_violations() {
             .run(&format!("bwbv prove out.c {property}"))
             .gives(1, "FALSE");
     }
+}
+
+#[test]
+fn an_address_is_no_constant_operand() {
+    let source = "int node; long tagged(long tag) { return (long)&node | tag; }";
+    assert!(transformed(source, "").read("out.c").contains("((long)&node, tag)"));
 }
 
 #[test]

@@ -176,10 +176,15 @@ impl<'a> PointsTo<'a> {
         reached.map(|(number, _)| number).collect()
     }
 
-    /// The objects that the program's own stores have made reachable from those of `pointer`.
+    /// The objects that the program's own stores may have made reachable from those of `pointer`,
+    /// also by addresses that it keeps as integers.
     pub fn reachable_beyond(&self, pointer: &Pointer) -> BTreeSet<usize> {
-        let mut beyond = Targets::default();
         let mut sources = self.with_bytes(&self.targets(&pointer.object));
+        let is_written =
+            |object: &usize| self.contents[*object].accesses.iter().any(|access| access.writes);
+        let mut beyond =
+            if sources.iter().any(is_written) { self.exposed.clone() } else { Targets::default() };
+        sources.extend(self.with_bytes(&beyond));
         while sources
             .iter()
             .fold(false, |grew, o| beyond.absorb(&self.contents[*o].pointers) | grew)
@@ -245,7 +250,11 @@ impl<'a> PointsTo<'a> {
                         self.changed |= widen(&mut contents.offsets, offsets.clone());
                     }
                 }
-                self.make_arbitrary(&self.untracked(to) | &self.forgeable(to));
+                let others = &self.untracked(to) | &self.forgeable(to);
+                for (object, (targets, _)) in itertools::iproduct!(&others, &stored) {
+                    self.changed |= self.contents[*object].pointers.absorb(targets);
+                }
+                self.make_arbitrary(others);
             }
             Operation::Arbitrary { into, alignment, at_entry, .. } => {
                 let targets = if *at_entry { at_start(self.unit) } else { Targets::wild() };

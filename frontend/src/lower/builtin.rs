@@ -1,17 +1,32 @@
 //! GCC's builtins, and `abs`.
 
 use bwbv_cfg::{BitKind, Int, IntType, Span, Term, power_of_two};
-use lang_c::ast::Expression;
+use lang_c::ast::{CallExpression, Expression};
 use lang_c::span::Node;
 
 use super::Lowerer;
+use super::convert::FLOATING;
 use super::operator::bitwise;
-use super::value::{Place, Value};
+use super::value::{Data, Place, Value};
 use crate::error::Result;
 use crate::normalise::UNSUPPORTED;
-use crate::types::{Integer, Rank};
+use crate::survey::identifier;
+use crate::types::{Integer, Kind, Length, Rank};
 
 impl<'a> Lowerer<'a> {
+    /// The operand that a call of `__builtin_choose_expr` stands for.
+    pub(super) fn chosen_expression(
+        &mut self,
+        call: &'a CallExpression,
+    ) -> Result<Option<&'a Node<Expression>>> {
+        match (identifier(&call.callee), &call.arguments[..]) {
+            (Some("__builtin_choose_expr"), [condition, then, otherwise]) => {
+                Ok(Some(if self.constant(condition)?.is_zero() { otherwise } else { then }))
+            }
+            _ => Ok(None),
+        }
+    }
+
     /// The builtins that do not evaluate all their arguments.
     pub(super) fn syntactic_builtin(
         &mut self,
@@ -29,16 +44,20 @@ impl<'a> Lowerer<'a> {
                     value.as_integer().is_some_and(|(_, term)| term.as_int().is_some()),
                 ))
             }
-            ("__builtin_choose_expr", [condition, then, otherwise]) => {
-                let chosen = if self.constant(condition)?.is_zero() { otherwise } else { then };
-                self.rvalue(chosen)?
-            }
+
             // The two types have become null pointers to them.
             ("__builtin_types_compatible_p", [a, b]) => {
                 let (a, b) = (self.type_of(a)?, self.type_of(b)?);
-                Value::truth(&Term::bool(
-                    a.pointee().map(|ty| &ty.kind) == b.pointee().map(|ty| &ty.kind),
-                ))
+                let [a, b] = [&a, &b].map(|pointer| &pointer.pointee().unwrap_or(pointer).kind);
+                Value::truth(&Term::bool(match (a, b) {
+                    (Kind::Array(a, Length::Fixed(m)), Kind::Array(b, Length::Fixed(n)))
+                        if m != n || a.kind != b.kind =>
+                    {
+                        false
+                    }
+                    (Kind::Array(a, _), Kind::Array(b, _)) => a.kind == b.kind,
+                    _ => a == b,
+                }))
             }
             _ => return Ok(None),
         }))
@@ -62,6 +81,14 @@ impl<'a> Lowerer<'a> {
             _ if builtin.is_none() => Ok(None),
             ("expect" | "expect_with_probability", [value, ..]) => {
                 self.convert(value.clone(), &Integer::signed(Rank::Long).into(), span).map(Some)
+            }
+            ("inf" | "inff" | "huge_val" | "huge_valf" | "nan" | "nanf" | "fabs" | "fabsf", _) => {
+                let bytes = if name.ends_with('f') && !name.ends_with("_inf") { 4 } else { 8 };
+                Ok(Some(Value { ty: Kind::Float { bytes }.into(), data: Data::Nothing }))
+            }
+            ("isnan" | "isinf" | "isinf_sign" | "isfinite" | "isnormal" | "signbit", _) => {
+                let range = self.range_of(Integer::INT);
+                Ok(Some(Value::int(Integer::INT, self.undefined(range, FLOATING, span))))
             }
             ("assume_aligned", [pointer, ..]) => Ok(Some(pointer.clone())),
             (function, [operand]) if let Some(bits) = function.strip_prefix("bswap") => {

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use bwbv_cfg::memory::Pointer;
-use bwbv_cfg::{Action, Operation, Span, Term};
+use bwbv_cfg::memory::{ADDRESS, Pointer};
+use bwbv_cfg::{Action, Interval, Operation, Span, Term};
 use lang_c::ast::{CallExpression, Expression, FunctionDefinition};
 use lang_c::span::Node;
 
@@ -17,6 +17,9 @@ use crate::types::{Kind, Signature};
 impl<'a> Lowerer<'a> {
     pub(super) fn call(&mut self, call: &'a Node<CallExpression>) -> Result<Value> {
         let span = span_of(call);
+        if let Some(chosen) = self.chosen_expression(&call.node)? {
+            return self.rvalue(chosen);
+        }
         let CallExpression { callee, arguments } = &call.node;
         let name = identifier(callee).filter(|name| match self.lookup(name) {
             Some(Symbol::Global) => self.functions.contains_key(*name),
@@ -25,6 +28,9 @@ impl<'a> Lowerer<'a> {
         if let Some(name) = name {
             if let Some(value) = self.syntactic_builtin(name, arguments, span)? {
                 return Ok(value);
+            }
+            if self.mode == Mode::Run {
+                self.check_linkage(name, true, span)?;
             }
             let arguments = self.arguments(arguments, self.ignores_strings(name))?;
             return self.call_named(name, &arguments, span);
@@ -47,7 +53,15 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Vec<Value>> {
         let mut values = Vec::new();
         for argument in arguments.iter().rev() {
-            if ignore_strings && matches!(argument.node, Expression::StringLiteral(_)) {
+            if ignore_strings && let Expression::StringLiteral(format) = &argument.node {
+                let text = Self::string_text(&format.node).replace("%%", "");
+                if text
+                    .split('%')
+                    .skip(1)
+                    .any(|rest| rest.trim_start_matches(['h', 'l', 'j', 'z', 't']).starts_with('n'))
+                {
+                    return self.unsupported("%n in a format", span_of(argument));
+                }
                 values.push(Value::void());
                 continue;
             }
@@ -130,10 +144,16 @@ impl<'a> Lowerer<'a> {
             self.functions.keys().filter(|name| self.whole_file.mentioned.contains(name.as_str()));
         let names: Vec<String> = names.cloned().collect();
         let end = self.point();
+        // An address that has been an integer, or bytes, may be that of any of them.
+        let is_computed =
+            pointer.object.is(ADDRESS).and(&Term::bool(pointer.offset.as_int().is_none()));
         let mut known = Vec::new();
         for name in names {
             let is_target = pointer.object.is(self.function_object(&name));
             known.push(is_target.clone());
+            let may_be_it =
+                self.undefined(Interval::between(0, 1), "a call at a computed address", span).is(1);
+            let is_target = is_target.or(&is_computed.and(&may_be_it));
             if is_target.is_false()
                 || !is_callable_as(&self.functions[&name].signature, signature, &arguments)
             {
@@ -141,6 +161,7 @@ impl<'a> Lowerer<'a> {
             }
             let (chosen, other) = self.branch(&is_target, span);
             self.resume(chosen);
+            self.check_linkage(&name, true, span)?;
             let value = self.call_named(&name, &arguments, span)?;
             self.finish_call(&result, value, span)?;
             self.enter(end, span);

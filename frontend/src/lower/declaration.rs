@@ -1,7 +1,9 @@
 //! Declarations of types, functions and variables.
 
 use bwbv_cfg::Span;
-use lang_c::ast::{Declaration, FunctionDefinition, Initializer, StorageClassSpecifier};
+use lang_c::ast::{
+    Declaration, FunctionDefinition, Initializer, StorageClassSpecifier, StructType,
+};
 use lang_c::span::Node;
 
 use super::declarator::{Declared, Specifiers};
@@ -13,6 +15,11 @@ use crate::types::{Kind, Length, Type};
 impl<'a> Lowerer<'a> {
     pub(super) fn declaration(&mut self, declaration: &'a Node<Declaration>) -> Result<()> {
         let specifiers = Specifiers::of_declaration(&declaration.node.specifiers);
+        if let Some(StructType { identifier: Some(tag), declarations: None, .. }) =
+            specifiers.record().filter(|_| declaration.node.declarators.is_empty())
+        {
+            self.declare_tag(&tag.node.name);
+        }
         let base = self.base_type(&specifiers)?;
         for item in &declaration.node.declarators {
             let span = span_of(item);
@@ -25,7 +32,10 @@ impl<'a> Lowerer<'a> {
             };
             let mut declared = self.declared(base, &specifiers, Some(&item.node.declarator))?;
             let Some(name) = declared.name else { continue };
-            self.refuse_hidden_calls(&declared, span)?;
+            let is_linked = self.frame.scopes.is_empty()
+                || matches!(declared.ty.kind, Kind::Function(_))
+                || specifiers.storage == Some(&StorageClassSpecifier::Extern);
+            self.note_attributes(&declared, is_linked, span)?;
             if specifiers.storage == Some(&StorageClassSpecifier::Typedef) {
                 declared.ty.alignment =
                     self.requested_alignment(&declared.attributes, span)?.or(declared.ty.alignment);
@@ -61,7 +71,7 @@ impl<'a> Lowerer<'a> {
         if !matches!(declared.ty.kind, Kind::Function(_)) {
             return self.invalid("this has a body, but is not a function", span_of(definition));
         }
-        self.refuse_hidden_calls(&declared, span_of(definition))?;
+        self.note_attributes(&declared, true, span_of(definition))?;
         self.declare_function(&declared, specifiers.noreturn, Some(definition));
         Ok(())
     }
@@ -74,17 +84,6 @@ impl<'a> Lowerer<'a> {
         let base = self.base_type(&specifiers)?;
         let declared = self.declared(base, &specifiers, Some(&definition.node.declarator))?;
         Ok((specifiers, declared))
-    }
-
-    /// These attributes make code run that no call in the source names.
-    fn refuse_hidden_calls(&self, declared: &Declared, span: Span) -> Result<()> {
-        match ["cleanup", "constructor", "destructor", "alias"]
-            .into_iter()
-            .find(|name| declared.attributes.has(name))
-        {
-            Some(name) => self.unsupported(&format!("the {name} attribute"), span),
-            None => Ok(()),
-        }
     }
 
     fn declare_function(
@@ -147,7 +146,7 @@ impl<'a> Lowerer<'a> {
     ) -> Result<()> {
         let place = match self.statics.get(&span) {
             Some(place) => place.clone(),
-            None if self.mode == Mode::Silent => self.placeholder(ty),
+            None if self.mode == Mode::Silent => self.placeholder(name, ty),
             None => self.at_startup(|this| {
                 let unique = this.unique(name);
                 let place = this.static_place(
@@ -157,15 +156,17 @@ impl<'a> Lowerer<'a> {
                     span,
                 )?;
                 this.statics.insert(span, place.clone());
-                this.scope().symbols.insert(name.into(), Symbol::Local(place.clone()));
+                this.scope().symbols.insert(name.into(), Symbol::Static(place.clone()));
+                this.frame.initialises_static = true;
                 initializer.map(|initializer| this.initialize(&place, initializer)).transpose()?;
+                this.frame.initialises_static = false;
                 Ok(place)
             })?,
         };
         // The type is this inlining's, whose local records are new.
         self.scope()
             .symbols
-            .insert(name.into(), Symbol::Local(super::Place { ty: ty.clone(), ..place }));
+            .insert(name.into(), Symbol::Static(super::Place { ty: ty.clone(), ..place }));
         Ok(())
     }
 
@@ -177,8 +178,9 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Result<()> {
         let place = self.local(name, ty, initializer.is_some() && ty.is_aggregate(), span)?;
-        let reads_itself =
-            initializer.is_some_and(|initializer| super::initializer::mentions(initializer, name));
+        let reads_itself = initializer.is_some_and(|initializer| {
+            super::initializer::survey(initializer).mentioned.contains(name)
+        });
         if initializer.is_none() || reads_itself {
             self.uninitialised(&place, name, span);
         }

@@ -2,44 +2,20 @@
 
 use std::rc::Rc;
 
-use bwbv_cfg::Span;
 use lang_c::ast::{
-    AlignmentSpecifier, ArraySize, Attribute, DeclarationSpecifier, Declarator, DeclaratorKind,
-    DerivedDeclarator, Ellipsis, Expression, Extension, FunctionDeclarator, FunctionSpecifier,
-    ParameterDeclaration, PointerQualifier, SpecifierQualifier, StorageClassSpecifier, TypeName,
-    TypeOf, TypeQualifier, TypeSpecifier,
+    ArraySize, DeclarationSpecifier, Declarator, DeclaratorKind, DerivedDeclarator, Ellipsis,
+    Expression, Extension, FunctionDeclarator, FunctionSpecifier, ParameterDeclaration,
+    PointerQualifier, SpecifierQualifier, StorageClassSpecifier, StructType, TypeName, TypeOf,
+    TypeQualifier, TypeSpecifier,
 };
 use lang_c::span::Node;
 
+use super::attributes::Attributes;
 use super::value::Data;
 use super::{Lowerer, Mode, Symbol, span_of};
 use crate::error::Result;
 use crate::survey::identifier;
 use crate::types::{Integer, Kind, Length, Rank, Signature, Type};
-
-#[derive(Clone, Default)]
-pub struct Attributes<'a>(Vec<&'a Attribute>);
-
-impl<'a> Attributes<'a> {
-    pub fn add(&mut self, extensions: &'a [Node<Extension>]) {
-        self.0.extend(extensions.iter().filter_map(|extension| match &extension.node {
-            Extension::Attribute(attribute) => Some(attribute),
-            _ => None,
-        }));
-    }
-
-    /// The arguments of the attribute with a name.
-    pub fn get(&self, name: &str) -> Option<&'a [Node<Expression>]> {
-        self.0
-            .iter()
-            .find(|attribute| attribute.name.node == name)
-            .map(|attribute| &attribute.arguments[..])
-    }
-
-    pub fn has(&self, name: &str) -> bool {
-        self.get(name).is_some()
-    }
-}
 
 /// The specifiers of one declaration, sorted by what they do.
 #[derive(Default)]
@@ -48,7 +24,7 @@ pub struct Specifiers<'a> {
     qualifiers: Vec<&'a TypeQualifier>,
     pub storage: Option<&'a StorageClassSpecifier>,
     pub noreturn: bool,
-    pub alignment: Option<&'a AlignmentSpecifier>,
+
     pub attributes: Attributes<'a>,
     /// The attributes straight after the body of a struct, union or enum, which belong to it.
     of_body: Attributes<'a>,
@@ -68,9 +44,14 @@ impl<'a> Specifiers<'a> {
                 DeclarationSpecifier::Function(function) => {
                     all.noreturn |= function.node == FunctionSpecifier::Noreturn
                 }
-                DeclarationSpecifier::Alignment(alignment) => all.alignment = Some(&alignment.node),
+                // It has become an attribute.
+                DeclarationSpecifier::Alignment(_) => {}
                 DeclarationSpecifier::Extension(extensions) => all.add_extensions(extensions),
             }
+            all.after_body &= matches!(
+                specifier.node,
+                DeclarationSpecifier::TypeSpecifier(_) | DeclarationSpecifier::Extension(_)
+            );
         }
         all
     }
@@ -85,8 +66,16 @@ impl<'a> Specifiers<'a> {
                 }
                 SpecifierQualifier::Extension(extensions) => all.add_extensions(extensions),
             }
+            all.after_body &= !matches!(specifier.node, SpecifierQualifier::TypeQualifier(_));
         }
         all
+    }
+
+    /// The struct or union that the specifiers name or define.
+    pub fn record(&self) -> Option<&'a StructType> {
+        self.types.iter().find_map(|ty| {
+            if let TypeSpecifier::Struct(record) = &ty.node { Some(&record.node) } else { None }
+        })
     }
 
     fn add_type(&mut self, ty: &'a Node<TypeSpecifier>) {
@@ -155,7 +144,7 @@ impl<'a> Lowerer<'a> {
                 T::Enum(enumeration) => self.enumeration(enumeration, &specifiers.of_body)?,
                 T::TypedefName(name) => match self.lookup(&name.node.name) {
                     Some(Symbol::Typedef(ty)) => ty.clone(),
-                    _ if name.node.name == "__builtin_va_list" => Type::from(Kind::Void).pointer(),
+                    _ if name.node.name == "__builtin_va_list" => self.target.va_list(),
                     _ => {
                         return self
                             .invalid(format!("`{}` is not a type", name.node.name), span_of(name));
@@ -163,7 +152,7 @@ impl<'a> Lowerer<'a> {
                 },
                 T::TypeOf(operand) => match &operand.node {
                     TypeOf::Type(name) => self.type_name(name)?,
-                    TypeOf::Expression(expression) => self.type_of(expression)?,
+                    TypeOf::Expression(operand) => self.type_under_sizeof(operand)?,
                 },
                 _ => continue,
             };
@@ -171,6 +160,7 @@ impl<'a> Lowerer<'a> {
         if count(T::Complex) > 0 {
             ty = Kind::Unsupported("a complex number").into();
         }
+
         if specifiers.of_body.has("scalar_storage_order") {
             ty = Kind::Unsupported("scalar_storage_order").into();
         }
@@ -198,6 +188,13 @@ impl<'a> Lowerer<'a> {
             for derived in declarator.derived.iter().filter(is_pointer).chain(suffixes) {
                 declared.ty = self.derive(declared.ty, derived)?;
                 declared.parameters = Some(&derived.node);
+                if let DerivedDeclarator::Pointer(qualifiers) = &derived.node {
+                    for qualifier in qualifiers {
+                        if let PointerQualifier::Extension(extensions) = &qualifier.node {
+                            declared.attributes.add(extensions);
+                        }
+                    }
+                }
             }
             match &declarator.kind.node {
                 DeclaratorKind::Abstract => {}
@@ -267,6 +264,9 @@ impl<'a> Lowerer<'a> {
             );
         }
         if self.mode != Mode::Run {
+            if self.frame.scopes.is_empty() {
+                self.constant(size)?;
+            }
             return Ok(Length::Variable(silent));
         }
         let value = self.rvalue(size)?;
@@ -283,7 +283,7 @@ impl<'a> Lowerer<'a> {
                 for parameter in &function.parameters {
                     let declared = this.parameter(parameter)?;
                     if let Some(name) = declared.name {
-                        let place = this.placeholder(&declared.ty);
+                        let place = this.placeholder(name, &declared.ty);
                         this.scope().symbols.insert(name.into(), Symbol::Local(place));
                     }
                     parameters
@@ -310,24 +310,5 @@ impl<'a> Lowerer<'a> {
         let base = self.base_type(&specifiers)?;
         let declared = self.declared(base, &specifiers, parameter.node.declarator.as_ref())?;
         Ok(Declared { ty: declared.ty.decayed(), ..declared })
-    }
-
-    /// The alignment that an `aligned` attribute asks for.
-    pub(super) fn requested_alignment(
-        &mut self,
-        attributes: &Attributes<'a>,
-        span: Span,
-    ) -> Result<Option<u64>> {
-        const LARGEST_USEFUL: u64 = 16;
-        match attributes.get("aligned") {
-            Some([alignment, ..]) => match u64::try_from(self.constant(alignment)?) {
-                Ok(alignment) if alignment.is_power_of_two() && alignment <= 1 << 28 => {
-                    Ok(Some(alignment))
-                }
-                _ => self.invalid("an alignment must be a power of two", span),
-            },
-            Some([]) => Ok(Some(LARGEST_USEFUL)),
-            None => Ok(None),
-        }
     }
 }

@@ -144,7 +144,9 @@ impl Lowerer<'_> {
         let mut visible = bwbv_cfg::Map::default();
         visible.extend(self.frame.scopes.iter().flat_map(|scope| &scope.symbols));
         let scope = visible.into_values().filter_map(|symbol| match symbol {
-            Symbol::Local(place) if let Home::Variables(Data::Int(variable)) = &place.home => {
+            Symbol::Local(place) | Symbol::Static(place)
+                if let Home::Variables(Data::Int(variable)) = &place.home =>
+            {
                 Some(variable.clone())
             }
             _ => None,

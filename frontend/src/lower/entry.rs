@@ -14,12 +14,16 @@ use crate::error::{Error, Result};
 use crate::parse::ATOM_FUNCTION;
 use crate::survey::Survey;
 use crate::types::Target;
-use crate::{Assumption, Declared, Integers, Operators, Options, Parsed, Translation};
+use crate::{Assumption, Declared, Integers, OperatorUse, Operators, Options, Parsed, Translation};
 
 pub fn translate(parsed: &Parsed, options: &Options) -> Result<Translation> {
     let mut lowerer = Lowerer::new(parsed, options)?;
     lowerer.program()?;
     lowerer.note_unreached_externals();
+    if options.entry.as_ref().is_some_and(|entry| entry != "main") {
+        // An argument may point to a global whose address only another function takes.
+        lowerer.survey_functions(|_| Ok(()))?;
+    }
     Ok(Translation {
         unit: lowerer.unit,
         assumptions: lowerer.assumptions,
@@ -31,22 +35,10 @@ pub fn translate(parsed: &Parsed, options: &Options) -> Result<Translation> {
 
 pub fn operators(parsed: &Parsed, options: &Options) -> Result<Operators> {
     let mut lowerer = Lowerer::new(parsed, options)?;
-    let mut all = Vec::new();
-    lowerer.mode = Mode::Silent;
-    for (name, function) in lowerer.functions.clone() {
-        let Some(definition) = function.definition.filter(|_| !name.starts_with(ATOM_FUNCTION))
-        else {
-            continue;
-        };
-        lowerer.operators = Some(Vec::new());
-        match lowerer.inline(&name, definition, Arguments::Arbitrary, Lowerer::lower_items) {
-            // The operators that were not reached stay as they are, which loses no behaviour.
-            Ok(_) | Err(Error::Unsupported(_)) => {
-                all.extend(lowerer.operators.take().unwrap_or_default())
-            }
-            Err(error) => return Err(error),
-        }
-    }
+    // The operators that were not reached stay as they are, which loses no behaviour.
+    let all = lowerer.survey_functions(|error| {
+        if matches!(error, Error::Unsupported(_)) { Ok(()) } else { Err(error) }
+    })?;
     let functions = lowerer.functions.iter().map(|(name, function)| {
         let signature = &function.signature;
         let result = signature.result.integer().map(|integer| integer.c_name());
@@ -101,6 +93,8 @@ impl<'a> Lowerer<'a> {
             file_scope: Scope::default(),
             globals: Map::default(),
             functions: Map::default(),
+            linkages: Map::default(),
+            early_enums: Set::default(),
             surveys: Default::default(),
             frame: Frame::default(),
             call_stack: Vec::new(),
@@ -132,14 +126,37 @@ impl<'a> Lowerer<'a> {
         Ok(this)
     }
 
+    /// Types the body of every function, and returns the operators in them. It emits nothing.
+    fn survey_functions(
+        &mut self,
+        on_error: impl Fn(Error) -> Result<()>,
+    ) -> Result<Vec<OperatorUse>> {
+        let mut all = Vec::new();
+        (self.mode, self.tracing) = (Mode::Silent, false);
+        for (name, function) in self.functions.clone() {
+            let Some(definition) = function.definition.filter(|_| !name.starts_with(ATOM_FUNCTION))
+            else {
+                continue;
+            };
+            self.operators = Some(Vec::new());
+            match self.inline(&name, definition, Arguments::Arbitrary, Self::lower_items) {
+                Err(Error::Timeout) => return Err(Error::Timeout),
+                result => result.map(drop).or_else(&on_error)?,
+            }
+            all.extend(self.operators.take().unwrap_or_default());
+        }
+        Ok(all)
+    }
+
     fn program(&mut self) -> Result<()> {
         let name = self.options.entry.as_deref().unwrap_or("main");
         let Some(definition) = self.functions.get(name).and_then(|function| function.definition)
         else {
             return Err(self.missing_entry(name));
         };
+        // Static locals start up later, since their initialisers may read constant globals.
+        self.at_startup(Self::initialise_globals)?;
         let ((start, end), ()) = self.fragment(|this| {
-            this.initialise_globals()?;
             this.inline(name, definition, Arguments::Arbitrary, Self::entry_body).map(drop)
         })?;
         self.startup.push((start, end));

@@ -1,19 +1,20 @@
 //! The values of expressions. Operands are evaluated from left to right.
 
-use bwbv_cfg::{Int, Span, Term};
+use bwbv_cfg::memory::{ADDRESS, NULL, Pointer};
+use bwbv_cfg::{Int, Role, Span, Term};
 use lang_c::ast::{
     BinaryOperator, BinaryOperatorExpression, ConditionalExpression, Expression,
-    GenericAssociation, GenericSelection, OffsetMember, OffsetOfExpression, UnaryOperator,
-    UnaryOperatorExpression,
+    GenericAssociation, GenericSelection, OffsetMember, OffsetOfExpression, SpecifierQualifier,
+    TypeName, TypeOf, TypeSpecifier, UnaryOperator, UnaryOperatorExpression,
 };
 use lang_c::span::Node;
 
-use super::value::Value;
+use super::value::{Data, Place, Value};
 use super::{Lowerer, Mode, Symbol, span_of};
 use crate::error::Result;
 use crate::normalise::OMITTED;
 use crate::survey::{Survey, compound, identifier};
-use crate::types::{Integer, Kind, Type};
+use crate::types::{Integer, Kind, Length, Type};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn rvalue(&mut self, expression: &'a Node<Expression>) -> Result<Value> {
@@ -34,13 +35,13 @@ impl<'a> Lowerer<'a> {
                 self.rvalue(selected)
             }
             Expression::Call(call) => self.call(call),
-            Expression::SizeOfTy(operand) => {
-                let ty = self.type_name(&operand.node.0)?;
-                self.size_value(&ty, span)
+            Expression::SizeOfTy(_) | Expression::SizeOfVal(_) => {
+                let ty = self.type_under_sizeof(expression)?;
+                Ok(Value::int(size_t, self.size_of(&ty, span)?.wrap(self.target.int_type(size_t))))
             }
-            Expression::SizeOfVal(operand) => {
-                let ty = self.type_of(&operand.node.0)?;
-                self.size_value(&ty, span)
+            // A variable or member can have another alignment than its type.
+            Expression::AlignOf(operand) if is_variable_or_member(&operand.node.0.node) => {
+                self.unsupported("the alignment of a variable or member", span)
             }
             Expression::AlignOf(operand) => {
                 let ty = self.type_name(&operand.node.0)?;
@@ -52,7 +53,16 @@ impl<'a> Lowerer<'a> {
             Expression::Cast(cast) => {
                 let ty = self.type_name(&cast.node.type_name)?;
                 let value = self.rvalue(&cast.node.expression)?;
-                self.convert(value, &ty, span)
+                let is_integer = value.as_integer().is_some();
+                let mut value = self.convert(value, &ty, span)?;
+                // `x * 0` has folded to 0, but only a constant makes a null pointer constant.
+                if let Data::Pointer(pointer) = &mut value.data
+                    && is_integer
+                    && self.names_a_variable(&cast.node.expression)
+                {
+                    pointer.object = Term::int(ADDRESS);
+                }
+                Ok(value)
             }
             Expression::UnaryOperator(unary) => self.unary(&unary.node, span),
             Expression::BinaryOperator(binary) => self.binary(&binary.node, span),
@@ -66,9 +76,26 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn size_value(&self, ty: &Type, span: Span) -> Result<Value> {
-        let size_t = self.target.word(false);
-        Ok(Value::int(size_t, self.size_of(ty, span)?.wrap(self.target.int_type(size_t))))
+    /// The type of the operand of `sizeof`, in which the operand of `typeof` is wrapped too.
+    pub(super) fn type_under_sizeof(&mut self, sizeof: &'a Node<Expression>) -> Result<Type> {
+        let operand = match &sizeof.node {
+            Expression::SizeOfTy(operand) => return self.type_name(&operand.node.0),
+            Expression::SizeOfVal(operand) => &operand.node.0,
+            _ => sizeof,
+        };
+        let ty = self.type_of(operand)?;
+        let Survey { has_effects, has_cast, .. } = Survey::of_expression(operand);
+        if matches!(ty.kind, Kind::Array(_, Length::Variable(_))) && (has_effects || has_cast) {
+            return self.unsupported("evaluating an operand of variable length", span_of(operand));
+        }
+        Ok(ty)
+    }
+
+    fn names_a_variable(&self, expression: &'a Node<Expression>) -> bool {
+        Survey::of_expression(expression)
+            .mentioned
+            .iter()
+            .any(|name| !matches!(self.lookup(name), Some(Symbol::Constant(_))))
     }
 
     /// The type of an expression that is not evaluated. An array stays an array.
@@ -91,6 +118,10 @@ impl<'a> Lowerer<'a> {
         let (integer, term) = self.silently(|this| this.integer(expression))?;
         match term.as_int() {
             Some(value) => Ok(self.target.int_type(integer).wrap(value)),
+            None if term.contains(|part| part.role() == Some(Role::Undefined)) => self.unsupported(
+                "a constant that depends on a floating-point or undefined value",
+                span_of(expression),
+            ),
             None => self.invalid("an integer constant is needed here", span_of(expression)),
         }
     }
@@ -105,25 +136,26 @@ impl<'a> Lowerer<'a> {
         selection: &'a Node<GenericSelection>,
     ) -> Result<&'a Node<Expression>> {
         let ty = self.type_of(&selection.node.expression)?.decayed().unqualified();
-        let mut fallback = None;
+        let (mut matching, mut fallback) = (Vec::new(), None);
         for association in &selection.node.associations {
             match &association.node {
                 GenericAssociation::Type(case) if self.type_name(&case.node.type_name)? == ty => {
-                    return Ok(&case.node.expression);
+                    matching.push(&*case.node.expression)
                 }
                 GenericAssociation::Type(_) => {}
                 GenericAssociation::Default(expression) => fallback = Some(&**expression),
             }
         }
-        fallback.map_or_else(
-            || self.invalid("no association has the operand's type", span_of(selection)),
-            Ok,
-        )
+        match (&matching[..], fallback) {
+            (&[chosen], _) | ([], Some(chosen)) => Ok(chosen),
+            ([], None) => self.invalid("no association has the operand's type", span_of(selection)),
+            _ => self.unsupported("telling enums apart with _Generic", span_of(selection)),
+        }
     }
 
     fn offset_of(&mut self, offset: &'a OffsetOfExpression, span: Span) -> Result<Term> {
         let ty = self.type_name(&offset.type_name)?;
-        let whole = self.placeholder(&ty);
+        let whole = Place::at(ty, Pointer::to(NULL));
         let mut place = self.field(whole, &offset.designator.node.base.node.name, span)?;
         for member in &offset.designator.node.members {
             place = match (&member.node, place.ty.kind.clone()) {
@@ -282,7 +314,7 @@ impl<'a> Lowerer<'a> {
     /// The type of `c ? a : b`.
     fn common_type(&self, a: &Value, b: &Value) -> Type {
         let is_null = |value: &Value| {
-            value.as_pointer().is_some_and(|(_, pointer)| pointer.is_null().is_true())
+            value.as_pointer().is_some_and(|(_, pointer)| *pointer == Pointer::to(NULL))
         };
         match (&a.ty.kind, &b.ty.kind) {
             (Kind::Int(a), Kind::Int(b)) => self.target.common(*a, *b).into(),
@@ -296,4 +328,19 @@ impl<'a> Lowerer<'a> {
             _ => a.ty.clone(),
         }
     }
+}
+
+/// Whether the operand of `_Alignof`, which has become `typeof(sizeof(X))`, names an object.
+fn is_variable_or_member(operand: &TypeName) -> bool {
+    operand.specifiers.iter().any(|specifier| {
+        if let SpecifierQualifier::TypeSpecifier(ty) = &specifier.node
+            && let TypeSpecifier::TypeOf(operand) = &ty.node
+            && let TypeOf::Expression(Node { node: Expression::SizeOfVal(operand), .. }) =
+                &operand.node
+        {
+            matches!(operand.node.0.node, Expression::Identifier(_) | Expression::Member(_))
+        } else {
+            false
+        }
+    })
 }

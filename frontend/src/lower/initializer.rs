@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use bwbv_cfg::{Span, Term};
+use bwbv_cfg::{Map, Span, Term};
 use lang_c::ast::{Designator, Expression, Initializer, InitializerListItem};
 use lang_c::span::Node;
 use lang_c::visit::Visit;
 
 use super::value::{Place, Value};
-use super::{Lowerer, span_of};
+use super::{Lowerer, Mode, span_of};
 use crate::error::Result;
 use crate::survey::Survey;
 use crate::types::{BitField, Kind, Length, Type};
@@ -34,12 +34,14 @@ struct Plan<'a> {
     entries: Vec<Entry<'a>>,
     /// One past the last byte that is given a value.
     end: u64,
+    /// For each union, by its offset and its record, the member that was last given a value.
+    members: Map<(u64, usize), u64>,
 }
 
-pub fn mentions(initializer: &Node<Initializer>, name: &str) -> bool {
+pub fn survey(initializer: &Node<Initializer>) -> Survey<'_> {
     let mut survey = Survey::default();
     survey.visit_initializer(&initializer.node, &initializer.span);
-    survey.mentioned.contains(name)
+    survey
 }
 
 fn is_string_for(ty: &Type, value: &Node<Expression>) -> bool {
@@ -92,7 +94,12 @@ impl<'a> Lowerer<'a> {
         let mut plan = Plan::default();
         self.plan_list(&mut plan, Part { ty: ty.clone(), offset: 0, bits: None }, items)?;
         let ty = self.with_length(ty, &plan);
-        let (place, _) = self.automatic("(literal)", &ty, true, span)?;
+        let place = if self.frame.scopes.is_empty() && self.mode == Mode::Run {
+            let name = self.unique("(literal)");
+            self.at_startup(|this| this.static_place(&name, &ty, true, span))?
+        } else {
+            self.automatic("(literal)", &ty, true, span)?.0
+        };
         self.carry_out(&place, plan, span)?;
         Ok(place)
     }
@@ -145,6 +152,9 @@ impl<'a> Lowerer<'a> {
                 self.target.size(&ty).unwrap_or(0)
             }
         };
+        if part.offset < plan.end && is_string_for(&part.ty, value) {
+            plan.entries.push(Entry { part: part.clone(), value: None });
+        }
         plan.end = plan.end.max(part.offset + size);
         plan.entries.push(Entry { part, value: Some(value) });
         Ok(())
@@ -175,6 +185,12 @@ impl<'a> Lowerer<'a> {
             if !item.node.designation.is_empty() {
                 cursors.truncate(1);
                 repeats = self.designate(&mut cursors, &item.node.designation)?;
+            }
+            if repeats > 0 && survey(&item.node.initializer).has_effects {
+                return self.unsupported(
+                    "a range of elements with a side effect in its value",
+                    span_of(item),
+                );
             }
             let start = cursors.clone();
             for repeat in 0..=repeats {
@@ -212,6 +228,7 @@ impl<'a> Lowerer<'a> {
                 _ => true,
             };
             if fits {
+                self.switch_members(plan, cursors);
                 self.step(cursors);
                 return self.plan(plan, part, initializer);
             }
@@ -219,6 +236,21 @@ impl<'a> Lowerer<'a> {
                 return self.unsupported("a value for an empty aggregate", span_of(initializer));
             }
             cursors.push((part, 0));
+        }
+    }
+
+    /// A union whose value goes to another member than before starts again from zeros.
+    fn switch_members(&self, plan: &mut Plan<'a>, cursors: &[Cursor]) {
+        for (whole, index) in cursors {
+            if let Kind::Record(record) = whole.ty.kind
+                && self.target.records[record].is_union
+                && plan
+                    .members
+                    .insert((whole.offset, record), *index)
+                    .is_some_and(|earlier| earlier != *index)
+            {
+                plan.entries.push(Entry { part: whole.clone(), value: None });
+            }
         }
     }
 

@@ -23,7 +23,7 @@ const PRINTERS: [&str; 13] = [
 ];
 const FORMATTERS: [&str; 4] = ["sprintf", "snprintf", "vsprintf", "vsnprintf"];
 /// Each of these runs the program's code in a way that a plain call and return does not model.
-const CONTROL: [&str; 17] = [
+const CONTROL: [&str; 27] = [
     "setjmp",
     "_setjmp",
     "__sigsetjmp",
@@ -41,6 +41,16 @@ const CONTROL: [&str; 17] = [
     "qsort",
     "bsearch",
     "pthread_once",
+    "call_once",
+    "on_exit",
+    "at_quick_exit",
+    "__cxa_atexit",
+    "qsort_r",
+    "lfind",
+    "tsearch",
+    "twalk",
+    "nftw",
+    "clone",
 ];
 
 impl Lowerer<'_> {

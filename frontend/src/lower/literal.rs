@@ -9,6 +9,7 @@ use lang_c::span::Node;
 use super::value::{Data, Place, Value};
 use super::{Lowerer, Mode, span_of};
 use crate::error::Result;
+use crate::normalise::FUNCTION_NAME;
 use crate::types::{Integer, Kind, Length, Rank, Type};
 
 /// The type of a literal's characters, and their values without the closing zero.
@@ -140,18 +141,27 @@ impl<'a> Lowerer<'a> {
             .collect()
     }
 
+    fn characters(&self, literal: &StringLiteral) -> (Integer, Vec<u32>) {
+        let own = format!("\"{}\"", self.frame.function);
+        decode(
+            literal
+                .iter()
+                .map(|piece| if piece.trim_end() == FUNCTION_NAME { &own } else { piece }.as_str()),
+        )
+    }
+
     pub(super) fn string(
         &mut self,
         expression: &'a Node<Expression>,
         literal: &StringLiteral,
     ) -> Result<Place> {
         let span = span_of(expression);
-        let (integer, units) = decode(literal.iter().map(String::as_str));
+        let (integer, units) = self.characters(literal);
         let ty =
             Type::from(Kind::Array(Rc::new(integer.into()), Length::Fixed(units.len() as u64 + 1)));
         match self.statics.get(&span) {
             Some(place) => Ok(place.clone()),
-            None if self.mode == Mode::Silent => Ok(self.placeholder(&ty)),
+            None if self.mode == Mode::Silent => Ok(self.placeholder(&format!("{span:?}"), &ty)),
             None => self.at_startup(|this| {
                 let name = this.unique("(string)");
                 let place = this.static_place(&name, &ty, true, span)?;
@@ -171,7 +181,7 @@ impl<'a> Lowerer<'a> {
             return self.invalid("a string cannot initialise this", span);
         };
         let size = self.size_of(element, span)?;
-        let units = decode(literal.node.iter().map(String::as_str)).1;
+        let units = self.characters(&literal.node).1;
         for (index, unit) in (0..*length).zip(units.into_iter().chain([0])) {
             let character = Value::int(Integer::unsigned(Rank::Int), Term::int(unit));
             self.write(&array.part(element, &size.scale(index), None), character, span)?;

@@ -1,6 +1,7 @@
 //! Types the syntax tree and lowers it to a graph, in one pass that inlines calls.
 
 mod assignment;
+mod attributes;
 mod builtin;
 mod bytes;
 mod call;
@@ -39,6 +40,7 @@ use crate::{Assumption, External, OperatorUse, Options, SourceMap};
 #[derive(Clone)]
 enum Symbol {
     Local(Place),
+    Static(Place),
     /// A variable or function at file scope, which has its own table.
     Global,
     Constant(Value),
@@ -93,6 +95,10 @@ struct Frame<'a> {
     prologue: Vec<(Point, Point)>,
     /// The locals in memory, which end with the call.
     objects: Vec<Place>,
+    /// The scalars whose declarations a jump may skip, with their names.
+    skippable: Vec<(Place, String, Span)>,
+    /// Whether a static local's initialiser is being lowered, which runs before the function does.
+    initialises_static: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -122,6 +128,9 @@ struct Lowerer<'a> {
     file_scope: Scope,
     globals: Map<String, Global<'a>>,
     functions: Map<String, Function<'a>>,
+    linkages: Map<String, attributes::Linkage>,
+    /// The tags of the enums that were used before their bodies.
+    early_enums: Set<String>,
     surveys: FxHashMap<Arc<str>, Rc<Survey<'a>>>,
     frame: Frame<'a>,
     /// The functions that are being inlined, outermost first.
@@ -138,7 +147,7 @@ struct Lowerer<'a> {
     assumptions: Set<Assumption>,
     warnings: Map<Span, Diagnostic>,
     externals: Map<String, External>,
-    /// Collected only for the source-to-source transformation.
+    /// Present while functions are surveyed, where their code is evaluated when it runs.
     operators: Option<Vec<OperatorUse>>,
 }
 

@@ -86,6 +86,10 @@ impl Lowerer<'_> {
                 let distance = count
                     .times(&self.size_of(pointee, span)?)
                     .scale(if *operator == Minus { -1 } else { 1 });
+                // Programs add `-offsetof(...)`, which is a large unsigned constant.
+                let word = self.target.int_type(self.target.word(true));
+                let distance =
+                    distance.as_int().map_or(distance.clone(), |bytes| Term::int(word.wrap(bytes)));
                 Ok(Value { ty: left.ty.clone(), data: Data::Pointer(pointer.advanced(&distance)) })
             }
             (Kind::Pointer(_), _) | (_, Kind::Pointer(_)) => {

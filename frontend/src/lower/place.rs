@@ -45,6 +45,9 @@ impl<'a> Lowerer<'a> {
                 let selected = self.select_generic(selection)?;
                 return self.place(selected);
             }
+            Expression::Call(call) if let Some(chosen) = self.chosen_expression(&call.node)? => {
+                return self.place(chosen);
+            }
             _ => return Ok(None),
         }))
     }
@@ -61,7 +64,16 @@ impl<'a> Lowerer<'a> {
 
     fn named(&mut self, name: &str, span: Span) -> Result<Option<Place>> {
         match self.lookup(name) {
-            Some(Symbol::Local(place)) => Ok(Some(place.clone())),
+            Some(Symbol::Local(_)) if self.frame.initialises_static && self.mode == Mode::Run => {
+                self.unsupported("a local in the initialiser of a static one", span)
+            }
+            Some(Symbol::Local(place) | Symbol::Static(place)) => Ok(Some(place.clone())),
+            Some(Symbol::Global)
+                if self.mode != Mode::Silent
+                    && let Err(error) = self.check_linkage(name, false, span) =>
+            {
+                Err(error)
+            }
             Some(Symbol::Constant(_)) => Ok(None),
             Some(Symbol::Global) if let Some(function) = self.functions.get(name) => {
                 let ty = Kind::Function(function.signature.clone()).into();
@@ -165,7 +177,9 @@ impl<'a> Lowerer<'a> {
     pub(super) fn address_of(&mut self, place: &Place, span: Span) -> Result<Pointer> {
         match &place.home {
             Home::Memory { pointer, bits: None, object } => {
-                if let Some(object) = object.filter(|_| self.mode != Mode::Silent) {
+                if let Some(object) =
+                    object.filter(|_| self.mode != Mode::Silent || self.operators.is_some())
+                {
                     self.unit.objects[object].address_taken = true;
                 }
                 Ok(pointer.clone())
@@ -195,7 +209,7 @@ impl<'a> Lowerer<'a> {
     ) -> Result<()> {
         let cell = self.cell(ty, span)?;
         let datum = self.load(from, cell, ty, span);
-        self.memory(Operation::Store { to: to.clone(), cell, datum }, span);
+        self.store(to, cell, datum, span);
         Ok(())
     }
 
@@ -236,6 +250,15 @@ impl<'a> Lowerer<'a> {
             (_, Kind::Unsupported(name)) => return self.unsupported(name, span),
             (_, Kind::Void) => Data::Nothing,
             (Home::Variables(data), _) => data.clone(),
+            (Home::Memory { pointer, .. }, Kind::Record(_))
+                if place.ty.volatile && self.mode == Mode::Run =>
+            {
+                // A value has no qualifiers, so the reads are made now.
+                let (copy, _) = self.automatic("(read)", &ty, false, span)?;
+                let bytes = self.address_of(&copy, span)?;
+                self.copy_object(&bytes, pointer, &place.ty, span)?;
+                Data::Pointer(bytes)
+            }
             (Home::Memory { pointer, .. }, Kind::Record(_)) => Data::Pointer(pointer.clone()),
             (Home::Memory { pointer, bits: Some(bits), .. }, Kind::Int(integer)) => {
                 let container =

@@ -4,7 +4,8 @@ use bwbv_cfg::{Int, Span, Term};
 use lang_c::ast::{EnumType, StructDeclaration, StructKind, StructType};
 use lang_c::span::Node;
 
-use super::declarator::{Attributes, Declared, Specifiers};
+use super::attributes::Attributes;
+use super::declarator::{Declared, Specifiers};
 use super::value::Value;
 use super::{Lowerer, Symbol, span_of};
 use crate::error::Result;
@@ -24,6 +25,15 @@ struct Packer {
 }
 
 impl<'a> Lowerer<'a> {
+    /// `struct S;` alone hides an `S` of an outer scope.
+    pub(super) fn declare_tag(&mut self, tag: &str) {
+        if !self.scope().tags.contains_key(tag) {
+            self.target.records.push(Record::default());
+            let ty = Kind::Record(self.target.records.len() - 1).into();
+            self.scope().tags.insert(tag.into(), ty);
+        }
+    }
+
     pub(super) fn record(
         &mut self,
         node: &'a Node<StructType>,
@@ -65,7 +75,8 @@ impl<'a> Lowerer<'a> {
             let StructDeclaration::Field(field) = &declaration.node else { continue };
             let specifiers = Specifiers::of_type(&field.node.specifiers);
             let base = self.base_type(&specifiers)?;
-            if field.node.declarators.is_empty() && matches!(base.kind, Kind::Record(_)) {
+            let is_untagged = specifiers.record().is_some_and(|record| record.identifier.is_none());
+            if field.node.declarators.is_empty() && is_untagged {
                 let anonymous = self.declared(base.clone(), &specifiers, None)?;
                 self.place_member(&mut packer, anonymous, None, span_of(field))?;
             }
@@ -158,9 +169,15 @@ impl<'a> Lowerer<'a> {
         attributes: &Attributes<'a>,
     ) -> Result<Type> {
         let tag = node.node.identifier.as_ref().map(|tag| &tag.node.name);
+        let usual = Type::from(Integer::unsigned(Rank::Int));
         if node.node.enumerators.is_empty() {
             let known = tag.and_then(|tag| self.scopes().find_map(|scope| scope.tags.get(tag)));
-            return Ok(known.cloned().unwrap_or(Integer::unsigned(Rank::Int).into()));
+            let known = known.cloned();
+            self.early_enums.extend(tag.filter(|_| known.is_none()).cloned());
+            return Ok(known.unwrap_or(usual));
+        }
+        if attributes.has("mode") {
+            return self.unsupported("a mode attribute on an enum", span_of(node));
         }
         let mut values: Vec<(&String, Int)> = Vec::new();
         for enumerator in &node.node.enumerators {
@@ -175,6 +192,12 @@ impl<'a> Lowerer<'a> {
         let underlying =
             self.smallest_holding(&values, if attributes.has("packed") { 1 } else { 4 });
         let ty = Type::from(self.define_enumerators(&values, underlying, span_of(node))?);
+        if ty != usual && tag.is_some_and(|tag| self.early_enums.contains(tag)) {
+            return self.unsupported(
+                "an enum of this size or sign that is used before its body",
+                span_of(node),
+            );
+        }
         self.scope().tags.extend(tag.map(|tag| (tag.clone(), ty.clone())));
         Ok(ty)
     }

@@ -3,8 +3,8 @@
 use bwbv_cfg::memory::Operation;
 use bwbv_cfg::{Action, Int, Interval, Note, Point, Span};
 use lang_c::ast::{
-    AsmStatement, BlockItem, Expression, ForInitializer, ForStatement, Label, LabeledStatement,
-    Statement, SwitchStatement,
+    AsmStatement, BlockItem, Expression, ForInitializer, ForStatement, Label, Statement,
+    SwitchStatement,
 };
 use lang_c::span::Node;
 
@@ -12,7 +12,7 @@ use super::value::{Data, Value};
 use super::{Lowerer, Mode, span_of};
 use crate::Assumption;
 use crate::error::Result;
-use crate::types::Integer;
+use crate::types::{Integer, Kind};
 
 /// The labels of a `switch` whose body is being lowered.
 pub struct Switch {
@@ -90,7 +90,11 @@ impl<'a> Lowerer<'a> {
                 })
             }),
             Statement::Switch(switch) => self.switch(&switch.node, span),
-            Statement::Labeled(labeled) => self.labeled(&labeled.node),
+            Statement::Labeled(labeled) => {
+                self.place_label(&labeled.node.label)?;
+                self.statement(&labeled.node.statement)
+            }
+            Statement::Goto(_) if self.mode != Mode::Run => Ok(()),
             Statement::Goto(name) => {
                 let target = self.label(&name.node.name, span).point;
                 self.jump(target, span);
@@ -144,10 +148,16 @@ impl<'a> Lowerer<'a> {
         test(self, parts.before)?;
         self.frame.breaks.push(end);
         self.frame.continues.push(next);
+        let outer = self.frame.skippable.len();
         self.statement(parts.body)?;
         self.frame.breaks.pop();
         self.frame.continues.pop();
         self.enter(next, parts.header);
+        // The next round has new locals, also where it jumps over their declarations.
+        for (place, name, span) in self.frame.skippable.split_off(outer) {
+            self.uninitialised(&place, &name, span);
+            self.frame.skippable.push((place, name, span));
+        }
         parts.step.map(|step| self.rvalue(step)).transpose()?;
         test(self, parts.after)?;
         self.enter(head, parts.header);
@@ -194,12 +204,12 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    fn labeled(&mut self, labeled: &'a LabeledStatement) -> Result<()> {
-        let span = span_of(&labeled.label);
+    fn place_label(&mut self, label: &'a Node<Label>) -> Result<()> {
+        let span = span_of(label);
         let mut point = self.point();
-        let values = match &labeled.label.node {
+        let values = match &label.node {
             Label::Identifier(name) => {
-                if self.mode == Mode::Run || self.operators.is_some() {
+                if self.mode == Mode::Run {
                     let label = self.label(&name.node.name, span);
                     point = label.point;
                     if std::mem::replace(&mut label.is_defined, true) {
@@ -208,7 +218,7 @@ impl<'a> Lowerer<'a> {
                 }
                 self.mark_head(point, span);
                 self.enter(point, span);
-                return self.statement(&labeled.statement);
+                return Ok(());
             }
             Label::Case(value) => Some((self.constant(value)?, self.constant(value)?)),
             Label::CaseRange(range) => {
@@ -225,7 +235,7 @@ impl<'a> Lowerer<'a> {
             None => switch.default = Some(point),
         }
         self.enter(point, span);
-        self.statement(&labeled.statement)
+        Ok(())
     }
 
     /// GNU C's `({ ...; value; })`.
@@ -236,16 +246,24 @@ impl<'a> Lowerer<'a> {
         self.in_scope(|this| {
             let mut value = Value::void();
             for item in items {
-                value = Value::void();
-                match &item.node {
-                    BlockItem::Statement(Node {
-                        node: Statement::Expression(Some(last)), ..
-                    }) => value = this.rvalue(last)?,
-                    _ => this.item(item)?,
-                }
+                value = match &item.node {
+                    BlockItem::Statement(statement) => this.statement_value(statement)?,
+                    _ => this.item(item).map(|()| Value::void())?,
+                };
             }
             Ok(value)
         })
+    }
+
+    fn statement_value(&mut self, statement: &'a Node<Statement>) -> Result<Value> {
+        match &statement.node {
+            Statement::Expression(Some(expression)) => self.rvalue(expression),
+            Statement::Labeled(labeled) => {
+                self.place_label(&labeled.node.label)?;
+                self.statement_value(&labeled.node.statement)
+            }
+            _ => self.statement(statement).map(|()| Value::void()),
+        }
     }
 
     fn assembly(&mut self, assembly: &'a AsmStatement, span: Span) -> Result<()> {
@@ -253,19 +271,33 @@ impl<'a> Lowerer<'a> {
         let AsmStatement::GnuExtended(assembly) = assembly else { return Ok(()) };
         let writes_memory =
             assembly.clobbers.iter().any(|clobber| Self::string_text(&clobber.node) == "memory");
-        for input in &assembly.inputs {
-            if let Value { data: Data::Pointer(pointer), .. } =
-                self.rvalue(&input.node.variable_name)?
-                && writes_memory
-            {
+        let mut written = Vec::new();
+        for operand in assembly.inputs.iter().chain(&assembly.outputs) {
+            let constraints = Self::string_text(&operand.node.constraints.node);
+            let expression = &operand.node.variable_name;
+            let place = self.place(expression)?;
+            let value = match &place {
+                Some(_) if constraints.contains('=') => Value::void(),
+                Some(place) => self.read(place, span)?,
+                None => self.rvalue(expression)?,
+            };
+            if let (Data::Pointer(pointer), true) = (value.data, writes_memory) {
                 self.memory(
                     Operation::Clobber { pointer, function: "inline assembly".into() },
                     span,
                 );
             }
+            let is_written =
+                constraints.contains(['=', '+']) || writes_memory && constraints == "m";
+            if let Some(place) =
+                place.filter(|place| is_written && !matches!(place.ty.kind, Kind::Array(..)))
+            {
+                written.push(self.pinned(place, span));
+            } else if constraints.contains(['=', '+']) {
+                return self.unsupported("an array as an output of inline assembly", span);
+            }
         }
-        for output in &assembly.outputs {
-            let place = self.lvalue(&output.node.variable_name)?;
+        for place in written {
             let value = self.arbitrary(&place.ty, "an output of inline assembly", false, span)?;
             self.write(&place, value, span)?;
         }

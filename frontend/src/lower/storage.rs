@@ -1,6 +1,6 @@
 //! Makes the variables and memory objects that hold C's objects.
 
-use bwbv_cfg::memory::{NULL, Object, Operation, Pointer, Storage};
+use bwbv_cfg::memory::{OUTSIDE, Object, Operation, Pointer, Storage};
 use bwbv_cfg::{Action, Interval, Role, Span, Term};
 
 use super::value::{Data, Home, Place, Value};
@@ -36,9 +36,11 @@ impl Lowerer<'_> {
         self.unit.objects.len() - 1
     }
 
-    /// A place that stands for an object whose value is not needed.
-    pub(super) fn placeholder(&mut self, ty: &Type) -> Place {
-        Place::at(ty.clone(), Pointer::to(NULL))
+    /// A place for an object in code that is not run. Its address is no constant, and is not null.
+    pub(super) fn placeholder(&self, name: &str, ty: &Type) -> Place {
+        let numbers = Interval { low: Some((OUTSIDE + 1).into()), high: None };
+        let object = Term::scalar(&format!("&{name}"), Role::State, numbers);
+        Place::at(ty.clone(), Pointer { object, offset: Term::int(0) })
     }
 
     fn object_place(&mut self, name: &str, ty: &Type, storage: Storage) -> Place {
@@ -77,7 +79,7 @@ impl Lowerer<'_> {
         }
         let (mut ty, span, is_defined) = (global.ty.clone(), global.span, global.is_defined);
         if self.mode == Mode::Silent {
-            return Ok(Some(self.placeholder(&ty)));
+            return Ok(Some(self.placeholder(name, &ty)));
         }
         if let (Kind::Array(element, Length::Unknown), true) = (&ty.kind, is_defined) {
             ty.kind = Kind::Array(element.clone(), Length::Fixed(1));
@@ -146,6 +148,7 @@ impl Lowerer<'_> {
                 Place { ty: ty.clone(), home: Home::Variables(self.variables(&unique, ty).data) };
             if may_be_skipped {
                 self.in_prologue(|this| this.uninitialised(&place, name, span))?;
+                self.frame.skippable.push((place.clone(), name.into(), span));
             }
             place
         };
@@ -163,7 +166,7 @@ impl Lowerer<'_> {
     ) -> Result<(Place, Option<Operation>)> {
         let size = self.size_of(ty, span)?;
         if self.mode != Mode::Run {
-            return Ok((self.placeholder(ty), None));
+            return Ok((self.placeholder(name, ty), None));
         }
         let (name, recursive) = (self.unique(name), self.procedure.is_some());
         let object = self.object(&name, Some(ty), Storage::Automatic { recursive });

@@ -1,5 +1,5 @@
 //= UNKNOWN
-//: unsupported.c:6:3: the function _setjmp is not supported
+//: unsupported.c:6:7: the function _setjmp is not supported
 #include <setjmp.h>
 jmp_buf buffer;
 int main(void) {
