@@ -73,6 +73,7 @@ impl Templates {
                 all.bound(&(*a + *b), None);
             }
         }
+        all.add_occupancy(&scalars);
         all.congruent.clone_from(&all.dimensions);
         let differences = all
             .predicates
@@ -111,6 +112,29 @@ impl Templates {
         self.predicates.extend((op == Op::Zero).then(|| !test));
         for atom in sum.atoms().filter(|atom| matches!(atom.as_app(), Some((Op::Select, _)))) {
             self.bound(atom, None);
+        }
+    }
+
+    /// How many cells of a small array are not zero, as in a hash table, against each counter.
+    fn add_occupancy(&mut self, scalars: &[&Term]) {
+        const FEWEST_CELLS: usize = 4;
+        let mut arrays: Map<Option<&str>, Vec<&Term>> = Map::default();
+        for scalar in scalars {
+            arrays
+                .entry(scalar.name().split_once('[').map(|(array, _)| array))
+                .or_default()
+                .push(scalar);
+        }
+        let counters = arrays.shift_remove(&None).unwrap_or_default();
+        for cells in arrays.values().filter(|cells| cells.len() >= FEWEST_CELLS) {
+            let occupied =
+                cells.iter().fold(Term::int(0), |sum, cell| &sum + &cell.is_nonzero().indicator());
+            for counter in counters.iter().take(MOST_PAIRED) {
+                self.bounded
+                    .entry(&occupied - counter)
+                    .or_default()
+                    .extend((-1..=1).map(Int::from));
+            }
         }
     }
 

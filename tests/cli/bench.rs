@@ -55,3 +55,11 @@ fn names_stay_text_beside_a_baseline() {
     assert_eq!(counts(&run.stdout, "<a&b>"), [1, 0, 1, 0, 0]);
     assert!(sandbox.read("out.svg").contains("&lt;a&amp;b&gt;: 0 of 1"));
 }
+
+#[test]
+fn results_survive_a_spreadsheet() {
+    let sandbox =
+        Sandbox::with(&[("r.csv", "\u{FEFF}Task;Tool;Verdict;Expected\r\ns/a;bwbv;TRUE;TRUE\r\n")]);
+    let run = sandbox.run("bwbv bench r.csv").gives(0, "");
+    assert_eq!(counts(&run.stdout, "bwbv"), [1, 1, 0, 0, 0]);
+}

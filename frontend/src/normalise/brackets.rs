@@ -3,6 +3,8 @@
 use super::Problem;
 use crate::lexer::{Kind, Token};
 
+/// The parser takes exponential time to reject a longer row of `+` and `-`.
+const MOST_SIGNS: usize = 20;
 const DEEPEST_BRACKETS: usize = 256;
 /// The most tokens in one expression or `else if` chain, not counting closed brackets.
 const LONGEST_CHAIN: usize = 30_000;
@@ -11,7 +13,7 @@ const LONGEST_CHAIN: usize = 30_000;
 pub fn match_brackets(tokens: &[Token]) -> Result<Vec<usize>, Problem> {
     let mut closers = vec![0; tokens.len()];
     let mut open: Vec<(usize, usize)> = Vec::new();
-    let mut chain = 0;
+    let (mut chain, mut signs) = (0, 0);
     for (index, token) in tokens.iter().enumerate() {
         chain += 1;
         match token.text {
@@ -39,6 +41,13 @@ pub fn match_brackets(tokens: &[Token]) -> Result<Vec<usize>, Problem> {
             chain -= 1;
         } else if matches!(token.text, ";" | "," | "}") && !continues {
             chain = open.last().map_or(0, |(_, outer)| *outer);
+        }
+        signs = if matches!(token.text, "+" | "-") { signs + 1 } else { 0 };
+        if signs > MOST_SIGNS {
+            return Err((
+                format!("more than the limit of {MOST_SIGNS} signs stand in a row"),
+                token.start,
+            ));
         }
         if open.len() > DEEPEST_BRACKETS {
             return Err((

@@ -57,23 +57,38 @@ impl Row {
 pub fn read(path: &Path) -> Result<Vec<Row>> {
     let source =
         bwbv_frontend::Source::read(path).map_err(|error| bwbv::Error::Input(error.to_string()))?;
-    let mut reader =
-        csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(source.text.as_bytes());
-    let rows = reader.deserialize().map(|row: csv::Result<Row>| {
-        let row = row.map_err(|error| files::failed("read", path, error))?;
+    // A spreadsheet may have changed the delimiter, and the case of the header and of truth values.
+    let delimiter = source.text.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .trim(csv::Trim::All)
+        .from_reader(source.text.as_bytes());
+    let unreadable = |error| files::failed("read", path, error);
+    let header: csv::StringRecord =
+        reader.headers().map_err(unreadable)?.iter().map(str::to_lowercase).collect();
+    let rows = reader.records().map(|record| {
+        let mut record = record.map_err(unreadable)?;
+        let position = record.position().cloned();
+        record = header
+            .iter()
+            .zip(&record)
+            .map(|(column, cell)| {
+                if matches!(column, "verdict" | "expected") {
+                    cell.to_lowercase()
+                } else {
+                    cell.into()
+                }
+            })
+            .collect();
+        record.set_position(position);
+        let row: Row = record.deserialize(Some(&header)).map_err(unreadable)?;
         let plain = |text: &String| {
             text.strip_prefix('\'')
                 .filter(|rest| rest.starts_with(ACTIVE))
                 .unwrap_or(text)
                 .to_owned()
         };
-        Ok(Row {
-            task: plain(&row.task),
-            tool: plain(&row.tool),
-            note: plain(&row.note),
-            verdict: row.verdict.to_lowercase(),
-            ..row
-        })
+        Ok(Row { task: plain(&row.task), tool: plain(&row.tool), note: plain(&row.note), ..row })
     });
     rows.collect()
 }
