@@ -1,96 +1,18 @@
 //! Inductive invariants, one strongly connected component at a time.
-//!
-//! A location can be split by predicates. Each case that turns out to be reachable has facts of its
-//! own, which makes the invariant a disjunction.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
-use bwbv_cfg::{Evaluator, LocationId, Map, Op, Place, Set, System, Term, Transition, Valuation};
-use bwbv_solver::{Answer, Exhausted, Solver};
+use bwbv_bwb::Mode;
+use bwbv_cfg::{LocationId, Map, Op, Set, System, Term, Transition};
+use bwbv_solver::{Exhausted, Solver};
+use fastrand::Rng;
 use itertools::Itertools;
 use petgraph::graphmap::DiGraphMap;
 
-use crate::literals::{images, implies_plainly};
-use crate::{Detail, Element, Known, Templates, comparisons, is_over, is_over_state, state_after};
-
-const MOST_CASES: usize = 200;
-
-/// That each predicate has its truth value. Comparisons that another one implies are left out.
-fn case_condition(predicates: &[Term], case: &[bool]) -> Term {
-    let literals = predicates
-        .iter()
-        .zip(case)
-        .map(|(predicate, holds)| if *holds { predicate.clone() } else { !predicate })
-        .unique()
-        .collect_vec();
-    Term::all(
-        literals
-            .iter()
-            .filter(|literal| {
-                !literals.iter().any(|other| other != *literal && implies_plainly(other, literal))
-            })
-            .cloned(),
-    )
-}
-
-struct Cases {
-    predicates: Vec<Term>,
-    templates: Arc<Templates>,
-    /// Each case's facts, and their formula.
-    elements: Map<Vec<bool>, (Element, Term)>,
-}
-
-impl Cases {
-    fn formula(&self) -> Term {
-        Term::any(self.elements.values().map(|(_, formula)| formula.clone()))
-    }
-
-    fn case_of(&self, state: &Valuation) -> Vec<bool> {
-        let mut evaluator = Evaluator::new(state);
-        self.predicates.iter().map(|predicate| evaluator.holds(predicate)).collect()
-    }
-
-    /// Changes the facts of one case, and returns whether its formula is new.
-    fn change(&mut self, case: &[bool], change: impl FnOnce(&mut Element)) -> bool {
-        let Some((element, formula)) = self.elements.get_mut(case) else { return false };
-        change(element);
-        let new = case_condition(&self.predicates, case).and(&Term::all(element.facts()));
-        std::mem::replace(formula, new) != *formula
-    }
-
-    fn absorb(&mut self, state: &Valuation) -> bool {
-        let case = self.case_of(state);
-        self.elements
-            .entry(case.clone())
-            .or_insert_with(|| (Element::new(self.templates.clone(), state), Term::bool(false)));
-        self.change(&case, |element| _ = element.absorb(state, true))
-    }
-
-    /// The invariant as a conjunction, so that a proof can pick the parts that it needs.
-    fn conjuncts(&self) -> Vec<Term> {
-        let cases = self
-            .elements
-            .iter()
-            .map(|(case, (element, _))| (case_condition(&self.predicates, case), element.facts()))
-            .collect_vec();
-        let mut conjuncts = vec![Term::any(cases.iter().map(|(condition, _)| condition.clone()))];
-        for (condition, facts) in &cases {
-            let is_common = |fact: &Term| cases.iter().all(|(_, others)| others.contains(fact));
-            conjuncts.extend(
-                facts
-                    .iter()
-                    .filter(|fact| is_common(fact) || !condition.conjuncts().contains(fact))
-                    .map(
-                        |fact| {
-                            if is_common(fact) { fact.clone() } else { condition.implies(fact) }
-                        },
-                    ),
-            );
-        }
-        conjuncts
-    }
-}
+use crate::cases::Cases;
+use crate::fixpoint::{Fixpoint, has_call};
+use crate::literals::images;
+use crate::{Detail, Known, Templates, comparisons, is_over, is_over_state};
 
 /// What every inference on one system shares.
 pub struct Inference<'a> {
@@ -103,6 +25,8 @@ pub struct Inference<'a> {
     /// The comparisons at each location, and those that arrive there.
     hints: Vec<Set<Term>>,
     has_bits: bool,
+    /// The inferences that ran out of work, by group, predicates and detail, to go on from.
+    unfinished: Map<(usize, Vec<Term>, Detail), Map<LocationId, Cases>>,
 }
 
 impl<'a> Inference<'a> {
@@ -142,7 +66,16 @@ impl<'a> Inference<'a> {
         let has_bits = terms
             .into_iter()
             .any(|term| matches!(term.as_app(), Some((Op::Bit(_) | Op::Div | Op::Mod, _))));
-        Self { system, groups, group_of, dependencies, incoming, hints, has_bits }
+        Self {
+            system,
+            groups,
+            group_of,
+            dependencies,
+            incoming,
+            hints,
+            has_bits,
+            unfinished: Map::default(),
+        }
     }
 
     /// The groups whose invariants that of a location depends on, in order, and last its own.
@@ -178,62 +111,58 @@ impl<'a> Inference<'a> {
     /// Adds to `known` invariants of a group that is split by `predicates`. It gives up, and
     /// returns false, if there are too many cases.
     pub fn infer(
-        &self,
+        &mut self,
         group: usize,
         predicates: &[Term],
         detail: Detail,
         known: &mut Known,
         solver: &mut Solver,
     ) -> Result<bool, Exhausted> {
-        const MOST_NEIGHBOURS: usize = 40;
-        let locations = &self.groups[group];
-        if locations[..] == [System::START] {
+        if self.groups[group][..] == [System::START] {
             return Ok(true);
         }
+        let key = (group, predicates.to_vec(), detail);
+        let mut cases = self
+            .unfinished
+            .swap_remove(&key)
+            .unwrap_or_else(|| self.empty_cases(group, predicates, detail, solver.rules()));
+        let steps = self.groups[group]
+            .iter()
+            .flat_map(|location| &self.incoming[*location])
+            .map(|index| &self.system.transitions[*index]);
+        let mut fixpoint =
+            Fixpoint { system: self.system, known, cases: &mut cases, random: Rng::with_seed(0) };
+        let result = fixpoint.reach(&steps.collect_vec(), solver);
+        match result {
+            Ok(true) => {
+                cases.iter().for_each(|(location, cases)| known.add(*location, cases.conjuncts()))
+            }
+            Ok(false) => {}
+            Err(Exhausted) => drop(self.unfinished.insert(key, cases)),
+        }
+        result
+    }
+
+    fn empty_cases(
+        &self,
+        group: usize,
+        predicates: &[Term],
+        detail: Detail,
+        rules: Mode,
+    ) -> Map<LocationId, Cases> {
+        const MOST_NEIGHBOURS: usize = 40;
         let later = self.groups[group..].iter().flatten().take(MOST_NEIGHBOURS);
         let earlier = self.groups[..group].iter().rev().flatten().take(MOST_NEIGHBOURS);
         let nearby = later.chain(earlier).flat_map(|location| &self.hints[*location]).collect_vec();
-        let cases = locations.iter().map(|&location| {
+        let cases = self.groups[group].iter().map(|&location| {
             let variables = &self.system.locations[location].variables;
             let hints =
                 predicates.iter().chain(&self.hints[location]).chain(nearby.iter().copied());
-            let templates =
-                Arc::new(Templates::new(variables, hints, detail, solver.rules(), self.has_bits));
-            let predicates = predicates
-                .iter()
-                .filter(|predicate| is_over(predicate, variables))
-                .cloned()
-                .collect();
-            (location, Cases { predicates, templates, elements: Map::default() })
+            let templates = Templates::new(variables, hints, detail, rules, self.has_bits);
+            let own = predicates.iter().filter(|predicate| is_over(predicate, variables));
+            (location, Cases::new(own.cloned().collect(), templates))
         });
-        let mut fixpoint = Fixpoint { system: self.system, known, cases: cases.collect() };
-        let steps =
-            locations.iter().flat_map(|location| &self.incoming[*location]).copied().collect_vec();
-        let mut pending: Set<usize> = steps
-            .iter()
-            .copied()
-            .sorted_by_key(|step| locations.contains(&self.system.transitions[*step].source))
-            .collect();
-        while let Some(index) = pending.shift_remove_index(0) {
-            let step = &self.system.transitions[index];
-            if !fixpoint.weaken(step, solver)? {
-                continue;
-            }
-            if fixpoint.cases[&step.target].elements.len() > MOST_CASES {
-                return Ok(false);
-            }
-            let is_summary = matches!(self.system.locations[step.target].place, Place::Return(_));
-            pending.extend(steps.iter().filter(|other| {
-                let other = &self.system.transitions[**other];
-                other.source == step.target
-                    || other.target == step.target
-                    || is_summary && has_call(other)
-            }));
-        }
-        for (location, cases) in fixpoint.cases {
-            known.add(location, cases.conjuncts());
-        }
-        Ok(true)
+        cases.collect()
     }
 }
 
@@ -249,69 +178,4 @@ fn remembered_parameters(system: &System) -> Map<Term, Term> {
         value == other && is_interface(kept) && !is_interface(parameter)
     });
     same.map(|((parameter, _), (kept, _))| (parameter.clone(), kept.clone())).collect()
-}
-
-fn has_call(step: &Transition) -> bool {
-    step.guard.contains(|term| matches!(term.as_app(), Some((Op::Returns(_), _))))
-}
-
-struct Fixpoint<'a> {
-    system: &'a System,
-    known: &'a Known,
-    cases: Map<LocationId, Cases>,
-}
-
-impl Fixpoint<'_> {
-    fn invariant(&self, location: LocationId) -> Term {
-        self.cases
-            .get(&location)
-            .map_or(Term::bool(true), Cases::formula)
-            .and(&self.known.at(location))
-    }
-
-    /// Weakens the target's invariant if the step does not keep it, and returns whether it did.
-    fn weaken(&mut self, step: &Transition, solver: &mut Solver) -> Result<bool, Exhausted> {
-        let guard = self.system.with_summaries(&step.guard, |end| self.invariant(end));
-        let before = self.invariant(step.source);
-        let escapes = !&step.after(&self.cases[&step.target].formula());
-        let model = match solver.check(&[guard.clone(), before.clone(), escapes])? {
-            Answer::Unsat => return Ok(false),
-            answer => answer.model(),
-        };
-        let system = self.system;
-        let target = &mut self.cases[&step.target];
-        if model.is_some_and(|model| {
-            target.absorb(&state_after(system, step, &mut Evaluator::new(&model)))
-        }) {
-            return Ok(true);
-        }
-        // The solver gave up, or its model is of no help: keep what it can show fact by fact.
-        let mut changed = false;
-        let covered =
-            Term::any(target.elements.keys().map(|case| case_condition(&target.predicates, case)));
-        if !solver.refutes(&[guard.clone(), before.clone(), !&step.after(&covered)])? {
-            let templates = Arc::new(Templates::default());
-            let anything =
-                (Element::new(templates.clone(), &Valuation::default()), Term::bool(true));
-            *target = Cases {
-                predicates: Vec::new(),
-                templates,
-                elements: Map::from_iter([(Vec::new(), anything)]),
-            };
-            return Ok(true);
-        }
-        for (case, (element, _)) in target.elements.clone() {
-            let lands = step.after(&case_condition(&target.predicates, &case));
-            for fact in element.facts() {
-                if !solver.refutes(&[
-                    guard.clone(),
-                    before.clone(),
-                    lands.and(&!&step.after(&fact)),
-                ])? {
-                    changed |= target.change(&case, |element| element.ban(fact));
-                }
-            }
-        }
-        Ok(changed)
-    }
 }

@@ -3,8 +3,10 @@
 //! Nothing here is trusted: a mistake can lose a verdict, but cannot make a wrong one.
 
 mod affine;
+mod cases;
 mod concrete;
 mod element;
+mod fixpoint;
 mod horn;
 mod inference;
 mod known;

@@ -33,7 +33,7 @@ impl<'a> Knowledge<'a> {
         self.inference.is_none()
     }
 
-    fn inference(&mut self) -> &Inference<'a> {
+    fn inference(&mut self) -> &mut Inference<'a> {
         self.inference.get_or_insert_with(|| Inference::new(self.system))
     }
 

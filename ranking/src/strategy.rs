@@ -41,11 +41,11 @@ pub const STRATEGIES: [(Strategy, u64); 13] = [
     (Strategy::Unroll(Detail::Basic), 550_000),
     (Strategy::Refine(Effort { rounds: 1, ..RICH }), 600_000),
     (Strategy::Refine(Effort { stride: 2, rounds: 1, ..LINEAR }), 650_000),
+    (Strategy::Unroll(Detail::Rich), 675_000),
     (Strategy::SplitUpstream, 700_000),
     (Strategy::Exclude, 750_000),
     (Strategy::Refine(Effort { detail: Detail::Counts, ..LINEAR }), 1_500_000),
     (Strategy::Refine(Effort { rounds: 6, ..RICH }), 1_700_000),
-    (Strategy::Unroll(Detail::Rich), 2_500_000),
     (Strategy::Select(Measures::All), 2_900_000),
     (Strategy::Refine(Effort { stride: 2, rounds: 4, ..RICH }), 3_100_000),
 ];
