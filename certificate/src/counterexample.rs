@@ -5,6 +5,8 @@
 //! regions: the start, whose move is the stem, and one state, whose move is the cycle. A recurrent
 //! set (Gupta et al., POPL 2008) is a larger region, and an accelerated loop one with a measure.
 
+use std::ops::RangeFrom;
+
 use bwbv_cfg::{Linear, LocationId, Map, Op, Rewriter, Role, Sort, State, System, Term, Value};
 
 use crate::{Obligation, Rejection, malformed, require_state_term};
@@ -57,7 +59,10 @@ impl Counterexample {
             })?;
         }
         let obligations = self.regions.iter().enumerate().map(|(index, region)| {
-            let moves = region.moves.iter().map(|next| self.succeeds(system, index, next));
+            // With undefined values in common, the choice of a move could depend on them.
+            let mut copies = 1..;
+            let moves =
+                region.moves.iter().map(|next| self.succeeds(system, index, next, &mut copies));
             let possible = Term::any(moves.collect::<Result<Vec<_>, _>>()?);
             let claim = format!(
                 "the run can go on from every state of region {index}, at {}",
@@ -73,14 +78,20 @@ impl Counterexample {
     }
 
     /// That the move can be made from a state of its region, whatever the undefined values are.
-    fn succeeds(&self, system: &System, index: usize, next: &Move) -> Result<Term, Rejection> {
+    fn succeeds(
+        &self,
+        system: &System,
+        index: usize,
+        next: &Move,
+        copies: &mut RangeFrom<u32>,
+    ) -> Result<Term, Rejection> {
         let region = &self.regions[index];
         let Some(target) = self.regions.get(next.target) else {
             return malformed("a move leads to no region");
         };
         let mut state = fixed_values(&region.states);
         let (mut location, mut accepts, mut conditions) = (region.location, false, Vec::new());
-        for (count, step) in (1..).zip(&next.steps) {
+        for ((count, step), copy) in (1..).zip(&next.steps).zip(copies) {
             let Some(transition) =
                 system.transitions.get(step.transition).filter(|t| t.source == location)
             else {
@@ -103,7 +114,7 @@ impl Counterexample {
             }
             let mut rewriter = Rewriter::of_variables(|variable| match variable.role()? {
                 Role::State => state.get(variable).cloned(),
-                Role::Undefined => Some(variable.copy(count)),
+                Role::Undefined => Some(variable.copy(copy)),
                 Role::Input => Some(step.inputs.get(variable).map_or_else(
                     || Value::default_of(variable).to_term(),
                     |v| v.substitute(&state),

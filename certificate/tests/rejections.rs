@@ -310,3 +310,22 @@ fn lasso_exists_only_in_the_abstraction() {
         .is_err()
     );
 }
+
+#[test]
+fn the_choice_of_a_move_foresees_an_undefined_value() {
+    let (guess, undefined) = (input(Role::Input), input(Role::Undefined));
+    let system = a_loop(
+        guess.non_negative().ite(&undefined.non_negative(), &undefined.negative()),
+        x(),
+        y(),
+    );
+    let either = changed(|regions| {
+        let guessing = |value| Step {
+            transition: 1,
+            inputs: [(guess.clone(), int(value))].into_iter().collect(),
+        };
+        regions[1].moves =
+            [0, -1].map(|value| Move { steps: vec![guessing(value)], target: 1 }).into();
+    });
+    rejects(&system, either, "region 1");
+}

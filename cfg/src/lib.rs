@@ -33,6 +33,3 @@ pub use unit::{Operation, Procedure, Unit};
 pub type Map<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
 /// A set that iterates in insertion order.
 pub type Set<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
-
-#[macro_export]
-macro_rules! trace { ($level:expr, $($t:tt)*) => { { static L: std::sync::LazyLock<u8> = std::sync::LazyLock::new(|| std::env::var("T").ok().and_then(|t| t.parse().ok()).unwrap_or(0)); if *L >= $level { eprintln!($($t)*); } } } }

@@ -53,7 +53,7 @@ struct Calls<'a> {
 impl Calls<'_> {
     fn connect_with_stack(&self, program: &mut Program) {
         let depth = Term::scalar("call depth", Role::State, Interval::ALL);
-        let callers = Term::array("callers#stack", Role::State, Interval::NATURAL);
+        let callers = Term::array("callers#(stack)", Role::State, Interval::NATURAL);
         let stack_of = |local: &Term| {
             local.variant(|stack| {
                 stack.name = format!("{}#stack", stack.name).into();

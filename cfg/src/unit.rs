@@ -46,6 +46,8 @@ pub struct Unit {
     pub atom_loads: Vec<memory::Load>,
     /// An arbitrary value of a mathematical type is any integer, not one in the type's range.
     pub unbounded_inputs: bool,
+    /// No arbitrary pointer lies further into its object, and no outside object is larger.
+    pub largest_offset: u64,
 }
 
 impl Unit {

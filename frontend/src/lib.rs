@@ -92,6 +92,8 @@ pub struct External {
     pub result: Option<String>,
     /// The values that a machine holds in that type.
     pub range: Option<Interval>,
+    /// The C type of its first parameter; `int`, unless it is another integer.
+    pub parameter: String,
     pub role: ExternalRole,
     /// It is declared `noreturn`, which a compiler believes.
     pub noreturn: bool,
@@ -115,4 +117,6 @@ pub struct Translation {
     pub externals: Vec<External>,
     /// The names of the variables at file scope.
     pub globals: Set<String>,
+    /// The operators whose operands make calls in an order that C leaves open.
+    pub unsequenced: Set<Span>,
 }

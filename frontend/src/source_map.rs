@@ -21,6 +21,7 @@ struct Stretch {
     start: usize,
     file: String,
     first_line: usize,
+    is_system: bool,
 }
 
 #[derive(Debug)]
@@ -38,8 +39,13 @@ impl SourceMap {
     pub(crate) fn new(source: Source, atoms: Vec<String>, preprocessed: String) -> Self {
         let directives = tokens(&preprocessed).filter(|token| token.kind == Kind::Directive);
         let stretches = directives.filter_map(|marker| {
-            let (first_line, file, _) = line_marker(marker.text)?;
-            Some(Stretch { start: marker.end() + 1, file: file.into(), first_line })
+            let (first_line, file, flags) = line_marker(marker.text)?;
+            Some(Stretch {
+                start: marker.end() + 1,
+                file: file.into(),
+                first_line,
+                is_system: flags.contains('3'),
+            })
         });
         let stretches = stretches.collect();
         let newlines = preprocessed.match_indices('\n').map(|(offset, _)| offset).collect();
@@ -112,6 +118,11 @@ impl SourceMap {
             self.preprocessed.floor_char_boundary(self.range(span).end.checked_sub(1)?),
             Side::End,
         )
+    }
+
+    pub(crate) fn is_in_system_header(&self, span: Span) -> bool {
+        self.stretch_at(self.original(span.start))
+            .is_some_and(|stretch| stretch.is_system && stretch.file != MAIN_FILE)
     }
 
     fn stretch_at(&self, offset: usize) -> Option<&Stretch> {

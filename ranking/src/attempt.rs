@@ -119,13 +119,6 @@ impl<'a> Attempts<'a> {
             self.resisted.clone_from(paths);
             return Ok(None);
         }
-        bwbv_cfg::trace!(
-            1,
-            "  rank left {} {:?} inv {:.600}",
-            solver.budget.remaining(),
-            question.1,
-            format!("{:?}", question.0)
-        );
         let (bounded, undecided): (Vec<LocationId>, _) =
             (self.rounds.keys().copied().collect(), solver.undecided);
         let problem = Problem {

@@ -99,7 +99,6 @@ impl<'a> Prover<'a> {
             if solver.budget.remaining() <= work {
                 return Err(Exhausted);
             }
-            bwbv_cfg::trace!(1, "== {strategy:?} on {:?} share {work}", self.attempts.component);
             let undecided = solver.undecided;
             match solver
                 .within(work, |solver| self.attempts.run(strategy, &mut self.knowledge, solver))?

@@ -70,15 +70,6 @@ impl Problem<'_> {
                 .map(|(location, own)| (*location, piecewise(&ranks, *location, own)))
                 .collect();
             let count = learner.paths.len();
-            bwbv_cfg::trace!(
-                2,
-                "    try {ranking:?} left {} last {:?}",
-                solver.budget.remaining(),
-                learner.paths.last().map(|p| (
-                    p.polyhedron.formula(),
-                    p.after.iter().map(|a| a.clone().into_term()).collect::<Vec<_>>()
-                ))
-            );
             for stride in strides {
                 match solver.check(&self.violation(stride, &ranking))? {
                     Answer::Unsat => {}

@@ -158,7 +158,7 @@ impl Budget {
         let mark = |running| {
             IN_QUERY.with(|flag| *flag.lock().unwrap_or_else(PoisonError::into_inner) = running)
         };
-        let began = Instant::now();
+
         mark(true);
         let result = if assumptions.is_empty() {
             solver.check()
@@ -173,11 +173,6 @@ impl Budget {
             None => USED.get(),
         };
         let used = u64::from(total.wrapping_sub(USED.replace(total)));
-        bwbv_cfg::trace!(
-            if began.elapsed().as_millis() > 30 { 1 } else { 3 },
-            "      z3 {result:?} used {used} of {limit} in {:?}",
-            began.elapsed()
-        );
         self.spend(if result == SatResult::Unknown { used.max(limit) } else { used })?;
         Ok(result)
     }

@@ -153,7 +153,6 @@ impl Solver {
             self.budget.spend(1)?;
             return Ok(if holds { Answer::Sat(Valuation::default()) } else { Answer::Unsat });
         }
-        bwbv_cfg::trace!(3, "     check {formulas:?}");
         let mut fallback = Answer::Unknown;
         if whole.contains(Term::is_nonlinear) {
             fallback = self.over_integers(&formulas, Arithmetic::Linear, u64::MAX)?;
@@ -295,7 +294,6 @@ impl Solver {
         /// Z3 hardly counts the work of setting up its tactics.
         const SETUP: u64 = 4_000;
         self.budget.spend(SETUP)?;
-        bwbv_cfg::trace!(2, "      bits exact={}", query.is_exact());
         let steps = ["propagate-values", "solve-eqs", "simplify", "bit-blast", "sat"];
         let solver = steps
             .into_iter()

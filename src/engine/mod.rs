@@ -61,25 +61,6 @@ fn settle(task: Task, control: &Control, interim: &Interim) -> Result<Outcome> {
             system.transitions.len()
         )
     });
-    bwbv_cfg::trace!(
-        1,
-        "{}",
-        views
-            .last()
-            .unwrap()
-            .system
-            .transitions
-            .iter()
-            .map(|t| format!(
-                "{}->{} {} [{:.700}] {:.700}\n",
-                t.source,
-                t.target,
-                t.accepting,
-                t.guard.to_string(),
-                format!("{:?}", t.updates)
-            ))
-            .collect::<String>()
-    );
     let note = |hindrance: &Hindrance| {
         drop(interim.replace(Some(Report::open(&model, &views, hindrance))))
     };

@@ -1,6 +1,6 @@
 //! C that defines a program's input functions so that it makes the counterexample's run.
 
-use bwbv_cfg::Int;
+use bwbv_cfg::{Int, Span};
 use bwbv_frontend::{Assumption, External, ExternalRole};
 use itertools::Itertools;
 
@@ -21,7 +21,7 @@ extern void abort(void), exit(int);
 struct stretch { unsigned long long times; unsigned count; const unsigned long long *values; };
 struct cursor { const struct stretch *stretch; unsigned long long round; unsigned index; };
 
-static inline unsigned long long next(struct cursor *at) {
+static inline unsigned long long bwbv_next(struct cursor *at) {
   unsigned long long value = at->stretch->values[at->index];
   if (++at->index == at->stretch->count) {
     at->index = 0;
@@ -101,6 +101,16 @@ fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
                 ExternalRole::Error | ExternalRole::Exit => false,
             }
     };
+    let order_matters = |operator: &&Span| {
+        let inside =
+            results().filter(|(.., call)| operator.start <= call.start && call.end <= operator.end);
+        inside
+            .unique()
+            .collect_vec()
+            .into_iter()
+            .tuple_combinations()
+            .any(|(a, b)| a.0 == b.0 && a.1 != b.1 && a.2 != b.2)
+    };
     if task.entry != "main" {
         Some(format!("the run starts in {}, which no main calls", task.entry))
     } else if let Some(warning) = translation.warnings.first() {
@@ -108,6 +118,11 @@ fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
     } else if let Some(External { name, .. }) = translation.externals.iter().find(is_misdeclared) {
         Some(format!(
             "{name} is declared noreturn, so gcc drops the code after its calls; give -D__noreturn__= to bwbv and to gcc"
+        ))
+    } else if let Some(operator) = translation.unsequenced.iter().find(order_matters) {
+        Some(format!(
+            "the run depends on the order of the calls{}, which the compiler chooses",
+            at(map, *operator)
         ))
     } else if let Some(hidden) = replay.hidden.first() {
         Some(format!(
@@ -136,7 +151,10 @@ fn is_identifier(name: &str) -> bool {
     name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '$')
 }
 
-fn definition(External { name, result, role, .. }: &External, replay: &Replay) -> String {
+fn definition(
+    External { name, result, parameter, role, .. }: &External,
+    replay: &Replay,
+) -> String {
     let fail = |message: &str| format!("dprintf(2, \"%s: {message}\\n\", __func__); abort();");
     let body = match role {
         _ if !is_identifier(name) => return String::new(),
@@ -165,15 +183,15 @@ fn definition(External { name, result, role, .. }: &External, replay: &Replay) -
             });
             return format!(
                 "\nstatic const struct stretch {name}_results[] = {{\n{}}};\n\
-                 {ty} {name}() {{\n  static struct cursor at = {{{name}_results}};\n  return next(&at);\n}}\n",
+                 {ty} {name}() {{\n  static struct cursor at = {{{name}_results}};\n  return bwbv_next(&at);\n}}\n",
                 stretches.format("")
             );
         }
     };
     let parameters = if matches!(role, ExternalRole::Assert | ExternalRole::Assume) {
-        "int condition"
+        format!("{parameter} condition")
     } else {
-        ""
+        String::new()
     };
     format!("\nvoid {name}({parameters}) {{ {body} }}\n")
 }

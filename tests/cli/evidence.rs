@@ -62,9 +62,12 @@ fn with_harness(source: &str, flags: &str) -> Sandbox {
 
 #[test]
 fn a_harness_reaches_the_error() {
-    let sandbox = with_harness(FAILS, "--reach");
-    let run = Run::of(&mut Command::new(sandbox.path("replay")));
-    assert!(run.stderr.contains("the error is reached"), "{}", run.stderr);
+    let awkward = "long next(void); void __VERIFIER_assume(long), absent(void);\nvoid unused(void) { absent(); }\nint main(void) { __VERIFIER_assume(next() & 1L << 40); reach_error(); }";
+    for source in [FAILS, awkward] {
+        let sandbox = with_harness(source, "--reach");
+        let run = Run::of(&mut Command::new(sandbox.path("replay")));
+        assert!(run.stderr.contains("the error is reached"), "{}", run.stderr);
+    }
 }
 
 #[test]
@@ -93,6 +96,18 @@ fn evidence_that_does_not_exist_is_explained() {
             "--harness",
             1,
             "gcc does not compile",
+        ),
+        (
+            "int f(void); int main(void) { while (f() - f() == 1); }",
+            "--harness",
+            1,
+            "the order of the calls",
+        ),
+        (
+            "int main(void) { while (__VERIFIER_nondet_long() >> 40 == 1); }",
+            "--harness",
+            1,
+            "cannot return",
         ),
         (ENDS, "--harness", 0, "no run to replay"),
         ("int x; int main(void) {}", "--ltl 'F x' --witness", 1, "no witness format for LTL"),

@@ -91,7 +91,7 @@ impl<'a> Lowering<'a> {
             match (&self.regions[number].extent, object.storage) {
                 (_, Storage::None) => continue,
                 (Extent::Single(size), Storage::Foreign) => {
-                    let sizes = Interval::between(0, LARGEST_OBJECT);
+                    let sizes = Interval::between(0, self.unit.largest_offset);
                     let any = self.inputs.scalar(Role::Input, sizes, &size.to_string(), span);
                     actions.push(Action::Assign(size.clone(), any));
                 }
@@ -171,7 +171,7 @@ impl<'a> Lowering<'a> {
                         Term::any(at_start(self.unit).objects.iter().map(|o| object.is(*o)));
                     object = exists.ite(&object, &Term::int(OUTSIDE));
                 }
-                let units = Interval::between(0, LARGEST_OBJECT / alignment);
+                let units = Interval::between(0, self.unit.largest_offset / alignment);
                 let units = self.inputs.scalar(
                     Role::Input,
                     units,
@@ -254,7 +254,7 @@ impl<'a> Lowering<'a> {
         let (values, objects) = match cell {
             Cell::Int(ty) => (ty.input_range(self.unit.unbounded_inputs), None),
             Cell::Pointer { .. } => (
-                Interval::between(0, LARGEST_OBJECT),
+                Interval::between(0, self.unit.largest_offset),
                 Some(Interval { low: Some(NULL.into()), high: None }),
             ),
         };
@@ -341,7 +341,7 @@ impl<'a> Lowering<'a> {
         what: &str,
         span: Span,
     ) -> Vec<Action> {
-        let slots = self.regions[object].slots(self.unit.unbounded_inputs);
+        let slots = self.regions[object].slots(self.unit);
         let assignments = slots.into_iter().map(|slot| {
             let what = format!("{what} in {}", slot.variable);
             let make =
@@ -359,7 +359,7 @@ impl<'a> Lowering<'a> {
         if !zeroed {
             return self.havoc(object, &Term::bool(true), Role::Input, "the first value", span);
         }
-        let slots = self.regions[object].slots(false);
+        let slots = self.regions[object].slots(self.unit);
         slots.into_iter().map(|slot| Action::Assign(slot.variable.clone(), slot.zero)).collect()
     }
 

@@ -9,6 +9,7 @@ mod points_to;
 mod region;
 
 pub(crate) use lowering::Lowering;
+pub use region::LARGEST_OBJECT;
 
 use crate::{IntType, Term};
 

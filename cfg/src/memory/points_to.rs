@@ -348,6 +348,10 @@ fn is_unused(unit: &Unit, operation: &crate::Operation, after: Point) -> bool {
             if Term::subterms(read).any(|term| term == variable) {
                 return false;
             }
+            if let crate::Operation::Call { procedure, .. } = edge.weight().action {
+                let entry = unit.procedures[procedure].entry;
+                pending.extend(seen.insert(entry).then_some(entry));
+            }
             if written != Some(variable) && seen.insert(edge.target()) {
                 pending.push(edge.target());
             }

@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::points_to::Access;
 use super::{ADDRESS, Cell, Datum, NULL, Object, Pointer};
-use crate::{Action, Congruence, Int, IntType, Interval, Role, Set, Term, power_of_two};
+use crate::{Action, Congruence, Int, IntType, Interval, Role, Set, Term, Unit, power_of_two};
 
 /// A lane with more cells than this is an array.
 const MOST_SCALARS: usize = 16;
@@ -179,7 +179,13 @@ impl Region {
             objects.extend(numbers.as_ref().map(|numbers| numbers.read(&index)));
         }
         let Cell::Int(ty) = cell else {
-            return Datum { value, object: objects.into_iter().next() };
+            let object = objects.into_iter().next();
+            if let Some(object) = object.as_ref().filter(|_| !agreed) {
+                // Its bytes are unsigned, but an offset may be negative.
+                let offset = value.wrap(IntType::signed(8 * cell.bytes() as u32));
+                value = object.is(ADDRESS).ite(&value, &offset);
+            }
+            return Datum { value, object };
         };
         if !agreed {
             value = value.wrap(ty);
@@ -220,12 +226,12 @@ impl Region {
         actions
     }
 
-    pub fn slots(&self, unbounded_inputs: bool) -> Vec<Slot<'_>> {
+    pub fn slots(&self, unit: &Unit) -> Vec<Slot<'_>> {
         let mut slots = Vec::new();
         for (lane, (values, numbers)) in self.layout.lanes.iter().zip(&self.columns) {
             let arbitrary = match lane.cell {
-                Cell::Int(ty) => ty.input_range(unbounded_inputs),
-                Cell::Pointer { .. } => Interval::between(0, LARGEST_OBJECT),
+                Cell::Int(ty) => ty.input_range(unit.unbounded_inputs),
+                Cell::Pointer { .. } => Interval::between(0, unit.largest_offset),
             };
             let any_object = Interval { low: Some(NULL.into()), high: None };
             for (column, zero, arbitrary) in

@@ -18,6 +18,7 @@ impl<'a> Lowerer<'a> {
         applied: Option<&BinaryOperator>,
         span: Span,
     ) -> Result<Value> {
+        self.note_order([&binary.lhs, &binary.rhs], span);
         let mut place = self.lvalue(&binary.lhs)?;
         if Survey::of_expression(&binary.rhs).has_effects {
             place = self.pinned(place, span);

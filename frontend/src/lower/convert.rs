@@ -84,7 +84,7 @@ impl Lowerer<'_> {
         }
         let range =
             Interval::between(FIRST_PAGE, self.target.int_type(self.target.word(false)).max());
-        let addresses = Term::array("address", Role::State, range.clone());
+        let addresses = Term::array("address#(objects)", Role::State, range.clone());
         if self.addresses.is_none() && self.mode != Mode::Silent {
             self.addresses = Some(addresses.clone());
             let any =

@@ -43,7 +43,7 @@ impl<'a> Lowerer<'a> {
                 continue;
             }
             if matches!(declared.ty.kind, Kind::Function(_)) {
-                self.declare_function(&declared, specifiers.noreturn, None);
+                self.declare_function(&declared, specifiers.noreturn, None, span);
                 continue;
             }
             let ty = self.completed(declared.ty, initializer)?;
@@ -72,7 +72,12 @@ impl<'a> Lowerer<'a> {
             return self.invalid("this has a body, but is not a function", span_of(definition));
         }
         self.note_attributes(&declared, true, span_of(definition))?;
-        self.declare_function(&declared, specifiers.noreturn, Some(definition));
+        self.declare_function(
+            &declared,
+            specifiers.noreturn,
+            Some(definition),
+            span_of(definition),
+        );
         Ok(())
     }
 
@@ -91,6 +96,7 @@ impl<'a> Lowerer<'a> {
         declared: &Declared,
         noreturn: bool,
         definition: Option<&'a Node<FunctionDefinition>>,
+        span: Span,
     ) {
         let (Some(name), Kind::Function(signature)) = (declared.name, &declared.ty.kind) else {
             return;
@@ -99,6 +105,7 @@ impl<'a> Lowerer<'a> {
             signature: signature.clone(),
             definition,
             noreturn: false,
+            span,
             object: None,
             procedure: None,
         };

@@ -1,6 +1,6 @@
 //! The whole program: file scope, start-up, the entry function and the formula's atoms.
 
-use bwbv_cfg::memory::{OUTSIDE, Storage};
+use bwbv_cfg::memory::{LARGEST_OBJECT, OUTSIDE, Storage};
 use bwbv_cfg::{Action, Graph, Inputs, Map, Set, Span, Term, Unit};
 use lang_c::ast::{
     BlockItem, Declarator, DeclaratorKind, Expression, ExternalDeclaration, Initializer, Statement,
@@ -14,7 +14,9 @@ use crate::error::{Error, Result};
 use crate::parse::ATOM_FUNCTION;
 use crate::survey::Survey;
 use crate::types::Target;
-use crate::{Assumption, Declared, Integers, OperatorUse, Operators, Options, Parsed, Translation};
+use crate::{
+    Assumption, DataModel, Declared, Integers, OperatorUse, Operators, Options, Parsed, Translation,
+};
 
 pub fn translate(parsed: &Parsed, options: &Options) -> Result<Translation> {
     let mut lowerer = Lowerer::new(parsed, options)?;
@@ -30,6 +32,7 @@ pub fn translate(parsed: &Parsed, options: &Options) -> Result<Translation> {
         warnings: lowerer.warnings.into_values().collect(),
         externals: lowerer.externals.into_values().collect(),
         globals: lowerer.globals.into_keys().collect(),
+        unsequenced: lowerer.unsequenced,
     })
 }
 
@@ -72,6 +75,11 @@ impl<'a> Lowerer<'a> {
             atoms: Vec::new(),
             atom_loads: Vec::new(),
             unbounded_inputs: options.integers == Integers::Unbounded,
+            largest_offset: if options.data_model == DataModel::Lp64 {
+                LARGEST_OBJECT
+            } else {
+                i32::MAX as u64
+            },
         };
         let mut whole_file = Survey::default();
         whole_file.visit_translation_unit(&parsed.tree);
@@ -107,10 +115,14 @@ impl<'a> Lowerer<'a> {
             warnings: Map::default(),
             externals: Map::default(),
             operators: None,
+            called: Set::default(),
+            unsequenced: Set::default(),
         };
-        for (name, storage) in
-            [("(address)", Storage::None), ("(null)", Storage::None), ("memory", Storage::Foreign)]
-        {
+        for (name, storage) in [
+            ("(address)", Storage::None),
+            ("(null)", Storage::None),
+            ("memory#(outside)", Storage::Foreign),
+        ] {
             let object = this.object(name, None, storage);
             this.unit.objects[object].address_taken = object == OUTSIDE;
         }

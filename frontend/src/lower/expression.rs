@@ -212,6 +212,7 @@ impl<'a> Lowerer<'a> {
                 self.assignment(binary, Some(&applied), span)
             }
             _ => {
+                self.note_order([&binary.lhs, &binary.rhs], span);
                 let mut left = self.rvalue(&binary.lhs)?;
                 if Survey::of_expression(&binary.rhs).has_effects {
                     left = self.saved(left, span);

@@ -259,7 +259,7 @@ impl<'a> Lowerer<'a> {
         }
         let results = self
             .variables(
-                &format!("{name}()#procedure"),
+                &format!("{name}()#(procedure)"),
                 &self.functions[name].signature.result.clone(),
             )
             .data;

@@ -3,17 +3,15 @@
 use bwbv_cfg::memory::{Operation, Pointer, Storage};
 use bwbv_cfg::{Action, Interval, Note, Span, Term};
 
-use itertools::Itertools;
-
 use super::value::{Data, Value};
 use super::{Lowerer, Mode};
 use crate::error::Result;
 use crate::types::{Integer, Kind, Rank, Type};
-use crate::{Assumption, External, ExternalRole};
+use crate::{Assumption, ExternalRole};
 
 pub const STEP: &str = "__VERIFIER_ltl_step";
 const NONDET: &str = "__VERIFIER_nondet";
-const ERRORS: [&str; 2] = ["reach_error", "__VERIFIER_error"];
+pub const ERRORS: [&str; 2] = ["reach_error", "__VERIFIER_error"];
 const FAILED_ASSERTIONS: [&str; 4] =
     ["__assert_fail", "__assert", "__assert_perror_fail", "__assert_func"];
 const EXITS: [&str; 7] = ["exit", "_exit", "_Exit", "quick_exit", "abort", "trap", "unreachable"];
@@ -76,6 +74,7 @@ impl Lowerer<'_> {
         arguments: &[Value],
         span: Span,
     ) -> Result<Value> {
+        self.called.extend((self.mode == Mode::Run).then(|| name.into()));
         if let Some(value) = self.arithmetic_builtin(name, arguments, span)? {
             return Ok(value);
         }
@@ -131,7 +130,12 @@ impl Lowerer<'_> {
             _ if PRINTERS.contains(&plain) || FORMATTERS.contains(&plain) => {
                 let written = if FORMATTERS.contains(&plain) { arguments.first() } else { None };
                 self.clobber(name, written, span);
-                return self.arbitrary(&result, &format!("{name}()"), false, span);
+                if let Some(integer) = result.integer() {
+                    let (range, what) =
+                        (self.target.int_type(integer).machine_range(), format!("{name}()"));
+                    let count = Value::int(integer, self.undefined(range, &what, span));
+                    return Ok(self.saved(count, span));
+                }
             }
             ("va_start" | "va_end" | "va_copy" | "prefetch", _) if plain != name => {}
             ("__sync_synchronize" | "__atomic_thread_fence" | "__atomic_signal_fence", _) => {}
@@ -215,34 +219,6 @@ impl Lowerer<'_> {
             );
         }
         Ok(value)
-    }
-
-    fn note_external(&mut self, name: &str, result: &Type, role: ExternalRole) {
-        if self.mode == Mode::Run
-            && self.functions.get(name).is_none_or(|function| function.definition.is_none())
-        {
-            let range =
-                result.integer().map(|integer| self.target.int_type(integer).machine_range());
-            let result = if result.kind == Kind::Void {
-                Some("void".into())
-            } else {
-                result.integer().map(Integer::c_name)
-            };
-            let noreturn = self.functions.get(name).is_some_and(|function| function.noreturn);
-            self.externals
-                .insert(name.into(), External { name: name.into(), result, range, role, noreturn });
-        }
-    }
-
-    /// A linker also wants the verifier's functions that only dead code calls.
-    pub(super) fn note_unreached_externals(&mut self) {
-        let called = self.whole_file.called.iter().copied();
-        let own = called.filter(|name| {
-            name.starts_with("__VERIFIER_") || ERRORS.contains(name) || *name == "assume"
-        });
-        for name in own.filter(|name| !self.externals.contains_key(*name)).sorted() {
-            self.note_external(name, &Kind::Void.into(), ExternalRole::Input);
-        }
     }
 
     /// The type that the name of an undeclared nondet function gives.

@@ -11,6 +11,7 @@ mod declarator;
 mod emit;
 mod entry;
 mod expression;
+mod externals;
 mod function;
 mod initializer;
 mod library;
@@ -67,6 +68,8 @@ struct Function<'a> {
     signature: Rc<Signature>,
     definition: Option<&'a Node<FunctionDefinition>>,
     noreturn: bool,
+    /// Where it was first declared.
+    span: Span,
     /// The object that pointers to it point to.
     object: Option<usize>,
     /// Set once it is found to be recursive.
@@ -147,6 +150,9 @@ struct Lowerer<'a> {
     assumptions: Set<Assumption>,
     warnings: Map<Span, Diagnostic>,
     externals: Map<String, External>,
+    /// The functions without a body that the lowered code calls.
+    called: Set<String>,
+    unsequenced: Set<Span>,
     /// Present while functions are surveyed, where their code is evaluated when it runs.
     operators: Option<Vec<OperatorUse>>,
 }

@@ -1,6 +1,6 @@
 //! Arithmetic, comparisons and bit-level operators on values.
 
-use bwbv_cfg::memory::Pointer;
+use bwbv_cfg::memory::{Operation, Pointer};
 use bwbv_cfg::{Action, BitKind, BitOp, Int, IntType, Interval, Note, Span, Term};
 use lang_c::ast::{BinaryOperator, Expression};
 use lang_c::span::Node;
@@ -201,6 +201,10 @@ impl Lowerer<'_> {
                 span,
             ))),
             (BinaryOperator::Minus, _) => {
+                // `p - (char *)0` is an old way to make an integer of an address.
+                if b.is_numeric().is_true() {
+                    self.memory(Operation::Expose(a.clone()), span);
+                }
                 let integer = self.target.word(true);
                 let ty = self.target.int_type(integer);
                 let size = self.size_of(pointee, span)?;
