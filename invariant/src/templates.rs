@@ -67,14 +67,18 @@ impl Templates {
         if detail != Detail::Rich {
             return all;
         }
+        // Such facts about each cell of a table cost much and seldom help, so its cells are only counted.
+        let (tables, scalars) = tables_and_others(scalars);
+        for cells in tables {
+            all.add_occupancy(&cells, &scalars);
+        }
         for (a, b) in scalars.iter().tuple_combinations().filter(|_| scalars.len() <= MOST_PAIRED) {
             all.bound(&(*a - *b), None);
             if 2 * scalars.len() <= MOST_PAIRED {
                 all.bound(&(*a + *b), None);
             }
         }
-        all.add_occupancy(&scalars);
-        all.congruent.clone_from(&all.dimensions);
+        all.congruent = scalars.iter().take(MOST_DIMENSIONS).copied().cloned().collect();
         let differences = all
             .predicates
             .iter()
@@ -115,27 +119,14 @@ impl Templates {
         }
     }
 
-    /// How many cells of a small array are not zero, as in a hash table, against each counter.
-    fn add_occupancy(&mut self, scalars: &[&Term]) {
-        const FEWEST_CELLS: usize = 4;
-        let mut arrays: Map<Option<&str>, Vec<&Term>> = Map::default();
-        for scalar in scalars {
-            arrays
-                .entry(scalar.name().split_once('[').map(|(array, _)| array))
-                .or_default()
-                .push(scalar);
+    /// How many cells are not zero, as in a hash table: against each counter, and against all.
+    fn add_occupancy(&mut self, cells: &[&Term], counters: &[&Term]) {
+        let occupied =
+            cells.iter().fold(Term::int(0), |sum, cell| &sum + &cell.is_nonzero().indicator());
+        for counter in counters.iter().take(MOST_PAIRED) {
+            self.bounded.entry(&occupied - counter).or_default().extend((-1..=1).map(Int::from));
         }
-        let counters = arrays.shift_remove(&None).unwrap_or_default();
-        for cells in arrays.values().filter(|cells| cells.len() >= FEWEST_CELLS) {
-            let occupied =
-                cells.iter().fold(Term::int(0), |sum, cell| &sum + &cell.is_nonzero().indicator());
-            for counter in counters.iter().take(MOST_PAIRED) {
-                self.bounded
-                    .entry(&occupied - counter)
-                    .or_default()
-                    .extend((-1..=1).map(Int::from));
-            }
-        }
+        self.bounded.entry(occupied).or_default().insert(Int::from(cells.len() - 1));
     }
 
     fn add_counts(&mut self, word: &Term, counters: &[&Term]) {
@@ -177,4 +168,18 @@ impl Templates {
         );
         self.predicates.extend((!ty.signed).then(|| lowest_cleared.is_zero()));
     }
+}
+
+/// The cells of each array that has several among the scalars, and the other scalars.
+fn tables_and_others(mut scalars: Vec<&Term>) -> (Vec<Vec<&Term>>, Vec<&Term>) {
+    const FEWEST_CELLS: usize = 4;
+    let mut tables: Map<&str, Vec<&Term>> = Map::default();
+    for scalar in &scalars {
+        if let Some((array, _)) = scalar.name().split_once('[') {
+            tables.entry(array).or_default().push(scalar);
+        }
+    }
+    tables.retain(|_, cells| cells.len() >= FEWEST_CELLS);
+    scalars.retain(|scalar| !tables.values().flatten().contains(scalar));
+    (tables.into_values().collect(), scalars)
 }
