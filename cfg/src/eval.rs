@@ -35,10 +35,6 @@ impl ArrayValue {
     pub fn cells(&self) -> impl Iterator<Item = (&Int, &Int)> {
         self.cells.iter()
     }
-
-    pub fn default_element(&self) -> &Int {
-        &self.default
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
