@@ -11,7 +11,7 @@ use petgraph::graphmap::DiGraphMap;
 
 use crate::cases::Cases;
 use crate::fixpoint::{Fixpoint, has_call};
-use crate::literals::images;
+use crate::literals::{common_starts, images};
 use crate::{Detail, Known, Templates, comparisons, is_over, is_over_state};
 
 /// What every inference on one system shares.
@@ -156,8 +156,17 @@ impl<'a> Inference<'a> {
         let nearby = later.chain(earlier).flat_map(|location| &self.hints[*location]).collect_vec();
         let cases = self.groups[group].iter().map(|&location| {
             let variables = &self.system.locations[location].variables;
-            let hints =
-                predicates.iter().chain(&self.hints[location]).chain(nearby.iter().copied());
+            let entering =
+                self.incoming[location].iter().map(|index| &self.system.transitions[*index]);
+            let starts = entering
+                .filter(|step| step.source != location)
+                .flat_map(|step| common_starts(step, variables))
+                .collect_vec();
+            let hints = predicates
+                .iter()
+                .chain(&self.hints[location])
+                .chain(&starts)
+                .chain(nearby.iter().copied());
             let templates = Templates::new(variables, hints, detail, rules, self.has_bits);
             let own = predicates.iter().filter(|predicate| is_over(predicate, variables));
             (location, Cases::new(own.cloned().collect(), templates))

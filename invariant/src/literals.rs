@@ -1,6 +1,7 @@
 //! The comparisons in a system, which suggest what to look for.
 
-use bwbv_cfg::{Int, Linear, Map, Op, Rewriter, Set, Term, Transition};
+use bwbv_cfg::{Int, Linear, Map, Op, Rewriter, Set, Sort, Term, Transition};
+use itertools::Itertools;
 
 /// The comparisons inside some terms, without negations.
 pub fn comparisons<'a>(
@@ -33,7 +34,7 @@ fn is_small_over(term: &Term, allowed: impl Fn(&Term) -> bool) -> bool {
 pub fn images(step: &Transition) -> Vec<Term> {
     let mut old_values: Map<Term, Term> = Map::default();
     let mut updates: Vec<(&Term, &Term)> =
-        step.updates.iter().filter(|(_, value)| value.sort() == bwbv_cfg::Sort::Int).collect();
+        step.updates.iter().filter(|(_, value)| value.sort() == Sort::Int).collect();
     updates.sort_by_key(|(_, value)| value.children().count());
     let is_old = |term: &Term| term.as_var().is_some_and(|v| v.copy == 0);
     let is_lost =
@@ -60,6 +61,24 @@ pub fn images(step: &Transition) -> Vec<Term> {
     moved
         .filter(|test| !test.contains(is_lost))
         .map(|test| unprime.rewrite(&test).polarity().0.clone())
+        .collect()
+}
+
+/// How the variables compare that the transition starts from one value, as in `i = j = low`.
+pub fn common_starts(step: &Transition, variables: &Set<Term>) -> Vec<Term> {
+    const MOST_RELATED: usize = 4;
+    let mut starts: Map<Linear, Vec<Term>> = Map::default();
+    for variable in variables.iter().filter(|variable| variable.sort() == Sort::Int) {
+        let value = Linear::of(step.updates.get(variable).unwrap_or(variable));
+        if !value.summands().is_empty() {
+            let level = variable.offset(-&value.constant);
+            starts.entry(value.filtered(|_, _| true)).or_default().push(level);
+        }
+    }
+    let related = starts.values().filter(|levels| levels.len() <= MOST_RELATED);
+    related
+        .flat_map(|levels| levels.iter().tuple_combinations())
+        .map(|(a, b)| a.at_least(b))
         .collect()
 }
 

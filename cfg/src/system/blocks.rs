@@ -11,7 +11,7 @@ use petgraph::visit::{DfsPostOrder, EdgeRef};
 
 use super::liveness::Liveness;
 use super::{Location, Observation, Place, Site, State, System, TooLarge, Transition};
-use crate::{Action, Edge, Map, Point, Program, Rewriter, Set, Term};
+use crate::{Action, Edge, Map, Op, Point, Program, Rewriter, Set, Term};
 
 /// A meeting point that more cut points lead to becomes one, or a row of optional loops would give
 /// a transition from each loop to every later one.
@@ -113,6 +113,15 @@ impl Paths {
             .collect()
     }
 
+    /// The branches alone decide which path a value comes from. A summary only replaces a call in
+    /// the guard, so one that stayed in a value would leave that choice open.
+    fn forget_returns(&mut self) {
+        let mut rewriter = Rewriter::new(|part: &Term| {
+            matches!(part.as_app(), Some((Op::Returns(_), _))).then(|| Term::bool(true))
+        });
+        self.state.values_mut().for_each(|value| *value = rewriter.rewrite(value));
+    }
+
     fn merge(self, other: Self) -> Self {
         let shared = common_prefix(&self.decisions, &other.decisions);
         let conditions =
@@ -196,7 +205,10 @@ impl Builder<'_> {
             });
         }
         let transitions = finished.into_iter().filter_map(|(end, arrived)| {
-            let paths = self.merge(arrived, end, true)?;
+            let mut paths = self.merge(arrived, end, true)?;
+            if !self.program.returns.is_empty() {
+                paths.forget_returns();
+            }
             Some(Transition {
                 source: self.cuts.get_index_of(&start)?,
                 target: self.cuts.get_index_of(&end)?,
