@@ -113,6 +113,17 @@ fn require_state_term(
     term: &Term,
     sort: Sort,
 ) -> Result<(), Rejection> {
+    require_term(system, location, term, sort, &[])
+}
+
+/// As [`require_state_term`], with some variables allowed besides.
+fn require_term(
+    system: &System,
+    location: LocationId,
+    term: &Term,
+    sort: Sort,
+    besides: &[Term],
+) -> Result<(), Rejection> {
     let location = &system.locations[location];
     if term.sort() != sort
         || term.contains(|part| matches!(part.as_app(), Some((bwbv_cfg::Op::Returns(_), _))))
@@ -121,7 +132,7 @@ fn require_state_term(
     }
     match Term::variables([term])
         .into_iter()
-        .find(|variable| !location.variables.contains(variable))
+        .find(|variable| !location.variables.contains(variable) && !besides.contains(variable))
     {
         Some(stranger) => malformed(format!("`{stranger}` is no variable at {}", location.name)),
         None => Ok(()),

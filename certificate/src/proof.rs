@@ -8,9 +8,9 @@
 //! A location may also bound how often a run steps from it to itself in a row. Those steps then
 //! need not accept, if the steps that leave it accept in their place.
 
-use bwbv_cfg::{LocationId, Rewriter, Sort, State, System, Term, Transition, Unrolling};
+use bwbv_cfg::{Instances, LocationId, Rewriter, Sort, State, System, Term, Transition, Unrolling};
 
-use crate::{Obligation, Rejection, malformed, require_state_term};
+use crate::{Obligation, Rejection, malformed, require_state_term, require_term};
 
 /// The most steps that the checker unrolls.
 const LONGEST_UNROLLING: u32 = 1 << 14;
@@ -19,6 +19,8 @@ const LONGEST_UNROLLING: u32 = 1 << 14;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Claim {
     pub invariant: Term,
+    /// More facts, which hold for every value of [`Term::any_index`]. Each step assumes them.
+    pub universal: Vec<Term>,
     /// Missing terms are 0.
     pub rank: Vec<Term>,
     /// Ranks are compared this many steps apart. The largest in a component counts.
@@ -29,7 +31,13 @@ pub struct Claim {
 
 impl Default for Claim {
     fn default() -> Self {
-        Self { invariant: Term::bool(true), rank: Vec::new(), stride: 1, rounds: None }
+        Self {
+            invariant: Term::bool(true),
+            universal: Vec::new(),
+            rank: Vec::new(),
+            stride: 1,
+            rounds: None,
+        }
     }
 }
 
@@ -111,6 +119,9 @@ impl Proof {
         }
         for (location, claim) in self.claims.iter().enumerate() {
             require_state_term(system, location, &claim.invariant, Sort::Bool)?;
+            for fact in &claim.universal {
+                require_term(system, location, fact, Sort::Bool, &[Term::any_index()])?;
+            }
             claim
                 .rank
                 .iter()
@@ -126,24 +137,31 @@ impl Proof {
                 ));
             }
         }
+        let system = &system.assuming(|location| self.claims[location].universal.clone());
+        let facts = |location: LocationId| {
+            let Claim { invariant, universal, .. } = &self.claims[location];
+            [invariant.conjuncts(), universal.clone()].concat()
+        };
         let invariant = |location: LocationId| self.claims[location].invariant.clone();
         let name = |location: LocationId| &system.locations[location].name;
         let claim = "the invariant holds at the start".into();
         let mut all = vec![Obligation {
             claim,
             location: System::START,
-            formulas: vec![!&invariant(System::START)],
+            formulas: vec![!&Term::all(facts(System::START))],
         }];
         for step in &system.transitions {
             let guard = system.with_summaries(&step.guard, invariant);
-            for fact in invariant(step.target).conjuncts() {
+            for fact in facts(step.target) {
                 let claim = format!(
                     "the step from {} to {} keeps the invariant {:.200}",
                     name(step.source),
                     name(step.target),
                     fact.to_string()
                 );
-                let formulas = vec![guard.clone(), invariant(step.source), !&step.after(&fact)];
+                let after = step.after(&fact);
+                let assumed = Instances::assume_all(&self.claims[step.source].universal, [&after]);
+                let formulas = vec![guard.clone(), invariant(step.source), assumed.and(&!&after)];
                 all.push(Obligation { claim, location: step.source, formulas });
             }
         }

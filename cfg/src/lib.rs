@@ -23,8 +23,8 @@ pub use interval::Interval;
 pub use program::{Action, Edge, Graph, InputOrigin, Inputs, LoopHead, Note, Point, Program, Span};
 pub use recursion::Recursion;
 pub use system::{
-    Ending, Location, LocationId, Observation, Place, Reached, Site, State, System, TooLarge,
-    Transition, Unrolling,
+    Ending, Instances, Location, LocationId, Observation, Place, Reached, Site, State, System,
+    TooLarge, Transition, Unrolling,
 };
 pub use term::{BitKind, BitOp, Linear, Node, Op, Rewriter, Role, Sort, Term, Variable};
 pub use unit::{Operation, Procedure, Unit};

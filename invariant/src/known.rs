@@ -1,6 +1,6 @@
 //! Facts that are inductive together, and the few of them that a proof needs.
 
-use bwbv_cfg::{Evaluator, LocationId, Set, System, Term};
+use bwbv_cfg::{Evaluator, Instances, LocationId, Set, System, Term};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +15,10 @@ impl Known {
 
     pub fn at(&self, location: LocationId) -> Term {
         Term::all(self.facts[location].iter().cloned())
+    }
+
+    pub fn facts(&self, location: LocationId) -> Vec<Term> {
+        self.facts[location].iter().cloned().collect()
     }
 
     pub fn add(&mut self, location: LocationId, facts: impl IntoIterator<Item = Term>) {
@@ -45,7 +49,7 @@ impl Known {
             needed.add(location, facts);
         };
         for end in system.procedure_ends() {
-            require(end, self.facts[end].iter().cloned().collect(), &mut needed, &mut goals);
+            require(end, self.facts(end), &mut needed, &mut goals);
         }
         while let Some((location, goal)) = goals.pop() {
             let added = self.missing(location, &goal, &needed, solver)?;
@@ -66,15 +70,19 @@ impl Known {
         let mut spare: Vec<Term> =
             self.facts[location].difference(&needed.facts[location]).cloned().collect();
         let mut added: Vec<Term> = Vec::new();
-        let query =
-            |added: &[Term]| [goal.clone(), needed.at(location), Term::all(added.iter().cloned())];
+        let instances = Instances::of(&self.facts[location], [goal]);
+        let assume = |facts: &[Term]| Term::all(facts.iter().map(|fact| instances.assume(fact)));
+        let before = assume(&needed.facts(location));
+        let query = |added: &[Term]| [goal.clone(), before.clone(), assume(added)];
         while !spare.is_empty() {
             let violated = match solver.check(&query(&added))? {
                 Answer::Unsat => break,
                 answer => answer.model().and_then(|model| {
                     let mut evaluator = Evaluator::new(&model);
-                    let violated =
-                        spare.iter().enumerate().filter(|(_, fact)| !evaluator.holds(fact));
+                    let violated = spare
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, fact)| !evaluator.holds(&instances.assume(fact)));
                     violated.min_by_key(|(_, fact)| complexity(fact)).map(|(index, _)| index)
                 }),
             };

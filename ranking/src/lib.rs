@@ -18,7 +18,9 @@ mod prover;
 mod selection;
 mod strategy;
 mod synthesis;
+mod universal;
 
 pub use bounded::BoundSearch;
 pub use explicit::StateSearch;
 pub use prover::{Obstacle, Prover};
+pub use universal::UniversalSearch;

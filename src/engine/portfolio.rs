@@ -94,7 +94,8 @@ impl<'a> Portfolio<'a> {
         if views.iter().any(|view| view.variant == Variant::Summaries) {
             // With the call stack in arrays, ranking seldom works, so it starts late.
             let is_late = |entry: &Entry| {
-                entry.method == Method::Ranking && views[entry.view].variant == Variant::Exact
+                matches!(entry.method, Method::Ranking | Method::Universal)
+                    && views[entry.view].variant == Variant::Exact
             };
             waiting.iter_mut().filter(|entry| is_late(entry)).for_each(|entry| entry.turns = 4);
         }

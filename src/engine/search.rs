@@ -3,7 +3,7 @@
 use bwbv_certificate::Certificate;
 use bwbv_cfg::System;
 use bwbv_lasso::{BoundedSearch, RandomSearch};
-use bwbv_ranking::{BoundSearch, Obstacle, Prover, StateSearch};
+use bwbv_ranking::{BoundSearch, Obstacle, Prover, StateSearch, UniversalSearch};
 use bwbv_solver::{Exhausted, Solver};
 
 use super::Variant;
@@ -16,6 +16,7 @@ pub enum Method {
     BoundedRuns,
     States,
     Unrolling,
+    Universal,
     /// Checks again, for longer, a certificate that the checker could not decide.
     Recheck,
 }
@@ -23,10 +24,15 @@ pub enum Method {
 impl Method {
     pub fn for_variant(variant: Variant) -> &'static [Self] {
         match variant {
-            Variant::Exact => {
-                &[Self::RandomRuns, Self::Ranking, Self::BoundedRuns, Self::States, Self::Unrolling]
-            }
-            Variant::Summaries => &[Self::Ranking],
+            Variant::Exact => &[
+                Self::RandomRuns,
+                Self::Ranking,
+                Self::BoundedRuns,
+                Self::States,
+                Self::Unrolling,
+                Self::Universal,
+            ],
+            Variant::Summaries => &[Self::Ranking, Self::Universal],
             Variant::NoOverflow => &[Self::RandomRuns, Self::BoundedRuns],
         }
     }
@@ -40,6 +46,7 @@ impl Method {
             Self::BoundedRuns | Self::Recheck => (0, 160_000),
             Self::States => (0, 160_000),
             Self::Unrolling => (0, 200_000),
+            Self::Universal => (0, 1_000_000),
         };
         turn.checked_sub(1).map_or(first, |later| second << later.min(20))
     }
@@ -51,6 +58,7 @@ impl Method {
             Self::BoundedRuns => "asking Z3 for a lasso",
             Self::States => "listing the states",
             Self::Unrolling => "looking for a bound on the length of runs",
+            Self::Universal => "looking for facts about every cell",
             Self::Recheck => "checking a certificate again",
         }
     }
@@ -62,6 +70,7 @@ pub enum Search<'a> {
     BoundedRuns(BoundedSearch<'a>),
     States(StateSearch<'a>),
     Unrolling(BoundSearch<'a>),
+    Universal(UniversalSearch<'a>),
     Found(Option<Certificate>),
 }
 
@@ -73,6 +82,7 @@ impl<'a> Search<'a> {
             Method::BoundedRuns => Self::BoundedRuns(BoundedSearch::new(system)),
             Method::States => Self::States(StateSearch::new(system)),
             Method::Unrolling => Self::Unrolling(BoundSearch::new(system)),
+            Method::Universal => Self::Universal(UniversalSearch::new(system)),
             Method::Recheck => Self::Found(None),
         }
     }
@@ -89,6 +99,7 @@ impl<'a> Search<'a> {
             Self::Found(certificate) => return Ok(certificate.take()),
             Self::Ranking(search) => search.prove(solver)?.map(Certificate::Proof),
             Self::States(search) => search.prove(solver)?.map(Certificate::Proof),
+            Self::Universal(search) => search.prove(solver)?.map(Certificate::Proof),
             Self::Unrolling(search) => search.prove(solver)?.map(Certificate::Bound),
         };
         if only.is_some() {

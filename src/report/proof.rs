@@ -50,7 +50,11 @@ fn conjuncts(claim: &Claim) -> Vec<String> {
         Some((Op::Or, [otherwise, then])) => format!("{} ==> {}", shown(&!otherwise), shown(then)),
         _ => shown(fact),
     };
-    claim.invariant.conjuncts().iter().map(fact).collect()
+    let universal = claim.universal.iter().map(|one| match one.is_universal() {
+        true => format!("for all {}: {}", Term::any_index(), fact(one)),
+        false => fact(one),
+    });
+    claim.invariant.conjuncts().iter().map(fact).chain(universal).collect()
 }
 
 impl Proof {

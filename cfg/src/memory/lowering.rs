@@ -150,7 +150,11 @@ impl<'a> Lowering<'a> {
             Operation::Load(load) => {
                 let (valid, datum) = self.read(load, span);
                 let mut actions = vec![Action::Assume(valid)];
-                actions.push(Action::Assign(load.into.value.clone(), datum.value));
+                // Most links only ever point to the start of a node, and then need no offset.
+                let only =
+                    self.analysis.values(&load.into.value).filter(|all| all.modulus.is_zero());
+                let value = only.map_or(datum.value, |only| Term::int(only.residue));
+                actions.push(Action::Assign(load.into.value.clone(), value));
                 if let Some((variable, object)) = load.into.object.clone().zip(datum.object) {
                     actions.push(Action::Assign(variable.clone(), object));
                     actions.extend(self.assume_aligned(&load.into.value, &variable));
@@ -234,8 +238,12 @@ impl<'a> Lowering<'a> {
 
     fn is_valid(&self, pointer: &Pointer, cell: Cell) -> Term {
         let regions = self.reachable(pointer).map(|object| &self.regions[object]);
-        let inside =
-            regions.map(|region| region.owns(pointer).and(&region.fits(pointer, cell.bytes())));
+        let inside = regions.map(|region| {
+            // This holds of every live instance. Saying it bounds a walk toward newer ones.
+            let is_many = matches!(region.extent, Extent::Many { .. });
+            let is_numbered = Term::bool(is_many).implies(&pointer.object.below(&self.next_number));
+            Term::all([region.owns(pointer), region.fits(pointer, cell.bytes()), is_numbered])
+        });
         Term::any(inside.chain([self.is_address(pointer).and(&pointer.offset.is_nonzero())]))
     }
 

@@ -5,6 +5,7 @@
 
 mod layout;
 mod lowering;
+mod overwritten;
 mod points_to;
 mod region;
 

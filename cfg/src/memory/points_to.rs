@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use petgraph::visit::EdgeRef;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::overwritten::{Links, is_unused, links_set_at_once};
 use super::{ADDRESS, Cell, Load, NULL, OUTSIDE, Operation, Pointer, Storage};
-use crate::{Action, Congruence, Int, Node, Op, Point, Set, Term, Unit, floor_mod, gcd};
+use crate::{Action, Congruence, Int, Node, Op, Set, Term, Unit, floor_mod, gcd};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Targets {
@@ -63,6 +64,8 @@ pub struct Contents {
     offsets: Option<Congruence>,
     /// Some cell may hold a value that no store put there.
     arbitrary: bool,
+    /// If instances start with arbitrary values: the pointer cells where those are never read.
+    set_at_once: Option<Links>,
 }
 
 pub struct PointsTo<'a> {
@@ -97,6 +100,15 @@ impl<'a> PointsTo<'a> {
             unit.reachable_from(starts).into_iter().flat_map(|point| unit.graph.edges(point));
         let edges: Vec<_> =
             edges.filter(|e| !is_unused(unit, &e.weight().action, e.target())).collect();
+        for edge in &edges {
+            if let crate::Operation::Memory(allocation @ Operation::Allocate { object, .. }) =
+                &edge.weight().action
+                && let Some(links) = links_set_at_once(unit, allocation, edge.target())
+            {
+                let known = &mut analysis.contents[*object].set_at_once;
+                *known = Some(known.as_ref().map_or_else(|| links.clone(), |other| other & &links));
+            }
+        }
         analysis.changed |= !unit.atom_loads.is_empty();
         while std::mem::take(&mut analysis.changed) {
             edges.iter().for_each(|edge| analysis.transfer(&edge.weight().action));
@@ -234,9 +246,8 @@ impl<'a> PointsTo<'a> {
 
     fn memory(&mut self, operation: &Operation) {
         match operation {
-            Operation::Allocate { object, zeroed, number, .. } => {
-                self.point(number, &Targets::only(*object));
-                self.make_arbitrary((!zeroed).then_some(*object).into_iter().collect());
+            Operation::Allocate { object, number, .. } => {
+                self.point(number, &Targets::only(*object))
             }
             Operation::Release(_) | Operation::Free(_) => {}
             Operation::Load(load) => self.load(load),
@@ -294,7 +305,11 @@ impl<'a> PointsTo<'a> {
                 continue;
             };
             let (pointers, offsets) = (contents.pointers.clone(), contents.offsets.clone());
-            let arbitrary = contents.arbitrary || object == ADDRESS;
+            let is_unset = contents.set_at_once.as_ref().is_some_and(|links| {
+                let Congruence { residue, modulus } = &access.offset;
+                !modulus.is_zero() || !links.contains(&(residue.clone(), access.cell))
+            });
+            let arbitrary = contents.arbitrary || is_unset || object == ADDRESS;
             self.point(number, &pointers);
             self.point(number, &Targets::only(NULL));
             self.hold(&into.value, offsets);
@@ -329,54 +344,4 @@ pub fn at_start(unit: &Unit) -> Targets {
 fn widen(known: &mut Option<Congruence>, more: Option<Congruence>) -> bool {
     let joined = known.iter().cloned().chain(more).reduce(|a, b| a.join(&b));
     std::mem::replace(known, joined) != *known
-}
-
-/// Whether the operation makes an arbitrary pointer that is always overwritten before it is read,
-/// as after `char *p;`. Counting those would make almost every local pointer wild.
-fn is_unused(unit: &Unit, operation: &crate::Operation, after: Point) -> bool {
-    let crate::Operation::Memory(Operation::Arbitrary { into, .. }) = operation else {
-        return false;
-    };
-    let variable = &into.object;
-    let (mut pending, mut seen) = (vec![after], FxHashSet::default());
-    while let Some(point) = pending.pop() {
-        if unit.procedures.iter().any(|p| p.exit == point && p.results.contains(variable)) {
-            return false;
-        }
-        for edge in unit.graph.edges(point) {
-            let (read, written) = object_flow(&edge.weight().action);
-            if Term::subterms(read).any(|term| term == variable) {
-                return false;
-            }
-            if let crate::Operation::Call { procedure, .. } = edge.weight().action {
-                let entry = unit.procedures[procedure].entry;
-                pending.extend(seen.insert(entry).then_some(entry));
-            }
-            if written != Some(variable) && seen.insert(edge.target()) {
-                pending.push(edge.target());
-            }
-        }
-    }
-    !unit.atom_loads.iter().any(|load| load.from.object.contains(|term| term == variable))
-}
-
-/// The terms from which an operation takes object numbers, and the variable that it overwrites.
-fn object_flow(operation: &crate::Operation) -> (Vec<&Term>, Option<&Term>) {
-    match operation {
-        crate::Operation::Plain(Action::Assign(variable, value)) => (vec![value], Some(variable)),
-        crate::Operation::Plain(_) => (Vec::new(), None),
-        crate::Operation::Call { arguments, .. } => (arguments.iter().collect(), None),
-        crate::Operation::Memory(operation) => match operation {
-            Operation::Allocate { .. } => (Vec::new(), None),
-            Operation::Arbitrary { into, .. } => (Vec::new(), Some(&into.object)),
-            Operation::Store { to, datum, .. } => {
-                (datum.object.iter().chain([&to.object]).collect(), None)
-            }
-            Operation::Load(Load { from: pointer, .. })
-            | Operation::Release(pointer)
-            | Operation::Free(pointer)
-            | Operation::Expose(pointer)
-            | Operation::Clobber { pointer, .. } => (vec![&pointer.object], None),
-        },
-    }
 }

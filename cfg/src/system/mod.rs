@@ -3,9 +3,11 @@
 mod blocks;
 mod liveness;
 mod simplify;
+mod universal;
 mod unroll;
 
 use petgraph::graphmap::DiGraphMap;
+pub use universal::Instances;
 pub use unroll::{Reached, Unrolling};
 
 use crate::{Map, Op, Point, Program, Rewriter, Set, Span, Term};

@@ -5,6 +5,7 @@ use std::fmt;
 use itertools::Itertools;
 
 use super::{BitKind, Linear, Node, Op, Term};
+use crate::memory::LARGEST_OBJECT;
 use crate::{Int, IntType, log2_exact};
 
 /// How tightly an expression binds, loosest first. Operands of bit operators are always bracketed.
@@ -177,7 +178,14 @@ impl Printer {
             Op::Or => self.infix(operands, "||", Comparison, Or),
             Op::Select => {
                 let array = self.operand(&operands[0], Unary);
-                (format!("{array}@({})", self.operand(&operands[1], Choice)), Unary)
+                let apart = Int::from(LARGEST_OBJECT);
+                let instance = Linear::of(&operands[1]).filtered(|_, factor| *factor == apart);
+                let offset = self.operand(&(&operands[1] - &instance.clone().into_term()), Choice);
+                if instance.summands().is_empty() {
+                    return (format!("{array}@({offset})"), Unary);
+                }
+                let instance = self.operand(&instance.divided(&apart).into_term(), Choice);
+                (format!("{array}[{instance}]@({offset})"), Unary)
             }
             Op::Store => self.call("store", operands),
             Op::Fill => self.call("fill", operands),

@@ -23,6 +23,8 @@ pub enum Argument {
 pub struct NamedClaim {
     location: String,
     invariant: usize,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    universal: Vec<usize>,
     rank: Vec<usize>,
     stride: u32,
     rounds: Option<u32>,
@@ -82,6 +84,11 @@ impl Argument {
                         NamedClaim {
                             location: name(location),
                             invariant: table.number(&claim.invariant),
+                            universal: claim
+                                .universal
+                                .iter()
+                                .map(|fact| table.number(fact))
+                                .collect(),
                             rank,
                             stride: claim.stride,
                             rounds: claim.rounds,
@@ -125,14 +132,13 @@ impl Argument {
             Self::Proof(named) => {
                 let mut claims = vec![Claim::default(); system.locations.len()];
                 for claim in named {
-                    let rank = claim
-                        .rank
-                        .iter()
-                        .map(|number| get(terms, *number))
-                        .collect::<Result<_, _>>()?;
+                    let all = |numbers: &[usize]| {
+                        numbers.iter().map(|number| get(terms, *number)).collect::<Result<_, _>>()
+                    };
                     claims[locate(&claim.location)?] = Claim {
                         invariant: get(terms, claim.invariant)?,
-                        rank,
+                        universal: all(&claim.universal)?,
+                        rank: all(&claim.rank)?,
                         stride: claim.stride,
                         rounds: claim.rounds,
                     };

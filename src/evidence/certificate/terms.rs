@@ -99,10 +99,12 @@ pub fn get(terms: &[Term], number: usize) -> Result<Term, String> {
 }
 
 pub fn read(entries: &[Entry], system: &System) -> Result<Vec<Term>, String> {
+    let any_index = Term::any_index();
     let variables: Map<&str, &Term> = system
         .locations
         .iter()
         .flat_map(|location| &location.variables)
+        .chain([&any_index])
         .map(|v| (v.name(), v))
         .collect();
     let mut terms = Vec::new();
