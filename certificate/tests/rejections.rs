@@ -195,6 +195,25 @@ fn term_reads_an_input_or_has_the_wrong_sort() {
 }
 
 #[test]
+fn universal_fact_is_wrong() {
+    let universal =
+        |fact: Term| Claim { universal: vec![fact], rank: vec![x()], ..Claim::default() };
+    let (index, system) = (Term::any_index(), counting_down());
+    let accepts = |claim| check(&system, claiming(claim), Fidelity::Exact, Mode::Full);
+    assert_eq!(accepts(universal(y().is(1))), Ok(true));
+    // It holds for one index, but not for all.
+    rejects(&system, claiming(universal(y().equals(&index))), "from entry to loop keeps");
+    rejects(&system, claiming(universal(x().at_least(&int(-9)).and(&y().is(2)))), "keeps");
+    rejects(&counting_up(), claiming(universal(x().below(&int(10)))), "from loop to loop keeps");
+    rejects(&system, claiming(universal(input(Role::Input).is(1))), "no variable");
+    rejects(&system, claiming(universal(index.clone())), "wrong kind");
+    rejects(&system, proof(y().is(1), &[index]), "no variable");
+    let claims = vec![universal(Term::bool(false)); 2];
+    let claims = claims.into_iter().map(|claim| Claim { rank: Vec::new(), ..claim }).collect();
+    rejects(&system, Certificate::Proof(Proof { claims }), "holds at the start");
+}
+
+#[test]
 fn location_has_no_claim() {
     rejects(
         &counting_up(),
