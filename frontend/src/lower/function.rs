@@ -78,9 +78,7 @@ impl<'a> Lowerer<'a> {
             body(self, items)?;
         }
         self.return_statement(None, span)?;
-        if let Some((name, label)) = self.frame.labels.iter().find(|(_, label)| !label.is_defined) {
-            return self.invalid(format!("there is no label `{name}`"), label.span);
-        }
+        self.connect_gotos()?;
         self.resume(before);
         let prologue = std::mem::take(&mut self.frame.prologue);
         self.run_fragments(&prologue);

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod attributes;
+mod blocks;
 mod builtin;
 mod bytes;
 mod call;
@@ -76,19 +77,17 @@ struct Function<'a> {
     procedure: Option<usize>,
 }
 
-struct Label {
-    point: Point,
-    is_defined: bool,
-    span: Span,
-}
-
 /// The lowering of one call.
 #[derive(Default)]
 struct Frame<'a> {
     function: Arc<str>,
     survey: Rc<Survey<'a>>,
     scopes: Vec<Scope>,
-    labels: Map<String, Label>,
+    /// The starts of the open blocks, outermost first, if a jump may enter them.
+    blocks: Vec<Point>,
+    /// Each with the blocks around it.
+    labels: Map<String, (Point, Vec<Point>)>,
+    gotos: Vec<blocks::Goto>,
     breaks: Vec<Point>,
     continues: Vec<Point>,
     switches: Vec<statement::Switch>,
@@ -98,8 +97,7 @@ struct Frame<'a> {
     prologue: Vec<(Point, Point)>,
     /// The locals in memory, which end with the call.
     objects: Vec<Place>,
-    /// The scalars whose declarations a jump may skip, with their names.
-    skippable: Vec<(Place, String, Span)>,
+    skippable: Vec<blocks::Skippable>,
     /// Whether a static local's initialiser is being lowered, which runs before the function does.
     initialises_static: bool,
 }

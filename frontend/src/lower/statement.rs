@@ -48,9 +48,7 @@ impl<'a> Lowerer<'a> {
             Loop { header, before: None, body, step: None, after: None }
         };
         match &statement.node {
-            Statement::Compound(items) => {
-                self.in_scope(|this| items.iter().try_for_each(|item| this.item(item)))
-            }
+            Statement::Compound(items) => self.block(|this| this.lower_items(items)),
             Statement::Expression(expression) => {
                 expression.iter().try_for_each(|expression| self.rvalue(expression).map(drop))
             }
@@ -77,7 +75,7 @@ impl<'a> Lowerer<'a> {
             Statement::For(Node {
                 node: ForStatement { initializer, condition, step, statement },
                 ..
-            }) => self.in_scope(|this| {
+            }) => self.block(|this| {
                 match &initializer.node {
                     ForInitializer::Expression(expression) => drop(this.rvalue(expression)?),
                     ForInitializer::Declaration(declaration) => this.declaration(declaration)?,
@@ -96,8 +94,7 @@ impl<'a> Lowerer<'a> {
             }
             Statement::Goto(_) if self.mode != Mode::Run => Ok(()),
             Statement::Goto(name) => {
-                let target = self.label(&name.node.name, span).point;
-                self.jump(target, span);
+                self.goto(&name.node.name, span);
                 Ok(())
             }
             Statement::Break => self.leave(
@@ -148,16 +145,10 @@ impl<'a> Lowerer<'a> {
         test(self, parts.before)?;
         self.frame.breaks.push(end);
         self.frame.continues.push(next);
-        let outer = self.frame.skippable.len();
         self.statement(parts.body)?;
         self.frame.breaks.pop();
         self.frame.continues.pop();
         self.enter(next, parts.header);
-        // The next round has new locals, also where it jumps over their declarations.
-        for (place, name, span) in self.frame.skippable.split_off(outer) {
-            self.uninitialised(&place, &name, span);
-            self.frame.skippable.push((place, name, span));
-        }
         parts.step.map(|step| self.rvalue(step)).transpose()?;
         test(self, parts.after)?;
         self.enter(head, parts.header);
@@ -177,10 +168,13 @@ impl<'a> Lowerer<'a> {
             default: None,
         });
         self.frame.breaks.push(end);
+        let outer = self.frame.skippable.len();
         self.statement(&switch.statement)?;
         self.frame.breaks.pop();
         self.enter(end, span);
         self.resume(dispatch);
+        let inner = self.frame.skippable[outer..].to_vec();
+        inner.iter().for_each(|local| self.renew(local));
         if let Some(Switch { cases, default, .. }) = self.frame.switches.pop() {
             for (values, target, label) in cases {
                 let only = values
@@ -195,26 +189,16 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn label(&mut self, name: &str, span: Span) -> &mut super::Label {
-        let point = self.point();
-        self.frame.labels.entry(name.into()).or_insert(super::Label {
-            point,
-            is_defined: false,
-            span,
-        })
-    }
-
     fn place_label(&mut self, label: &'a Node<Label>) -> Result<()> {
         let span = span_of(label);
-        let mut point = self.point();
+        let point = self.point();
         let values = match &label.node {
             Label::Identifier(name) => {
-                if self.mode == Mode::Run {
-                    let label = self.label(&name.node.name, span);
-                    point = label.point;
-                    if std::mem::replace(&mut label.is_defined, true) {
-                        return self.unsupported("a second label of one name in a function", span);
-                    }
+                let place = (point, self.frame.blocks.clone());
+                if self.mode == Mode::Run
+                    && self.frame.labels.insert(name.node.name.clone(), place).is_some()
+                {
+                    return self.unsupported("a second label of one name in a function", span);
                 }
                 self.mark_head(point, span);
                 self.enter(point, span);
@@ -243,7 +227,7 @@ impl<'a> Lowerer<'a> {
         let Statement::Compound(items) = &block.node else {
             return self.statement(block).map(|()| Value::void());
         };
-        self.in_scope(|this| {
+        self.block(|this| {
             let mut value = Value::void();
             for item in items {
                 value = match &item.node {

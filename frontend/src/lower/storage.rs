@@ -3,6 +3,7 @@
 use bwbv_cfg::memory::{OUTSIDE, Object, Operation, Pointer, Storage};
 use bwbv_cfg::{Action, Interval, Role, Span, Term};
 
+use super::blocks::Renewal;
 use super::value::{Data, Home, Place, Value};
 use super::{Lowerer, Mode, Symbol};
 use crate::error::Result;
@@ -126,17 +127,22 @@ impl Lowerer<'_> {
         zeroed: bool,
         span: Span,
     ) -> Result<Place> {
-        let may_be_skipped = self.mode == Mode::Run
-            && (self.frame.survey.has_goto_or_label || self.frame.survey.has_switch);
+        let (may_be_skipped, recursive) = (self.may_skip_declarations(), self.procedure.is_some());
         let place = if ty.is_aggregate() || self.frame.survey.addressed.contains(name) {
-            let (place, allocation) = self.automatic(name, ty, zeroed, span)?;
+            // The instances of a recursive function's local all start alike, skipped or not.
+            let is_zeroed_later = zeroed && may_be_skipped && recursive;
+            let (place, allocation) = self.automatic(name, ty, zeroed && !is_zeroed_later, span)?;
+            if is_zeroed_later {
+                self.zero(&place, span)?;
+            }
             if let Some(mut early) = allocation.filter(|_| self.target.size(ty).is_some()) {
-                let recursive = self.procedure.is_some();
                 if let Operation::Allocate { zeroed, .. } = &mut early {
                     *zeroed &= recursive;
                 }
-                // A recursive call's instance must exist when it is released, whatever path it took.
-                if may_be_skipped || recursive {
+                if may_be_skipped {
+                    self.add_skippable(Renewal::Allocation(early), span)?;
+                } else if recursive {
+                    // A call's instance must exist when it is released, whatever path it took.
                     self.in_prologue(|this| this.memory(early, span))?;
                 }
                 self.frame.objects.push(place.clone());
@@ -147,8 +153,7 @@ impl Lowerer<'_> {
             let place =
                 Place { ty: ty.clone(), home: Home::Variables(self.variables(&unique, ty).data) };
             if may_be_skipped {
-                self.in_prologue(|this| this.uninitialised(&place, name, span))?;
-                self.frame.skippable.push((place.clone(), name.into(), span));
+                self.add_skippable(Renewal::Variables(place.clone(), name.into()), span)?;
             }
             place
         };
