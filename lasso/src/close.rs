@@ -190,7 +190,9 @@ fn generalise(run: &Run, solver: &mut Solver) -> Result<Option<Counterexample>, 
         tail.iter().take(32).any(|b| a.transition == b.transition && a.inputs != b.inputs)
     });
     let period = run.periods().next();
-    let half = run.visits.len() / 2;
+    // A set that took in a loop which the run has left would be shown as the cycle.
+    let arrival = run.visits.iter().position(|visit| run.location_of(visit) == run.location);
+    let half = arrival.unwrap_or(0).max(run.visits.len() / 2);
     let plan = |period, adaptive, detail| Plan { first: half, period, adaptive, detail };
     // A set that holds from the first round on gives the shortest stem.
     let early = period.map(|period| Plan {

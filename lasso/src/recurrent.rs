@@ -41,7 +41,13 @@ pub fn recurrent_set(
     } else {
         run.visits[first..].iter().map(Visit::step).collect()
     };
-    let mut search = Search { system, detail, moves: Vec::new(), sets: Map::default() };
+    let mut search = Search {
+        system,
+        detail,
+        unset: run.unset_at(first),
+        moves: Vec::new(),
+        sets: Map::default(),
+    };
     let mut starts = Vec::new();
     let mut start = 0;
     for end in 1..=steps.len() {
@@ -124,6 +130,8 @@ fn adaptive_steps(run: &Run, first: usize, solver: &Solver) -> Vec<Step> {
 struct Search<'a> {
     system: &'a System,
     detail: Detail,
+    /// The variables whose values the stem does not decide, so that a set must allow them all.
+    unset: Set<Term>,
     moves: Vec<Composed>,
     sets: Map<LocationId, Element>,
 }
@@ -191,7 +199,7 @@ impl Search<'_> {
         self.system.locations[location]
             .variables
             .iter()
-            .filter(|variable| cone.contains(*variable))
+            .filter(|variable| cone.contains(*variable) && !self.unset.contains(*variable))
             .cloned()
             .collect()
     }

@@ -1,8 +1,10 @@
 //! Concrete runs of a system.
 
 use bwbv_certificate::Step;
-use bwbv_cfg::{Evaluator, Int, LocationId, Map, Role, System, Term, Valuation};
+use bwbv_cfg::{Evaluator, Int, LocationId, Map, Role, Set, System, Term, Valuation};
 use bwbv_invariant::state_after;
+
+use crate::dependence::deciding;
 
 /// One step of a run, with the state before it.
 #[derive(Clone, Debug)]
@@ -80,6 +82,22 @@ impl<'a> Run<'a> {
 
     pub fn accepts(&self, visits: &[Visit]) -> bool {
         visits.iter().any(|visit| self.system.transitions[visit.transition].accepting)
+    }
+
+    /// The variables at a visit that still have the values that they had at the start, such as a
+    /// local that a recursive call saves before it is first set.
+    pub fn unset_at(&self, visit: usize) -> Set<Term> {
+        let leaps = self.leaps.iter().flat_map(|leap| leap.approach.iter().chain(&leap.round));
+        let mut unset = self.system.locations[System::START].variables.clone();
+        for visit in leaps.chain(&self.visits[..visit]) {
+            let updates = &self.system.transitions[visit.transition].updates;
+            unset.retain(|variable| {
+                updates.get(variable).is_none_or(|value| {
+                    deciding(vec![value.clone()], &mut visit.evaluator()).contains(variable)
+                })
+            });
+        }
+        unset
     }
 
     /// The first visit from which the run repeats its steps and inputs with a period.

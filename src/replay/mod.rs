@@ -63,7 +63,8 @@ impl Replay {
         let mut marks = vec![player.mark()];
         let mut hidden = None;
         while marks.len() < MOST_ROUNDS
-            && (marks.len() < 3 || player.tracer.edges < edges + MOST_EDGES)
+            && (marks.len() < 3
+                || player.tracer.edges < edges + MOST_EDGES && !player.tracer.has_huge_value)
             && player.advance()
         {
             marks.push(player.mark());

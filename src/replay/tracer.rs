@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use bwbv_cfg::{
-    Action, Evaluator, Int, IntType, Interpreter, Map, Note, Point, Program, Set, Span, Term,
-    Valuation, Value,
+    Action, Evaluator, Int, IntType, Interpreter, Interval, Map, Note, Point, Program, Set, Span,
+    Term, Valuation, Value,
 };
 
 use super::taint::{Origin, Source, Sources, Taint};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Effect {
-    /// The value is none where it was lost in skipping rounds of a loop.
+    /// The value is none where it was lost: in skipping rounds of a loop, or by growing huge.
     Assigned {
         target: Arc<str>,
         value: Option<Int>,
@@ -52,7 +52,7 @@ pub struct Overflow {
     pub result: Option<Int>,
 }
 
-/// The source of every value that was lost in skipping rounds.
+/// The source of every value that was lost.
 const LOST: usize = 0;
 
 pub struct Tracer<'a> {
@@ -64,6 +64,10 @@ pub struct Tracer<'a> {
     pub peaks: Map<(Span, IntType), Int>,
     /// How many edges the run has taken.
     pub edges: usize,
+    /// Whether a value that matters has grown too wide to follow much further.
+    pub has_huge_value: bool,
+    /// Found when it is first needed.
+    influential: Option<Set<Term>>,
     taint: Taint,
     /// The inputs that calls return.
     results: Set<Term>,
@@ -90,6 +94,8 @@ impl<'a> Tracer<'a> {
             overflow: None,
             peaks: Map::default(),
             edges: 0,
+            has_huge_value: false,
+            influential: None,
             taint: Taint::default(),
             results: results.collect(),
             read: Vec::new(),
@@ -160,6 +166,9 @@ impl<'a> Tracer<'a> {
         };
         self.events.extend(effect.map(|effect| Event { span: edge.span, effect }));
         let has_moved = self.interpreter.step(inputs).is_ok();
+        if let Action::Assign(variable, _) = &edge.action {
+            self.limit_width(variable);
+        }
         for (end, effect) in
             [(self.program.exit, Effect::Exit), (self.program.error, Effect::Error)]
         {
@@ -168,6 +177,21 @@ impl<'a> Tracer<'a> {
             );
         }
         has_moved
+    }
+
+    /// Repeated squaring would soon fill the memory.
+    fn limit_width(&mut self, variable: &Term) {
+        const WIDEST: u32 = 1 << 10;
+        let Some(Value::Int(value)) = self.interpreter.state.get_mut(variable) else { return };
+        if Interval::point(value.clone()).width() <= Some(WIDEST) {
+            return;
+        }
+        if self.influential.get_or_insert_with(|| self.program.influential()).contains(variable) {
+            self.has_huge_value = true;
+        } else {
+            *value = Int::ZERO;
+            self.taint.origins.insert(variable.clone(), Origin::input(&Term::int(0), LOST));
+        }
     }
 
     /// Does `rounds` more times what led here from the state `before`. That is known to change the
