@@ -12,6 +12,7 @@ use crate::compose::Composed;
 use crate::run::{Run, Visit};
 
 const MOST_MOVES: usize = 24;
+const MOST_STARTS: usize = 3;
 const LONGEST_MOVE: usize = 130;
 
 /// Where in the run the first region is entered, and the regions, whose moves count from 0.
@@ -63,26 +64,22 @@ pub fn recurrent_set(
             start = end;
         }
     }
-    for visit in &starts {
-        search.absorb(run.location_of(visit), &visit.state, false, solver);
-    }
-    if starts.is_empty() || !search.close(run, solver)? {
-        return Ok(None);
-    }
-    let mut formulas = search.weakest(solver)?;
-    let regions = search.sets.keys().map(|&location| {
-        let own = search.moves.iter().filter(|one| one.source == location);
-        let moves = own.filter_map(|one| {
-            Some(Move { steps: one.steps.clone(), target: search.sets.get_index_of(&one.target)? })
-        });
-        Region {
-            location,
-            states: formulas.swap_remove(&location).unwrap_or(Term::bool(false)),
-            measure: None,
-            moves: moves.collect(),
+    // Moves that the run never made, as out of a long inner loop, bring tests and variables of
+    // their own, which the sets can only take in from the start.
+    for _ in 0..MOST_STARTS {
+        let count = search.moves.len();
+        search.sets.clear();
+        for visit in &starts {
+            search.absorb(run.location_of(visit), &visit.state, false, solver);
         }
-    });
-    Ok(Some((first, regions.collect())))
+        if !starts.is_empty() && search.close(run, solver)? {
+            return Ok(Some((first, search.regions(solver)?)));
+        }
+        if search.moves.len() == count {
+            break;
+        }
+    }
+    Ok(None)
 }
 
 /// The steps from `first` on. An input with several values gets the bound that was tightest in the
@@ -211,6 +208,26 @@ impl Search<'_> {
             set(location),
             !&Term::any(own.map(|one| one.guard.and(&set(one.target).substitute(&one.after)))),
         ]
+    }
+
+    fn regions(&self, solver: &mut Solver) -> Result<Vec<Region>, Exhausted> {
+        let mut formulas = self.weakest(solver)?;
+        let regions = self.sets.keys().map(|&location| {
+            let own = self.moves.iter().filter(|one| one.source == location);
+            let moves = own.filter_map(|one| {
+                Some(Move {
+                    steps: one.steps.clone(),
+                    target: self.sets.get_index_of(&one.target)?,
+                })
+            });
+            Region {
+                location,
+                states: formulas.swap_remove(&location).unwrap_or(Term::bool(false)),
+                measure: None,
+                moves: moves.collect(),
+            }
+        });
+        Ok(regions.collect())
     }
 
     /// The sets without the facts that they do not need, as far as a little work shows.
