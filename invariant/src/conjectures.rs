@@ -1,10 +1,11 @@
 //! Facts that may hold of every cell of an array, or of every instance of an allocation, and the
 //! facts about scalars that they need.
 
-use bwbv_cfg::memory::{LARGEST_OBJECT, NULL};
+use bwbv_cfg::memory::NULL;
 use bwbv_cfg::{Int, Linear, Map, Op, Rewriter, Set, Sort, System, Term, Transition};
 use itertools::{Itertools, iproduct};
 
+use crate::accesses::{Write, alternatives, any_cell, element_of, is_instance, sources, writes};
 use crate::{comparisons, is_over, is_over_state};
 
 const MOST_POSITIONS: usize = 12;
@@ -33,45 +34,6 @@ pub struct Conjectures {
     tests: Set<Term>,
 }
 
-/// The summand of an index with the largest factor: the element, and not the place inside it.
-fn element_of(index: &Term) -> Option<(Term, Int)> {
-    let sum = Linear::of(index);
-    let largest = sum.summands().iter().max_by_key(|(_, factor)| factor)?;
-    (largest.1 > Int::ZERO).then(|| largest.clone())
-}
-
-/// The same cell of the element [`Term::any_index`].
-fn any_cell(array: &Term, index: &Term) -> Option<Term> {
-    let (_, stride) = element_of(index)?;
-    Some(array.select(&Term::any_index().scale(stride).offset(Linear::of(index).constant)))
-}
-
-fn is_instance(index: &Term) -> bool {
-    element_of(index).is_some_and(|(_, stride)| stride == Int::from(LARGEST_OBJECT))
-}
-
-/// The values that a choice is between.
-fn alternatives(term: &Term) -> Set<&Term> {
-    let mut all = Set::from_iter([term]);
-    let mut next = 0;
-    while let Some(term) = all.get_index(next) {
-        next += 1;
-        if let Some((Op::Ite, [_, then, otherwise])) = term.as_app() {
-            all.extend([then, otherwise]);
-        }
-    }
-    all.retain(|term| !matches!(term.as_app(), Some((Op::Ite, _))));
-    all
-}
-
-/// The state variables that a value is copied or counted from.
-fn sources(value: &Term) -> Vec<Term> {
-    let atoms = alternatives(value)
-        .into_iter()
-        .flat_map(|one| Linear::of(one).atoms().cloned().collect_vec());
-    atoms.filter(|atom| atom.as_var().is_some() && !atom.is_input()).collect()
-}
-
 /// The ways in which a comparison's two sides can relate.
 fn relations(test: &Term) -> Vec<Term> {
     match test.as_app() {
@@ -84,24 +46,6 @@ fn relations(test: &Term) -> Vec<Term> {
         }
         _ => Vec::new(),
     }
-}
-
-struct Write<'a> {
-    array: &'a Term,
-    index: &'a Term,
-    value: &'a Term,
-}
-
-fn writes(system: &System) -> Vec<Write<'_>> {
-    let updates = system.transitions.iter().flat_map(|step| &step.updates);
-    let mut all = Vec::new();
-    for (array, value) in updates.filter(|(variable, _)| variable.sort() == Sort::Array) {
-        all.extend(Term::subterms([value]).filter_map(|part| match part.as_app()? {
-            (Op::Store, [_, index, value]) => Some(Write { array, index, value }),
-            _ => None,
-        }));
-    }
-    all
 }
 
 impl Conjectures {
@@ -220,29 +164,51 @@ impl Conjectures {
 
     /// The conjectures over some variables, those about scalars first.
     pub fn over(&self, variables: &Set<Term>) -> Vec<Term> {
-        let element = Term::any_index();
         let positions = self.positions.iter().filter(|position| variables.contains(*position));
         let positions = positions.take(MOST_POSITIONS).collect_vec();
         let constants = self.constants.iter().cloned().map(Term::int).collect_vec();
+        let plain = self.about_scalars(variables, &positions, &constants);
+        let domains = self.domains(&positions, &constants);
 
+        let mut variables = variables.clone();
+        variables.insert(Term::any_index());
+        let bodies =
+            self.bodies.iter().filter(|body| is_over(&body.fact, &variables)).collect_vec();
+        let universal = iproduct!(domains, &bodies)
+            .filter(|((_, of_instances), body)| *of_instances == body.of_instances)
+            .map(|((domain, _), body)| domain.implies(&body.fact));
+        let all = plain
+            .into_iter()
+            .chain(universal)
+            .filter(|fact| Term::variables([fact]).is_subset(&variables));
+        all.filter(|fact| fact.as_bool().is_none()).unique().take(MOST_CONJECTURES).collect()
+    }
+
+    fn about_scalars(
+        &self,
+        variables: &Set<Term>,
+        positions: &[&Term],
+        constants: &[Term],
+    ) -> Vec<Term> {
         let scalars = variables.iter().filter(|variable| variable.sort() == Sort::Int);
         let mut plain: Vec<Term> = scalars.map(Term::is_zero).collect();
-        plain.extend(iproduct!(&positions, &constants).map(|(a, b)| a.equals(b)));
+        plain.extend(iproduct!(positions, constants).map(|(a, b)| a.equals(b)));
         plain.extend(positions.iter().tuple_combinations().map(|(a, b)| a.equals(b)));
         plain.extend(
             self.tests.iter().filter(|test| Term::reads([*test]).next().is_none()).cloned(),
         );
         let pointers =
-            iproduct!(&positions, &positions).filter(|(a, b)| a != b && !self.alive.is_empty());
+            iproduct!(positions, positions).filter(|(a, b)| a != b && !self.alive.is_empty());
         let orders =
             pointers.flat_map(|(a, b)| [a.above(b), a.below(b)].map(|order| order.or(&a.is(NULL))));
-        let plain = plain.iter().flat_map(|test| relations(test.polarity().0)).chain(orders);
+        plain.iter().flat_map(|test| relations(test.polarity().0)).chain(orders).collect()
+    }
 
-        let ends = positions
-            .iter()
-            .copied()
-            .chain(&constants)
-            .flat_map(|end| [end.clone(), end.offset(1)]);
+    /// Sets of elements, each with whether they are instances of an allocation.
+    fn domains(&self, positions: &[&Term], constants: &[Term]) -> Vec<(Term, bool)> {
+        let element = Term::any_index();
+        let ends =
+            positions.iter().copied().chain(constants).flat_map(|end| [end.clone(), end.offset(1)]);
         let ends = ends.filter(|end| !end.range().at_most(&Int::ONE)).unique().collect_vec();
         let starts =
             std::iter::once(Term::int(0)).chain(positions.iter().map(|start| start.offset(1)));
@@ -251,18 +217,10 @@ impl Conjectures {
         let parts = positions.iter().flat_map(|at| [element.at_most(at), !&element.equals(at)]);
         let parts = std::iter::once(Term::bool(true)).chain(parts);
         let instances = iproduct!(parts, &self.alive).map(|(part, alive)| alive.and(&part));
-        let domains =
-            instances.map(|domain| (domain, true)).interleave(ranges.map(|domain| (domain, false)));
 
-        let mut variables = variables.clone();
-        variables.insert(element.clone());
-        let bodies =
-            self.bodies.iter().filter(|body| is_over(&body.fact, &variables)).collect_vec();
-        let universal = iproduct!(domains.collect_vec(), &bodies)
-            .filter(|((_, of_instances), body)| *of_instances == body.of_instances)
-            .map(|((domain, _), body)| domain.implies(&body.fact));
-        let all =
-            plain.chain(universal).filter(|fact| Term::variables([fact]).is_subset(&variables));
-        all.filter(|fact| fact.as_bool().is_none()).unique().take(MOST_CONJECTURES).collect()
+        instances
+            .map(|domain| (domain, true))
+            .interleave(ranges.map(|domain| (domain, false)))
+            .collect()
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Nothing here is trusted: a mistake can lose a verdict, but cannot make a wrong one.
 
+mod accesses;
 mod affine;
 mod cases;
 mod concrete;

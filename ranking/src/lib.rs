@@ -1,7 +1,6 @@
 //! Searches for proofs: ranking functions, bounds on the length of runs, and tables of states.
 //!
-//! Nothing here is trusted. Each search keeps its progress when its budget runs out, and goes on
-//! when it is called again.
+//! Nothing here is trusted. A search whose budget runs out goes on when it is called again.
 
 mod attempt;
 mod bounded;

@@ -10,27 +10,25 @@ use crate::Prover;
 pub struct UniversalSearch<'a> {
     system: &'a System,
     houdini: Option<Houdini<'a>>,
-    /// A proof for the system that assumes all the facts.
-    proof: Option<Proof>,
 }
 
 impl<'a> UniversalSearch<'a> {
     pub fn new(system: &'a System) -> Self {
-        Self { system, houdini: Houdini::new(system), proof: None }
+        Self { system, houdini: Houdini::new(system) }
     }
 
     pub fn prove(&mut self, solver: &mut Solver) -> Result<Option<Proof>, Exhausted> {
         let Some(houdini) = &mut self.houdini else { return Ok(None) };
         let known = solver.roughly(true, |solver| houdini.infer(solver))?;
         let mut facts = (0..self.system.locations.len()).flat_map(|location| known.facts(location));
-        if self.proof.is_none() && facts.any(|fact| fact.is_universal()) {
-            let assuming = self.system.assuming(|location| known.facts(location));
-            self.proof = Prover::new(&assuming).prove(solver)?;
+        if !facts.any(|fact| fact.is_universal()) {
+            return Ok(None);
         }
-        let Some(proof) = &self.proof else { return Ok(None) };
-        let shorter =
-            solver.within(solver.budget.remaining(), |s| self.shortened(proof, &known, s));
-        Ok(Some(shorter.ok().flatten().flatten().unwrap_or_else(|| with_facts(proof, &known))))
+        // Ranking starts afresh in each turn, which costs little as the turns double.
+        let assuming = self.system.assuming(|location| known.facts(location));
+        let Some(proof) = Prover::new(&assuming).prove(solver)? else { return Ok(None) };
+        let shorter = self.shortened(&proof, &known, solver).ok().flatten();
+        Ok(Some(shorter.unwrap_or_else(|| with_facts(&proof, &known))))
     }
 
     /// The proof with only the facts that it needs.
