@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bwbv_cfg::{IntType, Term};
+use bwbv_cfg::{IntType, Span, Term};
 
 use crate::{DataModel, Integers};
 
@@ -89,6 +89,17 @@ pub enum Kind {
     Unsupported(&'static str),
 }
 
+/// Where a type's enum is defined, if it is one. An enum acts as its integer type, so this plays no
+/// part in equality.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EnumOrigin(pub Option<Span>);
+
+impl PartialEq for EnumOrigin {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Type {
     pub kind: Kind,
@@ -96,11 +107,18 @@ pub struct Type {
     pub volatile: bool,
     /// Set by an attribute.
     pub alignment: Option<u64>,
+    pub origin: EnumOrigin,
 }
 
 impl From<Kind> for Type {
     fn from(kind: Kind) -> Self {
-        Self { kind, constant: false, volatile: false, alignment: None }
+        Self {
+            kind,
+            constant: false,
+            volatile: false,
+            alignment: None,
+            origin: EnumOrigin::default(),
+        }
     }
 }
 
@@ -116,7 +134,20 @@ impl Type {
     }
 
     pub fn unqualified(&self) -> Self {
-        self.kind.clone().into()
+        Self { origin: self.origin, ..self.kind.clone().into() }
+    }
+
+    /// For this type and each that it is derived from, the enum that it is. Two types that are equal
+    /// but differ in these may or may not be compatible.
+    pub fn enums(&self) -> Vec<Option<Span>> {
+        let parts: Vec<&Self> = match &self.kind {
+            Kind::Pointer(inner) | Kind::Array(inner, _) => vec![inner],
+            Kind::Function(signature) => {
+                signature.parameters.iter().flatten().chain([&signature.result]).collect()
+            }
+            _ => Vec::new(),
+        };
+        parts.into_iter().flat_map(Self::enums).chain([self.origin.0]).collect()
     }
 
     /// With the qualifiers of the object that it is part of.

@@ -48,8 +48,9 @@ impl<'a> Lowerer<'a> {
             // The two types have become null pointers to them.
             ("__builtin_types_compatible_p", [a, b]) => {
                 let (a, b) = (self.type_of(a)?, self.type_of(b)?);
+                let is_doubtful = a.enums() != b.enums();
                 let [a, b] = [&a, &b].map(|pointer| &pointer.pointee().unwrap_or(pointer).kind);
-                Value::truth(&Term::bool(match (a, b) {
+                let are_alike = match (a, b) {
                     (Kind::Array(a, Length::Fixed(m)), Kind::Array(b, Length::Fixed(n)))
                         if m != n || a.kind != b.kind =>
                     {
@@ -57,7 +58,14 @@ impl<'a> Lowerer<'a> {
                     }
                     (Kind::Array(a, _), Kind::Array(b, _)) => a.kind == b.kind,
                     _ => a == b,
-                }))
+                };
+                if are_alike && is_doubtful {
+                    return self.unsupported(
+                        "telling enums apart with __builtin_types_compatible_p",
+                        span,
+                    );
+                }
+                Value::truth(&Term::bool(are_alike))
             }
             _ => return Ok(None),
         }))

@@ -136,18 +136,21 @@ impl<'a> Lowerer<'a> {
         selection: &'a Node<GenericSelection>,
     ) -> Result<&'a Node<Expression>> {
         let ty = self.type_of(&selection.node.expression)?.decayed().unqualified();
-        let (mut matching, mut fallback) = (Vec::new(), None);
+        let (mut matching, mut fallback, mut is_doubtful) = (Vec::new(), None, false);
         for association in &selection.node.associations {
             match &association.node {
-                GenericAssociation::Type(case) if self.type_name(&case.node.type_name)? == ty => {
-                    matching.push(&*case.node.expression)
+                GenericAssociation::Type(case) => {
+                    let own = self.type_name(&case.node.type_name)?;
+                    is_doubtful |= own == ty
+                        && own.enums() != ty.enums()
+                        && own.enums().iter().any(Option::is_some);
+                    matching.extend((own == ty).then_some(&*case.node.expression));
                 }
-                GenericAssociation::Type(_) => {}
                 GenericAssociation::Default(expression) => fallback = Some(&**expression),
             }
         }
         match (&matching[..], fallback) {
-            (&[chosen], _) | ([], Some(chosen)) => Ok(chosen),
+            (&[chosen], _) | ([], Some(chosen)) if !is_doubtful => Ok(chosen),
             ([], None) => self.invalid("no association has the operand's type", span_of(selection)),
             _ => self.unsupported("telling enums apart with _Generic", span_of(selection)),
         }

@@ -10,7 +10,7 @@ use super::value::Value;
 use super::{Lowerer, Symbol, span_of};
 use crate::error::Result;
 use crate::normalise::PACK;
-use crate::types::{BitField, Field, Integer, Kind, Length, Rank, Record, Type};
+use crate::types::{BitField, EnumOrigin, Field, Integer, Kind, Length, Rank, Record, Type};
 
 /// A record whose members are being placed.
 struct Packer {
@@ -169,7 +169,8 @@ impl<'a> Lowerer<'a> {
         attributes: &Attributes<'a>,
     ) -> Result<Type> {
         let tag = node.node.identifier.as_ref().map(|tag| &tag.node.name);
-        let usual = Type::from(Integer::unsigned(Rank::Int));
+        let origin = EnumOrigin(Some(span_of(node)));
+        let usual = Type { origin, ..Integer::unsigned(Rank::Int).into() };
         if node.node.enumerators.is_empty() {
             let known = tag.and_then(|tag| self.scopes().find_map(|scope| scope.tags.get(tag)));
             let known = known.cloned();
@@ -191,7 +192,8 @@ impl<'a> Lowerer<'a> {
         }
         let underlying =
             self.smallest_holding(&values, if attributes.has("packed") { 1 } else { 4 });
-        let ty = Type::from(self.define_enumerators(&values, underlying, span_of(node))?);
+        let ty =
+            Type { origin, ..self.define_enumerators(&values, underlying, span_of(node))?.into() };
         if ty != usual && tag.is_some_and(|tag| self.early_enums.contains(tag)) {
             return self.unsupported(
                 "an enum of this size or sign that is used before its body",
