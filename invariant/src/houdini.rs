@@ -13,7 +13,7 @@ pub struct Houdini<'a> {
     conjectures: Conjectures,
     /// None at a location that no step has been seen to reach.
     facts: Vec<Option<Vec<Term>>>,
-    /// The steps that may not keep the facts, each before those that it leads to.
+    /// The steps that may not keep the facts.
     pending: Set<usize>,
     /// How many locations are rid of their redundant facts.
     pruned: usize,

@@ -5,7 +5,7 @@
 //! The method is from Bradley, Manna and Sipma, "What's decidable about arrays?" (VMCAI 2006).
 
 use super::{LocationId, System};
-use crate::{Int, Interval, Linear, Map, Op, Rewriter, Role, Set, Term};
+use crate::{Int, Interval, Linear, Map, Op, Role, Set, Term};
 
 impl Term {
     /// The variable that universal facts range over. No variable of a program has its name.
@@ -60,7 +60,7 @@ impl Instances {
         if !fact.is_universal() {
             return fact.clone();
         }
-        Term::all(self.0.iter().map(|value| Rewriter::substituting(value).rewrite(fact)))
+        Term::all(self.0.iter().map(|value| fact.substitute(value)))
     }
 
     /// What the facts say about the cells that the formulas read.
