@@ -5,6 +5,7 @@
 mod columns;
 mod error;
 mod lexer;
+pub mod libc;
 mod lower;
 mod normalise;
 mod parse;

@@ -1,0 +1,43 @@
+//! Models of the C library, written in C. `primitives.c` declares what a lowering must supply.
+//!
+//! A proof must cover all that the real function may do, and a counterexample must need only what it
+//! does. `unsigned long` is `size_t`, and `char` may have either sign. A model's types need not be
+//! those of the header: a `FILE *` is a `void *`, and an `off_t` is a `long long`.
+
+/// A file's name and its text, with comments blanked, since no preprocessor sees it.
+macro_rules! source {
+    ($name:literal) => {{
+        const BYTES: &[u8] = &without_comments(*include_bytes!($name));
+        match str::from_utf8(BYTES) {
+            Ok(text) => ($name, text),
+            Err(_) => panic!("a model is not UTF-8"),
+        }
+    }};
+}
+
+/// In this order, they form one translation unit that needs no preprocessor.
+pub const SOURCES: [(&str, &str); 7] = [
+    source!("primitives.c"),
+    source!("ctype.c"),
+    source!("string.c"),
+    source!("stdlib.c"),
+    source!("byte_order.c"),
+    source!("stream.c"),
+    source!("file.c"),
+];
+
+/// C cannot say what these write: they may write through their arguments, and then return what
+/// `__bwbv_scan()` does.
+pub const SCANNERS: [&str; 4] = ["scanf", "fscanf", "vscanf", "vfscanf"];
+
+const fn without_comments<const N: usize>(mut text: [u8; N]) -> [u8; N] {
+    let (mut at, mut in_comment) = (0, false);
+    while at + 1 < N {
+        in_comment = text[at] != b'\n' && (in_comment || text[at] == b'/' && text[at + 1] == b'/');
+        if in_comment {
+            text[at] = b' ';
+        }
+        at += 1;
+    }
+    text
+}
