@@ -3,16 +3,20 @@
 //! This crate is trusted. What it does not model is an [`Error::Unsupported`], and never skipped.
 
 mod columns;
+mod compilation;
+mod dialect;
 mod error;
 mod lexer;
 pub mod libc;
 mod lower;
+mod macros;
 mod normalise;
 mod parse;
 mod preprocess;
 mod source;
 mod source_map;
 mod splice;
+mod stretches;
 mod survey;
 mod types;
 
@@ -20,6 +24,8 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use bwbv_cfg::{Interval, Set, Span, Unit};
+pub use compilation::Compilation;
+pub use dialect::Dialect;
 pub use error::{Diagnostic, Error, Position};
 pub use parse::Parsed;
 pub use preprocess::kill_preprocessors;

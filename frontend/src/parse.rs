@@ -1,5 +1,7 @@
 //! From a source file to a syntax tree.
 
+use std::time::Instant;
+
 use bwbv_cfg::Span;
 use itertools::Itertools;
 use lang_c::ast::TranslationUnit;
@@ -8,8 +10,8 @@ use lang_c::driver::{Config, SyntaxError, parse_preprocessed};
 use crate::error::{Error, Result};
 use crate::lexer::{Kind, tokens};
 use crate::normalise::normalise;
-use crate::preprocess::preprocess;
-use crate::{Operators, Options, Source, SourceMap, Translation, lower};
+use crate::preprocess::{MAIN_FILE, preprocess};
+use crate::{Compilation, Dialect, Operators, Options, Source, SourceMap, Translation, lower};
 
 /// Each atom becomes a function, named by this and its number, at the end of the source. There it
 /// sees the source's macros.
@@ -50,7 +52,35 @@ impl Parsed {
         atoms: Vec<String>,
         preprocessed: String,
     ) -> Result<Self> {
-        let mut map = SourceMap::new(source, atoms, preprocessed);
+        Self::of_map(SourceMap::new(source, atoms, preprocessed))
+    }
+
+    /// Reads a file of a project. `memory` is the preprocessor's limit, in bytes.
+    pub fn of_compilation(
+        compilation: &Compilation,
+        deadline: Option<Instant>,
+        memory: Option<u64>,
+    ) -> Result<(Self, Dialect)> {
+        let source = Source::read_as_compiled(&compilation.path())?;
+        let (preprocessed, dialect) = compilation.preprocess(&source, deadline, memory)?;
+        let map = SourceMap::of_project(source, &compilation.directory, preprocessed);
+        Ok((Self::of_map(map)?, dialect))
+    }
+
+    /// Parses C that needs no preprocessor. It may have comments.
+    pub fn of_text(name: &str, text: &str) -> Result<Self> {
+        let mut plain = format!("# 1 \"{MAIN_FILE}\"\n");
+        let mut copied = 0;
+        for comment in tokens(text).filter(|token| token.kind == Kind::Comment) {
+            plain += &text[copied..comment.start];
+            plain.extend(comment.text.chars().map(|c| if c == '\n' { c } else { ' ' }));
+            copied = comment.end();
+        }
+        let source = Source { path: name.into(), text: text.into(), is_latin1: false };
+        Self::from_preprocessed(source, Vec::new(), plain + &text[copied..] + "\n")
+    }
+
+    fn of_map(mut map: SourceMap) -> Result<Self> {
         let normalised = normalise(&map.preprocessed)
             .map_err(|(message, offset)| Error::invalid(message, map.locate(offset)))?;
         map.set_anchors(normalised.anchors);

@@ -37,9 +37,6 @@ fn kill_group(group: i32) {
 
 /// Preprocesses `text`, which stands for `source`. `#include` lines stay in the output.
 pub fn preprocess(source: &Source, text: String, options: &Options) -> Result<String> {
-    let failed = |error: std::io::Error| {
-        Error::invalid(format!("cannot run the preprocessor: {error}"), None)
-    };
     let mut arguments: Vec<OsString> =
         ["-E", "-dI", "-w", "-std=gnu11", "-fsigned-char"].map(Into::into).into();
     if source.path.extension().is_some_and(|extension| extension == "i") {
@@ -59,30 +56,53 @@ pub fn preprocess(source: &Source, text: String, options: &Options) -> Result<St
         arguments.push(format!("-D{define}").into());
     }
     let _stubs = match options.data_model {
-        DataModel::Ilp32 => Some(target_32_bits(&mut arguments).map_err(failed)?),
+        DataModel::Ilp32 => Some(target_32_bits(&mut arguments)?),
         DataModel::Lp64 => None,
     };
     arguments.extend(["-x", "c", "-"].map(Into::into));
 
-    let child =
-        spawn(&arguments, directory_of(source), options.memory).map_err(|error| {
-            match error.kind() {
-                ErrorKind::NotFound => Error::invalid(
+    let Options { deadline, memory, .. } = *options;
+    let compilers = &COMPILERS.map(Path::new);
+    Invocation { compilers, directory: directory_of(source), deadline, memory }
+        .run(&arguments, text, source)
+}
+
+/// Where, and within which limits, the first of these compilers that is installed runs.
+pub struct Invocation<'a> {
+    pub compilers: &'a [&'a Path],
+    pub directory: &'a Path,
+    pub deadline: Option<Instant>,
+    pub memory: Option<u64>,
+}
+
+impl Invocation<'_> {
+    pub fn run(&self, arguments: &[OsString], input: String, source: &Source) -> Result<String> {
+        let child =
+            spawn(self, arguments).map_err(|error| match (error.kind(), self.compilers) {
+                (ErrorKind::NotFound, [only]) => Error::invalid(
+                    format!("the compiler {} is not installed", only.display()),
+                    None,
+                ),
+                (ErrorKind::NotFound, _) => Error::invalid(
                     "no C preprocessor is installed: put gcc, cc or clang on the PATH",
                     None,
                 ),
                 _ => failed(error),
-            }
-        })?;
-    let (succeeded, output, errors) = communicate(child, text, options.deadline)?;
-    if output.len() > LARGEST_SOURCE {
-        let limit = LARGEST_SOURCE >> 20;
-        return Err(Error::invalid(
-            format!("{} preprocesses to more than the limit of {limit} MiB", source.name()),
-            None,
-        ));
+            })?;
+        let (succeeded, output, errors) = communicate(child, input, self.deadline)?;
+        if output.len() > LARGEST_SOURCE {
+            let limit = LARGEST_SOURCE >> 20;
+            return Err(Error::invalid(
+                format!("{} preprocesses to more than the limit of {limit} MiB", source.name()),
+                None,
+            ));
+        }
+        if succeeded { Ok(output) } else { Err(explain(source, self.directory, &errors)) }
     }
-    if succeeded { Ok(output) } else { Err(explain(source, &errors)) }
+}
+
+fn failed(error: std::io::Error) -> Error {
+    Error::invalid(format!("cannot run the preprocessor: {error}"), None)
 }
 
 /// The preprocessor runs there, so that it finds the headers beside the source.
@@ -91,10 +111,10 @@ pub fn directory_of(source: &Source) -> &Path {
 }
 
 /// On x86-64, glibc's headers serve both widths, but for one empty file that only multilib has.
-fn target_32_bits(arguments: &mut Vec<OsString>) -> std::io::Result<tempfile::TempDir> {
-    let stubs = tempfile::tempdir()?;
-    std::fs::create_dir(stubs.path().join("gnu"))?;
-    std::fs::write(stubs.path().join("gnu/stubs-32.h"), "")?;
+pub fn target_32_bits(arguments: &mut Vec<OsString>) -> Result<tempfile::TempDir> {
+    let stubs = tempfile::tempdir().map_err(failed)?;
+    std::fs::create_dir(stubs.path().join("gnu")).map_err(failed)?;
+    std::fs::write(stubs.path().join("gnu/stubs-32.h"), "").map_err(failed)?;
     arguments.extend(
         ["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu", "-idirafter"].map(Into::into),
     );
@@ -102,11 +122,14 @@ fn target_32_bits(arguments: &mut Vec<OsString>) -> std::io::Result<tempfile::Te
     Ok(stubs)
 }
 
-fn spawn(arguments: &[OsString], directory: &Path, memory: Option<u64>) -> std::io::Result<Child> {
+fn spawn(invocation: &Invocation, arguments: &[OsString]) -> std::io::Result<Child> {
+    let Invocation { compilers, directory, memory, .. } = invocation;
     let bytes = memory.unwrap_or(DEFAULT_MEMORY).saturating_add(CODE_SIZE);
-    let mut attempts = COMPILERS.iter().map(|compiler| {
+    let mut attempts = compilers.iter().map(|compiler| {
         let mut command = Command::new(compiler);
         command.args(arguments).current_dir(directory).env("LC_ALL", "C").process_group(0);
+        // With either of these set, gcc writes a file.
+        command.env_remove("DEPENDENCIES_OUTPUT").env_remove("SUNPRO_DEPENDENCIES");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let limit = move || {
             // SAFETY: the limit outlives the call. If it fails, a stricter one is in force.
@@ -155,11 +178,19 @@ fn communicate(
 fn read_limited(pipe: Option<impl Read>) -> String {
     let mut bytes = Vec::new();
     pipe.map(|pipe| pipe.take(LARGEST_SOURCE as u64 + 1).read_to_end(&mut bytes));
-    String::from_utf8_lossy(&bytes).into_owned()
+    // Bytes of another encoding can only be in a literal, where an escape means the same.
+    String::from_utf8(bytes).unwrap_or_else(|error| {
+        let mut text = String::new();
+        for chunk in error.as_bytes().utf8_chunks() {
+            text += chunk.valid();
+            text.extend(chunk.invalid().iter().map(|byte| format!("\\{byte:o}")));
+        }
+        text
+    })
 }
 
 /// Turns the first `FILE:LINE:COLUMN: error: MESSAGE` into a diagnostic.
-fn explain(source: &Source, errors: &str) -> Error {
+fn explain(source: &Source, directory: &Path, errors: &str) -> Error {
     if errors.contains("out of memory") || errors.contains("memory exhausted") {
         return Error::OutOfMemory;
     }
@@ -170,7 +201,7 @@ fn explain(source: &Source, errors: &str) -> Error {
         let (file, line) = (parts.next()?, parts.next()?.parse::<usize>().ok()?);
         let column = parts.next().and_then(|column| column.parse().ok()).unwrap_or(1).max(1);
         let header =
-            (file != MAIN_FILE).then(|| Source::read(&directory_of(source).join(file)).ok());
+            (file != MAIN_FILE).then(|| Source::read_as_compiled(&directory.join(file)).ok());
         let origin = header.as_ref().map_or(Some(source), Option::as_ref);
         let text = origin.and_then(|origin| origin.text.lines().nth(line.checked_sub(1)?));
         let position = Position {
@@ -185,6 +216,7 @@ fn explain(source: &Source, errors: &str) -> Error {
         };
         Some(Error::invalid(message, Some(position)))
     });
-    let first = errors.lines().next().unwrap_or("it gave no reason");
+    let first = errors.lines().find(|line| line.contains("error")).or(errors.lines().next());
+    let first = first.unwrap_or("it gave no reason");
     located.unwrap_or_else(|| Error::invalid(format!("the preprocessor failed: {first}"), None))
 }

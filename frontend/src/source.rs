@@ -20,13 +20,18 @@ pub struct Source {
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self> {
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(LARGEST_SOURCE as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|error| {
-                Error::invalid(format!("cannot read {}: {error}", path.display()), None)
-            })?;
-        Self::decode(path, &bytes)
+        Self::decode(path, &bytes_of(path)?)
+    }
+
+    /// Reads a file whose lines are only shown. What is in it is the compiler's business.
+    pub fn read_as_compiled(path: &Path) -> Result<Self> {
+        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return Err(Error::invalid(format!("{} is not a file", path.display()), None));
+        }
+        let (text, is_latin1) = utf8_or_latin1(&bytes_of(path)?);
+        let text =
+            if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
+        Ok(Self { path: path.into(), text, is_latin1 })
     }
 
     /// Reads UTF-8, UTF-16 or UTF-32, and takes anything else for Latin-1.
@@ -42,10 +47,9 @@ impl Source {
             [0xFF, 0xFE, ..] | [1..0x80, 0, _, 0, ..] => utf16(bytes, u16::from_le_bytes),
             [0xFE, 0xFF, ..] | [0, 1..0x80, 0, _, ..] => utf16(bytes, u16::from_be_bytes),
             _ => {
-                let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-                is_latin1 = str::from_utf8(bytes).is_err();
-                let latin1 = |_| bytes.iter().copied().map(char::from).collect();
-                Some(String::from_utf8(bytes.to_vec()).unwrap_or_else(latin1))
+                let text;
+                (text, is_latin1) = utf8_or_latin1(bytes);
+                Some(text)
             }
         };
         let Some(text) = text.filter(|text| !text.contains(|c| ('\0'..'\x07').contains(&c))) else {
@@ -77,6 +81,25 @@ impl Source {
             let offset = comment.start + text.len() - formula.len();
             Some((formula.split_once(';').map_or(formula, |(formula, _)| formula), offset))
         })
+    }
+}
+
+fn bytes_of(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(LARGEST_SOURCE as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| {
+            Error::invalid(format!("cannot read {}: {error}", path.display()), None)
+        })?;
+    Ok(bytes)
+}
+
+/// The text, and whether it is Latin-1.
+fn utf8_or_latin1(bytes: &[u8]) -> (String, bool) {
+    let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
+    match str::from_utf8(bytes) {
+        Ok(text) => (text.into(), false),
+        Err(_) => (bytes.iter().copied().map(char::from).collect(), true),
     }
 }
 

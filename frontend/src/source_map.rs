@@ -1,7 +1,8 @@
 //! Leads from the parsed text back to the lines and columns of the user's files.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use bwbv_cfg::Span;
 use itertools::Itertools;
@@ -9,19 +10,30 @@ use itertools::Itertools;
 use crate::columns::{Side, column_in};
 use crate::error::Position;
 use crate::lexer::{Kind, tokens};
+use crate::macros::Macros;
 use crate::preprocess::{MAIN_FILE, directory_of};
 use crate::source::Source;
+use crate::stretches::{Stretch, stretches};
 
 /// The file name of a position in an atom of the formula.
 const FORMULA: &str = "formula";
 
-/// A stretch of the preprocessor's output that comes from consecutive lines of one file.
+/// A file that the line markers name.
 #[derive(Debug)]
-struct Stretch {
-    start: usize,
-    file: String,
-    first_line: usize,
-    is_system: bool,
+struct File {
+    path: PathBuf,
+    role: Role,
+    /// A header's text, read when it is first needed.
+    text: OnceLock<String>,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Role {
+    Source,
+    Header,
+    /// Such as `<built-in>`.
+    Pseudo,
 }
 
 #[derive(Debug)]
@@ -29,27 +41,66 @@ pub struct SourceMap {
     source: Source,
     atoms: Vec<String>,
     pub(crate) preprocessed: String,
+    files: Vec<File>,
     stretches: Vec<Stretch>,
     /// The offsets of the newlines in the preprocessor's output.
     newlines: Vec<usize>,
     anchors: Vec<(usize, usize)>,
+    macros: OnceLock<Macros>,
 }
 
 impl SourceMap {
+    /// For the output of a preprocessor that was given the source as its input.
     pub(crate) fn new(source: Source, atoms: Vec<String>, preprocessed: String) -> Self {
-        let directives = tokens(&preprocessed).filter(|token| token.kind == Kind::Directive);
-        let stretches = directives.filter_map(|marker| {
-            let (first_line, file, flags) = line_marker(marker.text)?;
-            Some(Stretch {
-                start: marker.end() + 1,
-                file: file.into(),
-                first_line,
-                is_system: flags.contains('3'),
-            })
+        let directory = directory_of(&source).to_owned();
+        let identify = |name: &str| match name {
+            MAIN_FILE => (Role::Source, PathBuf::new()),
+            _ => (Role::Header, directory.join(name)),
+        };
+        Self { atoms, ..Self::with_files(source, preprocessed, identify) }
+    }
+
+    /// For the output of a preprocessor that ran in `directory`. A file has one name, however it
+    /// was reached.
+    pub(crate) fn of_project(source: Source, directory: &Path, preprocessed: String) -> Self {
+        let main = source.path.clone();
+        Self::with_files(source, preprocessed, |name| {
+            let path = directory.join(name);
+            let path = path.canonicalize().unwrap_or(path);
+            (if path == main { Role::Source } else { Role::Header }, path)
+        })
+    }
+
+    fn with_files(
+        source: Source,
+        preprocessed: String,
+        identify: impl Fn(&str) -> (Role, PathBuf),
+    ) -> Self {
+        let identify = |name: &str| match name.starts_with('<') && name != MAIN_FILE {
+            true => (Role::Pseudo, name.into()),
+            false => identify(name),
+        };
+        let (stretches, names) = stretches(&preprocessed, |name| match identify(name) {
+            // The input has lost its `#line` already.
+            (Role::Source, _) => (name != MAIN_FILE).then(|| source.text.clone()),
+            (Role::Header, path) => Source::read_as_compiled(&path).ok().map(|header| header.text),
+            (Role::Pseudo, _) => None,
         });
-        let stretches = stretches.collect();
-        let newlines = preprocessed.match_indices('\n').map(|(offset, _)| offset).collect();
-        Self { source, atoms, preprocessed, stretches, newlines, anchors: vec![(0, 0)] }
+        let files = names.iter().map(|name| {
+            let (role, path) = identify(name);
+            let path = if role == Role::Source { source.path.clone() } else { path };
+            File { path, role, text: OnceLock::new(), line_starts: OnceLock::new() }
+        });
+        Self {
+            files: files.collect(),
+            newlines: preprocessed.match_indices('\n').map(|(offset, _)| offset).collect(),
+            source,
+            atoms: Vec::new(),
+            preprocessed,
+            stretches,
+            anchors: vec![(0, 0)],
+            macros: OnceLock::new(),
+        }
     }
 
     pub(crate) fn set_anchors(&mut self, anchors: Vec<(usize, usize)>) {
@@ -62,13 +113,16 @@ impl SourceMap {
 
     /// The files that the preprocessor read, beside the source.
     pub fn headers(&self) -> Vec<PathBuf> {
-        let names = self
-            .stretches
-            .iter()
-            .map(|stretch| &stretch.file)
-            .filter(|name| !name.starts_with('<'))
-            .unique();
-        names.map(|name| directory_of(&self.source).join(name)).collect()
+        let headers = self.files.iter().filter(|file| file.role == Role::Header);
+        headers.map(|file| file.path.clone()).unique().collect()
+    }
+
+    /// The source, and those of its headers that are not the system's.
+    pub fn user_files(&self) -> Vec<PathBuf> {
+        let own = self.stretches.iter().filter(|stretch| !stretch.is_system);
+        let files = own.map(|stretch| stretch.file).unique().map(|file| &self.files[file]);
+        let real = files.filter(|file| file.role != Role::Pseudo);
+        real.map(|file| file.path.clone()).unique().collect()
     }
 
     /// The offset in the preprocessor's output of one in the parsed text.
@@ -120,9 +174,18 @@ impl SourceMap {
         )
     }
 
-    pub(crate) fn is_in_system_header(&self, span: Span) -> bool {
-        self.stretch_at(self.original(span.start))
-            .is_some_and(|stretch| stretch.is_system && stretch.file != MAIN_FILE)
+    /// The file and the line where a span starts, at less cost than [`Self::start`].
+    pub fn line(&self, span: Span) -> Option<(&Path, usize)> {
+        let (stretch, line) =
+            (span != Span::default()).then(|| self.line_at(self.original(span.start)))??;
+        Some((&self.files[stretch.file].path, line))
+    }
+
+    /// The use of a system header's macro in the user's file is the user's.
+    pub fn is_in_system_header(&self, span: Span) -> bool {
+        self.stretch_at(self.original(span.start)).is_some_and(|stretch| {
+            stretch.is_system && self.files[stretch.file].role != Role::Source
+        })
     }
 
     fn stretch_at(&self, offset: usize) -> Option<&Stretch> {
@@ -154,7 +217,7 @@ impl SourceMap {
         let start =
             |index: usize| index.checked_sub(1).map_or(0, |before| self.newlines[before] + 1);
         let origin =
-            |index: usize| self.line_at(start(index)).map(|(stretch, line)| (&stretch.file, line));
+            |index: usize| self.line_at(start(index)).map(|(stretch, line)| (stretch.file, line));
         let own = self.line_index(offset);
         let is_part = |index: &usize| origin(*index) == origin(own);
         let first = (0..=own).rev().step_by(2).take_while(is_part).last().unwrap_or(own);
@@ -162,27 +225,38 @@ impl SourceMap {
         start(first)..self.newlines.get(last).copied().unwrap_or(self.preprocessed.len())
     }
 
+    fn written_line<'a>(&'a self, file: &'a File, line: usize) -> Option<&'a str> {
+        let read = || Source::read_as_compiled(&file.path).map(|header| header.text);
+        let text = match file.role {
+            Role::Source => &self.source.text,
+            Role::Header => file.text.get_or_init(|| read().unwrap_or_default()),
+            Role::Pseudo => return None,
+        };
+        let starts = file.line_starts.get_or_init(|| {
+            let later = text.match_indices('\n').map(|(newline, _)| newline as u32 + 1);
+            std::iter::once(0).chain(later).collect()
+        });
+        text[*starts.get(line.checked_sub(1)?)? as usize..].lines().next()
+    }
+
     fn locate_side(&self, offset: usize, side: Side) -> Option<Position> {
         let (stretch, line) = self.line_at(offset)?;
-        let header = (stretch.file != MAIN_FILE)
-            .then(|| Source::read(&directory_of(&self.source).join(&stretch.file)).ok());
-        let origin = header.as_ref().map_or(Some(&self.source), Option::as_ref);
-        let written = origin.and_then(|origin| origin.text.lines().nth(line.checked_sub(1)?));
-        let (file, line, text) = match (written, &header) {
-            (None, None) => {
+        let origin = &self.files[stretch.file];
+        let (file, line, text) = match self.written_line(origin, line) {
+            None if origin.role == Role::Source => {
                 let atom = (line.saturating_sub(self.source.text.lines().count() + 2))
                     .min(self.atoms.len().checked_sub(1)?);
                 (FORMULA.into(), 1, self.atoms[atom].as_str())
             }
-            _ => (
-                origin.map_or(stretch.file.clone(), Source::name),
-                line,
-                written.unwrap_or_default(),
-            ),
+            written => (origin.path.display().to_string(), line, written.unwrap_or_default()),
+        };
+        let may_yield = |name: &str, word: &str| {
+            let macros = self.macros.get_or_init(|| Macros::new(&self.preprocessed));
+            macros.may_yield(&self.preprocessed, name, word)
         };
         let expansion = self.expansion(offset);
-        let column =
-            column_in(text, &self.preprocessed[expansion.clone()], offset - expansion.start, side);
+        let expanded = &self.preprocessed[expansion.clone()];
+        let column = column_in(text, expanded, offset - expansion.start, side, may_yield);
         Some(Position { file, line, column, text: text.into() })
     }
 }
