@@ -9,6 +9,7 @@ mod interpreter;
 mod interval;
 pub mod memory;
 mod program;
+pub mod project;
 mod recursion;
 mod system;
 mod term;

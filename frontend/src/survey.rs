@@ -16,6 +16,11 @@ pub struct Survey<'a> {
     pub called: FxHashSet<&'a str>,
     pub has_goto_or_label: bool,
     pub has_switch: bool,
+    pub has_assembly: bool,
+    /// Whether an expression has statements in it.
+    pub has_statements: bool,
+    /// The loop statements, but for `do ... while (0)`.
+    pub loops: Vec<&'a Span>,
     pub has_effects: bool,
     pub has_cast: bool,
     pub dereferences: bool,
@@ -42,6 +47,11 @@ impl<'a> Survey<'a> {
 
 pub fn identifier(expression: &Node<Expression>) -> Option<&str> {
     if let Expression::Identifier(name) = &expression.node { Some(&name.node.name) } else { None }
+}
+
+fn is_zero(expression: &Node<Expression>) -> bool {
+    matches!(&expression.node, Expression::Constant(constant)
+        if matches!(&constant.node, lang_c::ast::Constant::Integer(number) if &*number.number == "0"))
 }
 
 /// The operator that a compound assignment applies.
@@ -92,6 +102,7 @@ impl<'a> Visit<'a> for Survey<'a> {
             }
             _ => {}
         }
+        self.has_statements |= matches!(expression, Expression::Statement(_));
         visit::visit_expression(self, expression, span);
     }
 
@@ -113,6 +124,11 @@ impl<'a> Visit<'a> for Survey<'a> {
                     matches!(labeled.node.label.node, lang_c::ast::Label::Identifier(_));
             }
             Statement::Switch(_) => self.has_switch = true,
+            Statement::Asm(_) => self.has_assembly = true,
+            Statement::DoWhile(once) if is_zero(&once.node.expression) => {}
+            Statement::While(_) | Statement::DoWhile(_) | Statement::For(_) => {
+                self.loops.push(span)
+            }
             _ => {}
         }
         visit::visit_statement(self, statement, span);

@@ -108,6 +108,8 @@ pub struct Type {
     /// Set by an attribute.
     pub alignment: Option<u64>,
     pub origin: EnumOrigin,
+    /// An access of this type may reach any object.
+    pub may_alias: bool,
 }
 
 impl From<Kind> for Type {
@@ -118,6 +120,7 @@ impl From<Kind> for Type {
             volatile: false,
             alignment: None,
             origin: EnumOrigin::default(),
+            may_alias: false,
         }
     }
 }
@@ -155,6 +158,7 @@ impl Type {
         Self {
             constant: self.constant || whole.constant,
             volatile: self.volatile || whole.volatile,
+            may_alias: self.may_alias || whole.may_alias,
             ..self.clone()
         }
     }
@@ -206,6 +210,7 @@ pub struct Field {
 
 #[derive(Clone, Debug, Default)]
 pub struct Record {
+    pub tag: Option<String>,
     pub is_union: bool,
     pub fields: Vec<Field>,
     /// None while the type is incomplete.
@@ -226,11 +231,20 @@ pub struct Target {
     pub model: DataModel,
     pub integers: Integers,
     pub records: Vec<Record>,
+    pub char_is_signed: bool,
+    pub short_enums: bool,
 }
 
 impl Target {
     pub fn pointer_bytes(&self) -> u64 {
         if self.model == DataModel::Lp64 { 8 } else { 4 }
+    }
+
+    /// The type with the machine's sign, if it is plain `char`.
+    pub fn plain(&self, integer: Integer) -> Integer {
+        let signed =
+            if integer.rank == Rank::PlainChar { self.char_is_signed } else { integer.signed };
+        Integer { signed, ..integer }
     }
 
     /// `size_t`, or with `signed`, `ptrdiff_t`.

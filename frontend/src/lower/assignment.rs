@@ -70,7 +70,9 @@ impl<'a> Lowerer<'a> {
             self.warn("a write to a const object is taken as an ordinary write", span);
         }
         let stored = self.write(place, value, span)?;
-        self.note_assigned(&self.map.text(span_of(target)), &stored, span);
+        if !self.is_modular() {
+            self.note_assigned(&self.map.text(span_of(target)), &stored, span);
+        }
         self.observe(span);
         Ok(stored)
     }

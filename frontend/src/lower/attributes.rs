@@ -13,7 +13,7 @@ use crate::normalise::ALIGNAS;
 pub struct Attributes<'a> {
     list: Vec<&'a Attribute>,
     /// The symbol or register that `asm("...")` names.
-    label: Option<String>,
+    pub label: Option<String>,
 }
 
 impl<'a> Attributes<'a> {
@@ -91,9 +91,12 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Result<()> {
         let Declared { name, attributes, .. } = declared;
-        if let Some(name) =
-            ["cleanup", "constructor", "destructor"].iter().find(|name| attributes.has(name))
-        {
+        let refused: &[&str] = if self.is_modular() {
+            &["cleanup"]
+        } else {
+            &["cleanup", "constructor", "destructor"]
+        };
+        if let Some(name) = refused.iter().find(|name| attributes.has(name)) {
             return self.unsupported(&format!("the {name} attribute"), span);
         }
         let is_alias = ["alias", "weakref", "ifunc"].iter().any(|name| attributes.has(name));
@@ -111,7 +114,9 @@ impl<'a> Lowerer<'a> {
 
     /// Refuses a use of a global name that may stand for another, or for nothing.
     pub(super) fn check_linkage(&self, name: &str, is_call: bool, span: Span) -> Result<()> {
-        let Some(Linkage { is_alias, is_weak, label }) = self.linkages.get(name) else {
+        let Some(Linkage { is_alias, is_weak, label }) =
+            self.linkages.get(name).filter(|_| !self.is_modular())
+        else {
             return Ok(());
         };
         let is_defined = |name: &str| {

@@ -35,8 +35,9 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Result<Option<Value>> {
         Ok(Some(match (name, arguments) {
-            (UNSUPPORTED, [Node { node: Expression::StringLiteral(what), .. }]) => {
-                return self.unsupported(&Self::string_text(&what.node), span);
+            (UNSUPPORTED, [Node { node: Expression::StringLiteral(what), .. }, rest @ ..]) => {
+                let what = Self::string_text(&what.node);
+                self.computed_jump(&what, rest).map_or_else(|| self.unsupported(&what, span), Ok)?
             }
             ("__builtin_constant_p", [operand]) => {
                 let value = self.silently(|this| this.rvalue(operand))?;

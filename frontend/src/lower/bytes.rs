@@ -80,6 +80,10 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Result<()> {
         let bytes = self.size_of(ty, span)?;
+        if self.is_modular() {
+            self.flat_copy(to, from, ty, bytes, span);
+            return Ok(());
+        }
         self.copy_bytes(to, from, ty, &bytes, false, span)
     }
 
@@ -106,6 +110,10 @@ impl Lowerer<'_> {
         byte: &Term,
         span: Span,
     ) -> Result<()> {
+        if self.is_modular() {
+            self.flat_fill(to, unit, bytes.clone(), byte.clone(), span);
+            return Ok(());
+        }
         self.for_each_scalar(unit, bytes, false, span, &mut |this, ty, offset| {
             let size = this.target.size(ty).unwrap_or(1);
             let pattern = byte.scale((0..size).fold(Int::ZERO, |ones, _| ones * 256u16 + 1u8));

@@ -43,6 +43,9 @@ impl<'a> Lowerer<'a> {
             return self.invalid("this is not a function", span_of(callee));
         };
         let arguments = self.arguments(arguments, false)?;
+        if self.is_modular() {
+            return self.call_address(&pointer.offset, signature, &arguments, span);
+        }
         self.call_pointer(pointer, signature, &arguments, &self.map.text(span_of(callee)), span)
     }
 
@@ -78,6 +81,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn call_named(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Value> {
+        if self.is_modular() {
+            return self.call_symbol(name, arguments, span);
+        }
         let definition = self.functions.get(name).and_then(|function| function.definition);
         let Some(definition) = definition.filter(|_| !Self::overrides_body(name)) else {
             return self.call_library(name, arguments, span);

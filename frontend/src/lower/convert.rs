@@ -20,11 +20,14 @@ impl Lowerer<'_> {
                 Data::Nothing
             }
             (Kind::Int(integer), _) => Data::Int(self.as_integer(&value, *integer, span)?),
-            (Kind::Pointer(_), Kind::Pointer(_)) => value.data,
+            (Kind::Pointer(pointee), Kind::Pointer(_)) => {
+                self.note_cast(&value, pointee);
+                value.data
+            }
             (Kind::Pointer(_), Kind::Int(_)) => {
                 let offset = self.as_integer(&value, self.target.word(false), span)?;
                 let object = Term::int(if offset.is_zero().is_true() { NULL } else { ADDRESS });
-                Data::Pointer(Pointer { object, offset })
+                Data::Pointer(Pointer { object, offset: self.conjured(offset, span) })
             }
             // Each inlining of a function defines its local records anew.
             (Kind::Record(_), Kind::Record(_))
@@ -80,6 +83,7 @@ impl Lowerer<'_> {
     fn address(&mut self, pointer: &Pointer, span: Span) -> Result<Term> {
         const FIRST_PAGE: u64 = 4096;
         if pointer.is_numeric().is_true() {
+            self.expose(&pointer.offset, span);
             return Ok(pointer.offset.clone());
         }
         let range =

@@ -36,6 +36,9 @@ impl<'a> Lowerer<'a> {
                 || matches!(declared.ty.kind, Kind::Function(_))
                 || specifiers.storage == Some(&StorageClassSpecifier::Extern);
             self.note_attributes(&declared, is_linked, span)?;
+            if is_linked {
+                self.note_symbol(&specifiers, &declared);
+            }
             if specifiers.storage == Some(&StorageClassSpecifier::Typedef) {
                 declared.ty.alignment =
                     self.requested_alignment(&declared.attributes, span)?.or(declared.ty.alignment);
@@ -72,6 +75,7 @@ impl<'a> Lowerer<'a> {
             return self.invalid("this has a body, but is not a function", span_of(definition));
         }
         self.note_attributes(&declared, true, span_of(definition))?;
+        self.note_symbol(&specifiers, &declared);
         self.declare_function(
             &declared,
             specifiers.noreturn,
@@ -192,8 +196,11 @@ impl<'a> Lowerer<'a> {
             self.uninitialised(&place, name, span);
         }
         if let Some(initializer) = initializer {
-            if let Some(value) = self.initialize(&place, initializer)? {
-                self.note_assigned(name, &value, span);
+            let survey = || super::initializer::survey(initializer);
+            match self.tolerate(survey, span, |this| this.initialize(&place, initializer))? {
+                Some(Some(value)) => self.note_assigned(name, &value, span),
+                Some(None) => {}
+                None => self.spoil(&place, span),
             }
             self.observe(span);
         }

@@ -24,6 +24,7 @@ pub struct Specifiers<'a> {
     qualifiers: Vec<&'a TypeQualifier>,
     pub storage: Option<&'a StorageClassSpecifier>,
     pub noreturn: bool,
+    pub inline: bool,
 
     pub attributes: Attributes<'a>,
     /// The attributes straight after the body of a struct, union or enum, which belong to it.
@@ -42,7 +43,8 @@ impl<'a> Specifiers<'a> {
                     all.qualifiers.push(&qualifier.node)
                 }
                 DeclarationSpecifier::Function(function) => {
-                    all.noreturn |= function.node == FunctionSpecifier::Noreturn
+                    all.noreturn |= function.node == FunctionSpecifier::Noreturn;
+                    all.inline |= function.node == FunctionSpecifier::Inline;
                 }
                 // It has become an attribute.
                 DeclarationSpecifier::Alignment(_) => {}
@@ -130,7 +132,8 @@ impl<'a> Lowerer<'a> {
             2 => Rank::LongLong,
             _ => Rank::Int128,
         };
-        let mut ty = Type::from(Integer { rank, signed: signed && rank != Rank::Bool });
+        let mut ty =
+            Type::from(self.target.plain(Integer { rank, signed: signed && rank != Rank::Bool }));
         for specifier in &specifiers.types {
             let float = |bytes| Type::from(Kind::Float { bytes });
             ty = match &specifier.node {
@@ -163,6 +166,13 @@ impl<'a> Lowerer<'a> {
 
         if specifiers.of_body.has("scalar_storage_order") {
             ty = Kind::Unsupported("scalar_storage_order").into();
+        }
+        if self.is_modular() {
+            // Another thread may change an atomic object.
+            ty.volatile |= specifiers.qualifiers.contains(&&TypeQualifier::Atomic)
+                || specifiers.types.iter().any(|ty| matches!(ty.node, T::Atomic(_)));
+            ty.may_alias |=
+                specifiers.of_body.has("may_alias") || specifiers.attributes.has("may_alias");
         }
         Ok(qualify(ty, specifiers.qualifiers.iter().copied()))
     }
@@ -218,8 +228,11 @@ impl<'a> Lowerer<'a> {
                 .sized(bytes, integer.signed)
                 .map_or(Kind::Unsupported("this mode attribute"), Kind::Int);
         }
-        if declared.attributes.has("vector_size") {
-            declared.ty = Kind::Unsupported("a vector type").into();
+        declared.ty.may_alias |= self.is_modular() && declared.attributes.has("may_alias");
+        if let Some(arguments) = declared.attributes.get("vector_size") {
+            declared.ty = self
+                .vector(&declared.ty, arguments)
+                .unwrap_or(Kind::Unsupported("a vector type").into());
         }
         Ok(declared)
     }

@@ -27,11 +27,16 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn point(&mut self) -> Point {
-        self.unit.graph.add_node(())
+        match &mut self.modular {
+            Some(modular) => modular.point(),
+            None => self.unit.graph.add_node(()),
+        }
     }
 
     fn edge(&mut self, to: Point, action: Operation, span: Span) {
-        if self.mode == Mode::Run {
+        if self.is_modular() {
+            self.modular_edge(to, action, span);
+        } else if self.mode == Mode::Run {
             self.unit.graph.add_edge(self.at, to, Edge { action, span });
         }
     }
@@ -44,6 +49,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn operation(&mut self, operation: Operation, span: Span) {
+        if self.is_modular() {
+            return self.modular_operation(operation, span);
+        }
         let next = self.point();
         self.edge(next, operation, span);
         self.resume(next);
@@ -74,7 +82,8 @@ impl Lowerer<'_> {
     pub(super) fn branch(&mut self, condition: &Term, span: Span) -> (Point, Point) {
         let sides = (self.point(), self.point());
         for (side, polarity) in [(sides.0, true), (sides.1, false)] {
-            match condition.as_bool() {
+            // A test that only its types decide is still a way out of a loop.
+            match condition.as_bool().filter(|_| !self.is_modular()) {
                 None => self.edge(
                     side,
                     Operation::Plain(Action::Branch(condition.clone(), polarity)),
@@ -111,6 +120,9 @@ impl Lowerer<'_> {
 
     /// Lowers code that runs once, before the program starts.
     pub(super) fn at_startup<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.is_modular() {
+            return self.as_initial_data(body);
+        }
         let outer =
             (self.procedure.take(), std::mem::take(&mut self.tracing), self.operators.take());
         let guard = std::mem::replace(&mut self.guard, Term::bool(true));
@@ -141,6 +153,9 @@ impl Lowerer<'_> {
 
     /// Names a point that may be the head of a loop.
     pub(super) fn mark_head(&mut self, point: Point, span: Span) {
+        if let Some(modular) = &mut self.modular {
+            return modular.mark_head(point, span, self.mode == Mode::Run);
+        }
         let mut visible = bwbv_cfg::Map::default();
         visible.extend(self.frame.scopes.iter().flat_map(|scope| &scope.symbols));
         let scope = visible.into_values().filter_map(|symbol| match symbol {
@@ -183,6 +198,9 @@ impl Lowerer<'_> {
     pub(super) fn variables(&mut self, name: &str, ty: &Type) -> Value {
         let data = match &ty.kind {
             Kind::Int(integer) => Data::Int(self.variable(name, self.range_of(*integer))),
+            Kind::Pointer(_) | Kind::Record(_) | Kind::Array(..) if self.is_modular() => {
+                Data::Pointer(self.pointer_variable(name, ty))
+            }
             Kind::Pointer(_) | Kind::Record(_) | Kind::Array(..) => {
                 let (base, suffix) = name.split_once('#').unwrap_or((name, ""));
                 Data::Pointer(Pointer {
@@ -201,6 +219,11 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn set(&mut self, variables: &Data, value: &Data, span: Span) {
+        if let (Data::Pointer(variable), Data::Pointer(value), true) =
+            (variables, value, self.is_modular())
+        {
+            return self.set_pointer(&variable.offset, &value.offset, span);
+        }
         let (variables, mut values) = (variables.terms(), value.terms());
         // A pointer's new offset may depend on its old object.
         if let ([object, _], [new_object, offset]) = (&variables[..], &mut values[..])

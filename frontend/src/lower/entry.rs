@@ -50,7 +50,7 @@ pub fn operators(parsed: &Parsed, options: &Options) -> Result<Operators> {
     Ok(Operators { uses: all, functions: functions.collect() })
 }
 
-fn declared_name(declarator: &Declarator) -> Option<&str> {
+pub(super) fn declared_name(declarator: &Declarator) -> Option<&str> {
     match &declarator.kind.node {
         DeclaratorKind::Abstract => None,
         DeclaratorKind::Identifier(name) => Some(&name.node.name),
@@ -61,6 +61,23 @@ fn declared_name(declarator: &Declarator) -> Option<&str> {
 impl<'a> Lowerer<'a> {
     /// Reads the declarations at file scope.
     fn new(parsed: &'a Parsed, options: &'a Options) -> Result<Self> {
+        let mut this = Self::empty(parsed, options);
+        parsed.tree.0.iter().try_for_each(|declaration| this.at_file_scope(declaration))?;
+        Ok(this)
+    }
+
+    pub(super) fn at_file_scope(
+        &mut self,
+        declaration: &'a Node<ExternalDeclaration>,
+    ) -> Result<()> {
+        self.silently(|this| match &declaration.node {
+            ExternalDeclaration::Declaration(declaration) => this.declaration(declaration),
+            ExternalDeclaration::FunctionDefinition(definition) => this.define_function(definition),
+            ExternalDeclaration::StaticAssert(_) => Ok(()),
+        })
+    }
+
+    pub(super) fn empty(parsed: &'a Parsed, options: &'a Options) -> Self {
         let mut graph = Graph::new();
         let [entry, exit, error] = [(); 3].map(|()| graph.add_node(()));
         let unit = Unit {
@@ -90,6 +107,8 @@ impl<'a> Lowerer<'a> {
                 model: options.data_model,
                 integers: options.integers,
                 records: Vec::new(),
+                char_is_signed: true,
+                short_enums: false,
             },
             unit,
             at: entry,
@@ -115,6 +134,7 @@ impl<'a> Lowerer<'a> {
             warnings: Map::default(),
             externals: Map::default(),
             operators: None,
+            modular: None,
             called: Set::default(),
             unsequenced: Set::default(),
         };
@@ -126,16 +146,7 @@ impl<'a> Lowerer<'a> {
             let object = this.object(name, None, storage);
             this.unit.objects[object].address_taken = object == OUTSIDE;
         }
-        this.silently(|this| {
-            parsed.tree.0.iter().try_for_each(|declaration| match &declaration.node {
-                ExternalDeclaration::Declaration(declaration) => this.declaration(declaration),
-                ExternalDeclaration::FunctionDefinition(definition) => {
-                    this.define_function(definition)
-                }
-                ExternalDeclaration::StaticAssert(_) => Ok(()),
-            })
-        })?;
-        Ok(this)
+        this
     }
 
     /// Types the body of every function, and returns the operators in them. It emits nothing.

@@ -71,6 +71,9 @@ impl<'a> Lowerer<'a> {
                 operands.iter().try_fold(Value::void(), |_, operand| self.rvalue(operand))
             }
             Expression::Statement(block) => self.statement_expression(block),
+            Expression::VaArg(argument) if self.is_modular() => {
+                self.next_argument(&argument.node, span)
+            }
             Expression::VaArg(_) => self.unsupported("va_arg", span),
             _ => self.invalid("this has no value", span),
         }
@@ -91,7 +94,7 @@ impl<'a> Lowerer<'a> {
         Ok(ty)
     }
 
-    fn names_a_variable(&self, expression: &'a Node<Expression>) -> bool {
+    pub(super) fn names_a_variable(&self, expression: &'a Node<Expression>) -> bool {
         Survey::of_expression(expression)
             .mentioned
             .iter()

@@ -78,6 +78,7 @@ impl<'a> Lowerer<'a> {
             body(self, items)?;
         }
         self.return_statement(None, span)?;
+        self.connect_computed_gotos();
         self.connect_gotos()?;
         self.resume(before);
         let prologue = std::mem::take(&mut self.frame.prologue);
@@ -124,7 +125,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Visits each parameter before it works out the type of the next, which may mention it.
-    fn for_each_parameter(
+    pub(super) fn for_each_parameter(
         &mut self,
         definition: &'a Node<FunctionDefinition>,
         mut visit: impl FnMut(&mut Self, &str, &Type) -> Result<()>,

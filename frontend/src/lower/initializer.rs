@@ -171,6 +171,9 @@ impl<'a> Lowerer<'a> {
             plan.entries.push(Entry { part: whole.clone(), value: None });
         }
         match items.first().map(|first| &*first.node.initializer) {
+            Some(first) if whole.ty.may_alias && !whole.ty.is_aggregate() && items.len() > 1 => {
+                return self.unsupported("the initialiser of a vector", span_of(first));
+            }
             Some(first) if !whole.ty.is_aggregate() => return self.plan(plan, whole, first),
             Some(Node { node: Initializer::Expression(value), .. })
                 if is_string_for(&whole.ty, value) =>

@@ -10,16 +10,17 @@ use crate::types::{Integer, Kind, Rank, Type};
 use crate::{Assumption, ExternalRole};
 
 pub const STEP: &str = "__VERIFIER_ltl_step";
-const NONDET: &str = "__VERIFIER_nondet";
+pub const NONDET: &str = "__VERIFIER_nondet";
 pub const ERRORS: [&str; 2] = ["reach_error", "__VERIFIER_error"];
-const FAILED_ASSERTIONS: [&str; 4] =
+pub const FAILED_ASSERTIONS: [&str; 4] =
     ["__assert_fail", "__assert", "__assert_perror_fail", "__assert_func"];
-const EXITS: [&str; 7] = ["exit", "_exit", "_Exit", "quick_exit", "abort", "trap", "unreachable"];
-const PRINTERS: [&str; 13] = [
+pub const EXITS: [&str; 7] =
+    ["exit", "_exit", "_Exit", "quick_exit", "abort", "trap", "unreachable"];
+pub const PRINTERS: [&str; 13] = [
     "printf", "fprintf", "dprintf", "vprintf", "vfprintf", "puts", "fputs", "putchar", "putc",
     "fputc", "fwrite", "fflush", "perror",
 ];
-const FORMATTERS: [&str; 4] = ["sprintf", "snprintf", "vsprintf", "vsnprintf"];
+pub const FORMATTERS: [&str; 4] = ["sprintf", "snprintf", "vsprintf", "vsnprintf"];
 /// Each of these runs the program's code in a way that a plain call and return does not model.
 const CONTROL: [&str; 27] = [
     "setjmp",
@@ -155,7 +156,12 @@ impl Lowerer<'_> {
     }
 
     /// The argument, converted to the parameter's type if the function has a prototype.
-    fn condition_argument(&mut self, name: &str, argument: &Value, span: Span) -> Result<Term> {
+    pub(super) fn condition_argument(
+        &mut self,
+        name: &str,
+        argument: &Value,
+        span: Span,
+    ) -> Result<Term> {
         let parameter = self
             .functions
             .get(name)
@@ -222,7 +228,7 @@ impl Lowerer<'_> {
     }
 
     /// The type that the name of an undeclared nondet function gives.
-    fn type_in_name(&self, suffix: &str) -> Type {
+    pub(super) fn type_in_name(&self, suffix: &str) -> Type {
         let bare = suffix.strip_prefix("unsigned").map(|rest| rest.trim_start_matches('_'));
         let bare = bare.or(suffix.strip_prefix('u'));
         let signed = bare.is_none();
@@ -243,7 +249,11 @@ impl Lowerer<'_> {
         Integer { rank, signed }.into()
     }
 
-    fn pointer_argument(&mut self, argument: &Value, span: Span) -> Result<(Type, Pointer)> {
+    pub(super) fn pointer_argument(
+        &mut self,
+        argument: &Value,
+        span: Span,
+    ) -> Result<(Type, Pointer)> {
         let ty = argument.ty.pointee().cloned().unwrap_or(Kind::Void.into());
         let converted = self.convert(argument.clone(), &ty.clone().pointer(), span)?;
         match self.saved(converted, span).data {

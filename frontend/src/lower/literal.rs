@@ -90,7 +90,10 @@ impl<'a> Lowerer<'a> {
                     }
                 };
                 let ty = if integer == Integer::CHAR { Integer::INT } else { integer };
-                Ok(Value::int(ty, Term::int(self.target.int_type(own).wrap(&value.into()))))
+                Ok(Value::int(
+                    ty,
+                    Term::int(self.target.int_type(self.target.plain(own)).wrap(&value.into())),
+                ))
             }
             _ => self.unsupported("a complex number", span),
         }
@@ -157,8 +160,10 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Place> {
         let span = span_of(expression);
         let (integer, units) = self.characters(literal);
-        let ty =
-            Type::from(Kind::Array(Rc::new(integer.into()), Length::Fixed(units.len() as u64 + 1)));
+        let ty = Type::from(Kind::Array(
+            Rc::new(self.target.plain(integer).into()),
+            Length::Fixed(units.len() as u64 + 1),
+        ));
         match self.statics.get(&span) {
             Some(place) => Ok(place.clone()),
             None if self.mode == Mode::Silent => Ok(self.placeholder(&format!("{span:?}"), &ty)),

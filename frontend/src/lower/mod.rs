@@ -17,6 +17,7 @@ mod function;
 mod initializer;
 mod library;
 mod literal;
+mod modular;
 mod operator;
 mod place;
 mod record;
@@ -31,6 +32,7 @@ use bwbv_cfg::{Map, Point, Set, Span, Term, Unit};
 pub use entry::{operators, translate};
 use lang_c::ast::{FunctionDefinition, Initializer};
 use lang_c::span::Node;
+pub use modular::module;
 use rustc_hash::FxHashMap;
 use value::{Place, Value};
 
@@ -153,6 +155,8 @@ struct Lowerer<'a> {
     unsequenced: Set<Span>,
     /// Present while functions are surveyed, where their code is evaluated when it runs.
     operators: Option<Vec<OperatorUse>>,
+    /// Present if each function is lowered once, with flat memory.
+    modular: Option<Box<modular::Modular>>,
 }
 
 fn span_of<T>(node: &Node<T>) -> Span {

@@ -80,17 +80,9 @@ impl Lowerer<'_> {
             (Kind::Int(_), Kind::Pointer(_)) if *operator == Plus => {
                 self.operate(operator, right, left, span)
             }
-            _ if let (Some((pointee, pointer)), Some((_, count)), Plus | Minus) =
-                (left.as_pointer(), right.as_integer(), operator) =>
-            {
-                let distance = count
-                    .times(&self.size_of(pointee, span)?)
-                    .scale(if *operator == Minus { -1 } else { 1 });
-                // Programs add `-offsetof(...)`, which is a large unsigned constant.
-                let word = self.target.int_type(self.target.word(true));
-                let distance =
-                    distance.as_int().map_or(distance.clone(), |bytes| Term::int(word.wrap(bytes)));
-                Ok(Value { ty: left.ty.clone(), data: Data::Pointer(pointer.advanced(&distance)) })
+            (Kind::Pointer(_), Kind::Int(_)) if matches!(operator, Plus | Minus) => {
+                let moved = self.moved(left, right, *operator == Minus, span)?;
+                Ok(Value { ty: left.ty.clone(), data: Data::Pointer(self.wrapped(moved, span)) })
             }
             (Kind::Pointer(_), _) | (_, Kind::Pointer(_)) => {
                 let ty = if left.as_pointer().is_some() { &left.ty } else { &right.ty };
@@ -103,6 +95,27 @@ impl Lowerer<'_> {
             }
             _ => self.invalid("the operator does not apply to these operands", span),
         }
+    }
+
+    /// A pointer, moved by a number of elements.
+    pub(super) fn moved(
+        &self,
+        base: &Value,
+        count: &Value,
+        backward: bool,
+        span: Span,
+    ) -> Result<Pointer> {
+        let Some(((pointee, pointer), (_, count))) = base.as_pointer().zip(count.as_integer())
+        else {
+            return self.invalid("the operator does not apply to these operands", span);
+        };
+        let distance =
+            count.times(&self.size_of(pointee, span)?).scale(if backward { -1 } else { 1 });
+        // Programs add `-offsetof(...)`, which is a large unsigned constant.
+        let word = self.target.int_type(self.target.word(true));
+        Ok(pointer.advanced(
+            &distance.as_int().map_or(distance.clone(), |bytes| Term::int(word.wrap(bytes))),
+        ))
     }
 
     fn arithmetic(
@@ -128,7 +141,7 @@ impl Lowerer<'_> {
                     always
                 };
                 (
-                    bitwise(kind, ty, &[a.clone(), b.clone()]),
+                    self.applied(kind, ty, &[a.clone(), b.clone()]),
                     defined,
                     "a shift by a count outside the width",
                 )
@@ -144,6 +157,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn note_arithmetic(&mut self, result: &Term, ty: IntType, span: Span) {
+        if self.is_modular() {
+            return self.note_exact(result, ty, span);
+        }
         if ty.mathematical && !ty.machine_range().includes(result.range()) {
             self.emit(
                 Action::Note(Note::Arithmetic {
@@ -162,7 +178,7 @@ impl Lowerer<'_> {
         let integer = integer.promoted();
         Ok(Value::int(
             integer,
-            bitwise(BitKind::Not, self.target.int_type(integer), std::slice::from_ref(term)),
+            self.applied(BitKind::Not, self.target.int_type(integer), std::slice::from_ref(term)),
         ))
     }
 
@@ -202,7 +218,9 @@ impl Lowerer<'_> {
             ))),
             (BinaryOperator::Minus, _) => {
                 // `p - (char *)0` is an old way to make an integer of an address.
-                if b.is_numeric().is_true() {
+                if self.is_modular() {
+                    self.note_distance(&a.offset, &b.offset, span);
+                } else if b.is_numeric().is_true() {
                     self.memory(Operation::Expose(a.clone()), span);
                 }
                 let integer = self.target.word(true);

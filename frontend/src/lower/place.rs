@@ -22,8 +22,11 @@ impl<'a> Lowerer<'a> {
     /// The place that an expression designates; none if it only has a value.
     pub(super) fn place(&mut self, expression: &'a Node<Expression>) -> Result<Option<Place>> {
         let span = span_of(expression);
-        Ok(Some(match &expression.node {
-            Expression::Identifier(name) => return self.named(&name.node.name, span),
+        let place = match &expression.node {
+            Expression::Identifier(name) => match self.named(&name.node.name, span)? {
+                Some(place) => place,
+                None => return Ok(None),
+            },
             Expression::StringLiteral(literal) => self.string(expression, &literal.node)?,
             Expression::Member(member) => self.member(&member.node, span)?,
             Expression::CompoundLiteral(literal) => {
@@ -49,7 +52,8 @@ impl<'a> Lowerer<'a> {
                 return self.place(chosen);
             }
             _ => return Ok(None),
-        }))
+        };
+        Ok(Some(Place { span, ..place }))
     }
 
     pub(super) fn lvalue(&mut self, expression: &'a Node<Expression>) -> Result<Place> {
@@ -77,7 +81,10 @@ impl<'a> Lowerer<'a> {
             Some(Symbol::Constant(_)) => Ok(None),
             Some(Symbol::Global) if let Some(function) = self.functions.get(name) => {
                 let ty = Kind::Function(function.signature.clone()).into();
-                Ok(Some(Place::at(ty, Pointer::to(self.function_object(name)))))
+                let pointer = self
+                    .symbol_address(name)
+                    .unwrap_or_else(|| Pointer::to(self.function_object(name)));
+                Ok(Some(Place::at(ty, pointer)))
             }
             Some(Symbol::Global) => self.global_place(name),
             Some(Symbol::Typedef(_)) => {
@@ -126,7 +133,7 @@ impl<'a> Lowerer<'a> {
         self.field(whole, &member.identifier.node.name, span)
     }
 
-    pub(super) fn field(&self, mut place: Place, name: &str, span: Span) -> Result<Place> {
+    pub(super) fn field(&mut self, mut place: Place, name: &str, span: Span) -> Result<Place> {
         let path = match place.ty.kind {
             Kind::Record(record) if self.target.records[record].size.is_none() => {
                 return self.unsupported("a member of an incomplete or unsupported struct", span);
@@ -142,6 +149,7 @@ impl<'a> Lowerer<'a> {
             if let Kind::Record(record) = place.ty.kind {
                 let field = &self.target.records[record].fields[index];
                 place = place.part(&field.ty, &Term::int(field.offset), field.bits);
+                place.member = self.member_name(record, index);
             }
         }
         Ok(place)
@@ -161,6 +169,9 @@ impl<'a> Lowerer<'a> {
         };
         let base = if has_effects { self.saved(base, span) } else { base };
         let position = self.rvalue(&index.rhs)?;
+        if let Some(element) = base.ty.pointee() {
+            return Ok(Place::at(element.clone(), self.moved(&base, &position, false, span)?));
+        }
         let pointer = self.operate(&BinaryOperator::Plus, &base, &position, span)?;
         self.dereference(&pointer, span)
     }
@@ -182,14 +193,15 @@ impl<'a> Lowerer<'a> {
                 {
                     self.unit.objects[object].address_taken = true;
                 }
-                Ok(pointer.clone())
+                self.note_addressed(place);
+                Ok(self.wrapped(pointer.clone(), span))
             }
             Home::Memory { .. } => self.invalid("a bit-field has no address", span),
             Home::Variables(_) => self.unsupported("taking an address in this way", span),
         }
     }
 
-    fn cell(&self, ty: &Type, span: Span) -> Result<Cell> {
+    pub(super) fn cell(&self, ty: &Type, span: Span) -> Result<Cell> {
         match ty.kind {
             Kind::Int(integer) => Ok(Cell::Int(self.target.int_type(integer))),
             Kind::Float { bytes } => Ok(Cell::Int(IntType::unsigned(8 * bytes as u32))),
@@ -208,12 +220,14 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Result<()> {
         let cell = self.cell(ty, span)?;
-        let datum = self.load(from, cell, ty, span);
-        self.store(to, cell, datum, span);
+        let [source, target] = [from, to].map(|pointer| Place::at(ty.clone(), pointer.clone()));
+        let datum = self.load(from, cell, &source, span);
+        self.store(to, cell, &target, datum, span);
         Ok(())
     }
 
-    fn load(&mut self, from: &Pointer, cell: Cell, ty: &Type, span: Span) -> Datum {
+    fn load(&mut self, from: &Pointer, cell: Cell, place: &Place, span: Span) -> Datum {
+        let ty = &place.ty;
         let name = self.unique("(read)");
         let into = match cell {
             Cell::Int(ty) => Datum { value: self.variable(&name, ty.range()), object: None },
@@ -222,6 +236,10 @@ impl<'a> Lowerer<'a> {
                 Datum { value: terms.remove(1), object: terms.pop() }
             }
         };
+        if self.is_modular() {
+            self.flat_load(&into.value, &from.offset, cell, place, span);
+            return into;
+        }
         let alignment = ty.pointee().map_or(1, |pointee| self.target.alignment(pointee));
         let volatile = ty.volatile && self.mode == Mode::Run;
         let load = Load { from: from.clone(), cell, into: into.clone(), alignment, volatile };
@@ -233,7 +251,10 @@ impl<'a> Lowerer<'a> {
         into
     }
 
-    fn store(&mut self, to: &Pointer, cell: Cell, datum: Datum, span: Span) {
+    fn store(&mut self, to: &Pointer, cell: Cell, place: &Place, datum: Datum, span: Span) {
+        if self.is_modular() {
+            return self.flat_store(&to.offset, datum.value, cell, place, span);
+        }
         self.assume(Assumption::ValidMemory);
         self.memory(Operation::Store { to: to.clone(), cell, datum }, span);
     }
@@ -261,8 +282,7 @@ impl<'a> Lowerer<'a> {
             }
             (Home::Memory { pointer, .. }, Kind::Record(_)) => Data::Pointer(pointer.clone()),
             (Home::Memory { pointer, bits: Some(bits), .. }, Kind::Int(integer)) => {
-                let container =
-                    self.load(pointer, Cell::Int(bits.container()), &place.ty, span).value;
+                let container = self.load(pointer, Cell::Int(bits.container()), place, span).value;
                 return Ok(self.bit_field_value(
                     *integer,
                     *bits,
@@ -270,7 +290,7 @@ impl<'a> Lowerer<'a> {
                 ));
             }
             (Home::Memory { pointer, .. }, kind) => {
-                match (self.load(pointer, self.cell(&ty, span)?, &place.ty, span), kind) {
+                match (self.load(pointer, self.cell(&ty, span)?, place, span), kind) {
                     (Datum { value, object: Some(object) }, _) => {
                         Data::Pointer(Pointer { object, offset: value })
                     }
@@ -322,12 +342,14 @@ impl<'a> Lowerer<'a> {
             }
             (Data::Int(new), Kind::Int(integer), Some(bits)) => {
                 let (cell, unit) = (Cell::Int(bits.container()), power_of_two(bits.shift));
-                let old = self.load(pointer, cell, &value.ty, span).value;
+                let old = self
+                    .load(pointer, cell, &Place { ty: value.ty.clone(), ..place.clone() }, span)
+                    .value;
                 let [old_field, new_field] =
                     [&old.div_by(&unit), new].map(|raw| raw.wrap(IntType::unsigned(bits.width)));
                 let updated =
                     (&old + &(&new_field - &old_field).scale(unit)).wrap(bits.container());
-                self.store(pointer, cell, Datum { value: updated, object: None }, span);
+                self.store(pointer, cell, place, Datum { value: updated, object: None }, span);
                 return Ok(self.bit_field_value(*integer, *bits, new));
             }
             (Data::Int(term), ..) => Datum { value: term.clone(), object: None },
@@ -343,7 +365,7 @@ impl<'a> Lowerer<'a> {
                 Datum { value: bytes, object: None }
             }
         };
-        self.store(pointer, self.cell(&place.ty, span)?, datum, span);
+        self.store(pointer, self.cell(&place.ty, span)?, place, datum, span);
         Ok(value.into_owned())
     }
 }

@@ -61,8 +61,12 @@ impl<'a> Lowerer<'a> {
             Some([cap]) => u64::try_from(self.constant(cap)?).ok().filter(|cap| *cap > 0),
             _ => None,
         };
-        let record =
-            Record { is_union: kind.node == StructKind::Union, alignment: 1, ..Record::default() };
+        let record = Record {
+            tag: tag.cloned(),
+            is_union: kind.node == StructKind::Union,
+            alignment: 1,
+            ..Record::default()
+        };
         let mut packer = Packer {
             record,
             packed: attributes.has("packed"),
@@ -190,8 +194,10 @@ impl<'a> Lowerer<'a> {
             let latest = &values[values.len() - 1..];
             self.define_enumerators(latest, self.smallest_holding(latest, 4), span_of(enumerator))?;
         }
-        let underlying =
-            self.smallest_holding(&values, if attributes.has("packed") { 1 } else { 4 });
+        let underlying = self.smallest_holding(
+            &values,
+            if attributes.has("packed") || self.target.short_enums { 1 } else { 4 },
+        );
         let ty =
             Type { origin, ..self.define_enumerators(&values, underlying, span_of(node))?.into() };
         if ty != usual && tag.is_some_and(|tag| self.early_enums.contains(tag)) {

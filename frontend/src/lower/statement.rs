@@ -12,6 +12,7 @@ use super::value::{Data, Value};
 use super::{Lowerer, Mode, span_of};
 use crate::Assumption;
 use crate::error::Result;
+use crate::survey::Survey;
 use crate::types::{Integer, Kind};
 
 /// The labels of a `switch` whose body is being lowered.
@@ -50,7 +51,7 @@ impl<'a> Lowerer<'a> {
         match &statement.node {
             Statement::Compound(items) => self.block(|this| this.lower_items(items)),
             Statement::Expression(expression) => {
-                expression.iter().try_for_each(|expression| self.rvalue(expression).map(drop))
+                expression.iter().try_for_each(|expression| self.evaluate(expression))
             }
             Statement::If(branch) => {
                 let header = plain(&branch.node.then_statement).header;
@@ -77,7 +78,7 @@ impl<'a> Lowerer<'a> {
                 ..
             }) => self.block(|this| {
                 match &initializer.node {
-                    ForInitializer::Expression(expression) => drop(this.rvalue(expression)?),
+                    ForInitializer::Expression(expression) => this.evaluate(expression)?,
                     ForInitializer::Declaration(declaration) => this.declaration(declaration)?,
                     ForInitializer::Empty | ForInitializer::StaticAssert(_) => {}
                 }
@@ -105,13 +106,24 @@ impl<'a> Lowerer<'a> {
             Statement::Continue => {
                 self.leave(self.frame.continues.last().copied(), "`continue` outside a loop", span)
             }
-            Statement::Return(value) => self.return_statement(value.as_deref(), span),
+            Statement::Return(value) => {
+                let survey = || Survey::of_statement(statement);
+                let lowered = self
+                    .tolerate(survey, span, |this| this.return_statement(value.as_deref(), span))?;
+                lowered.map_or_else(|| self.return_statement(None, span), Ok)
+            }
+            Statement::Asm(assembly) if self.is_modular() => {
+                self.flat_assembly(statement, &assembly.node)
+            }
             Statement::Asm(assembly) => self.assembly(&assembly.node, span),
         }
     }
 
     /// Returns the points where a statement's condition has held and where it has failed.
     fn test(&mut self, condition: &'a Node<Expression>, header: Span) -> Result<(Point, Point)> {
+        if self.is_modular() {
+            return self.tolerant_test(condition);
+        }
         let term = self.condition(condition)?;
         let (holds, fails) = self.branch(&term, span_of(condition));
         let sides = [(holds, true), (fails, false)].map(|(side, outcome)| {
@@ -149,10 +161,11 @@ impl<'a> Lowerer<'a> {
         self.frame.breaks.pop();
         self.frame.continues.pop();
         self.enter(next, parts.header);
-        parts.step.map(|step| self.rvalue(step)).transpose()?;
+        parts.step.map(|step| self.evaluate(step)).transpose()?;
         test(self, parts.after)?;
         self.enter(head, parts.header);
         self.resume(end);
+        self.close_loop(head, parts.after);
         Ok(())
     }
 
@@ -250,7 +263,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn assembly(&mut self, assembly: &'a AsmStatement, span: Span) -> Result<()> {
+    pub(super) fn assembly(&mut self, assembly: &'a AsmStatement, span: Span) -> Result<()> {
         self.assume(Assumption::InlineAssembly(span));
         let AsmStatement::GnuExtended(assembly) = assembly else { return Ok(()) };
         let writes_memory =

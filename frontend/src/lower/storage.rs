@@ -46,10 +46,10 @@ impl Lowerer<'_> {
 
     fn object_place(&mut self, name: &str, ty: &Type, storage: Storage) -> Place {
         let object = self.object(name, Some(ty), storage);
-        Place {
-            ty: ty.clone(),
-            home: Home::Memory { pointer: Pointer::to(object), bits: None, object: Some(object) },
-        }
+        Place::new(
+            ty.clone(),
+            Home::Memory { pointer: Pointer::to(object), bits: None, object: Some(object) },
+        )
     }
 
     /// A zeroed object that lives for the whole run. It must be made at start-up.
@@ -60,6 +60,9 @@ impl Lowerer<'_> {
         addressed: bool,
         span: Span,
     ) -> Result<Place> {
+        if self.is_modular() {
+            return Ok(self.unnamed_global(name, ty));
+        }
         if addressed || ty.is_aggregate() {
             let size = self.size_of(ty, span)?.as_int().and_then(|size| u64::try_from(size).ok());
             let Some(size) = size else {
@@ -70,7 +73,7 @@ impl Lowerer<'_> {
         let variables = self.variables(name, ty);
         let zero = self.convert(Value::int(Integer::INT, Term::int(0)), ty, span)?;
         self.set(&variables.data, &zero.data, span);
-        Ok(Place { ty: ty.clone(), home: Home::Variables(variables.data) })
+        Ok(Place::new(ty.clone(), Home::Variables(variables.data)))
     }
 
     pub(super) fn global_place(&mut self, name: &str) -> Result<Option<Place>> {
@@ -81,6 +84,10 @@ impl Lowerer<'_> {
         let (mut ty, span, is_defined) = (global.ty.clone(), global.span, global.is_defined);
         if self.mode == Mode::Silent {
             return Ok(Some(self.placeholder(name, &ty)));
+        }
+        if let Some(pointer) = self.symbol_address(name) {
+            self.note_origin(&pointer.offset, &ty);
+            return Ok(Some(Place::at(ty, pointer)));
         }
         if let (Kind::Array(element, Length::Unknown), true) = (&ty.kind, is_defined) {
             ty.kind = Kind::Array(element.clone(), Length::Fixed(1));
@@ -97,7 +104,7 @@ impl Lowerer<'_> {
             }
             let variables = this.variables(name, &ty);
             this.make_arbitrary(&variables, name, true, span);
-            Ok(Place { ty: ty.clone(), home: Home::Variables(variables.data) })
+            Ok(Place::new(ty.clone(), Home::Variables(variables.data)))
         })?;
         if let Home::Memory { object: Some(object), .. } = place.home {
             self.unit.objects[object].volatile = volatile;
@@ -150,8 +157,7 @@ impl Lowerer<'_> {
             place
         } else {
             let unique = self.unique(name);
-            let place =
-                Place { ty: ty.clone(), home: Home::Variables(self.variables(&unique, ty).data) };
+            let place = Place::new(ty.clone(), Home::Variables(self.variables(&unique, ty).data));
             if may_be_skipped {
                 self.add_skippable(Renewal::Variables(place.clone(), name.into()), span)?;
             }
@@ -173,6 +179,9 @@ impl Lowerer<'_> {
         if self.mode != Mode::Run {
             return Ok((self.placeholder(name, ty), None));
         }
+        if self.is_modular() {
+            return Ok((self.flat_local(name, ty, size, zeroed, span)?, None));
+        }
         let (name, recursive) = (self.unique(name), self.procedure.is_some());
         let object = self.object(&name, Some(ty), Storage::Automatic { recursive });
         let number = self.variable(&format!("&{name}"), Interval::NATURAL);
@@ -184,10 +193,7 @@ impl Lowerer<'_> {
         let allocation = Operation::Allocate { object, size, zeroed, number };
         self.memory(allocation.clone(), span);
         Ok((
-            Place {
-                ty: ty.clone(),
-                home: Home::Memory { pointer, bits: None, object: Some(object) },
-            },
+            Place::new(ty.clone(), Home::Memory { pointer, bits: None, object: Some(object) }),
             Some(allocation),
         ))
     }
@@ -208,6 +214,9 @@ impl Lowerer<'_> {
         at_entry: bool,
         span: Span,
     ) {
+        if self.is_modular() {
+            return self.give_any_value(&variables.data, span);
+        }
         if let Some((integer, variable)) = variables.as_integer() {
             let unbounded = self.options.integers == Integers::Unbounded;
             let range = self.target.int_type(integer).input_range(unbounded);

@@ -1,7 +1,9 @@
 //! What expressions lower to: values, and the places that hold them.
 
-use bwbv_cfg::Term;
+use std::sync::Arc;
+
 use bwbv_cfg::memory::Pointer;
+use bwbv_cfg::{Span, Term};
 
 use crate::types::{BitField, Integer, Kind, Type};
 
@@ -94,11 +96,19 @@ pub enum Home {
 pub struct Place {
     pub ty: Type,
     pub home: Home,
+    /// The innermost member that it is, or is an element of, if memory is flat.
+    pub member: Option<Arc<str>>,
+    /// The expression that designates it, if one does.
+    pub span: Span,
 }
 
 impl Place {
+    pub fn new(ty: Type, home: Home) -> Self {
+        Self { ty, home, member: None, span: Span::default() }
+    }
+
     pub fn at(ty: Type, pointer: Pointer) -> Self {
-        Self { ty, home: Home::Memory { pointer, bits: None, object: None } }
+        Self::new(ty, Home::Memory { pointer, bits: None, object: None })
     }
 
     pub fn pointer(&self) -> Option<&Pointer> {
@@ -113,6 +123,6 @@ impl Place {
             }
             whole => whole.clone(),
         };
-        Self { ty: ty.inside(&self.ty), home }
+        Self { ty: ty.inside(&self.ty), home, member: self.member.clone(), span: self.span }
     }
 }

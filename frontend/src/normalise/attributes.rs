@@ -5,7 +5,10 @@ use super::{PACK, Rewriter, UNSUPPORTED};
 use crate::lexer::{Kind, tokens};
 
 /// The attributes that can change what a program does. The others are dropped.
-const MEANINGFUL: [&str; 13] = [
+const MEANINGFUL: [&str; 16] = [
+    "gnu_inline",
+    "may_alias",
+    "used",
     "packed",
     "aligned",
     "mode",

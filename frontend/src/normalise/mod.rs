@@ -20,6 +20,10 @@ pub const FUNCTION_NAME: &str = "\"__bwbv_function\"";
 pub const OMITTED: &str = "__bwbv_omitted";
 /// Calls of this function stand for statements that are not modelled. Its argument names them.
 pub const UNSUPPORTED: &str = "__bwbv_unsupported";
+/// The target follows the call, after a comma.
+pub const COMPUTED_GOTO: &str = "a computed goto";
+/// The label is the second argument.
+pub const LABEL_ADDRESS: &str = "the address of a label";
 
 pub struct Normalised {
     pub text: String,
@@ -154,7 +158,7 @@ impl<'a> Rewriter<'a> {
                 self.wrap(index, next, &format!("__attribute__(({ALIGNAS}(sizeof"), ")))")
             }
             "goto" if self.text(next) == "*" => {
-                self.replace_all(index, next, format!("{UNSUPPORTED}(\"a computed goto\"), "));
+                self.replace_all(index, next, format!("{UNSUPPORTED}(\"{COMPUTED_GOTO}\"), "));
             }
             "&" if self.text(next) == "&"
                 && self.tokens[next].start == self.tokens[index].end() =>
@@ -166,7 +170,7 @@ impl<'a> Rewriter<'a> {
                     self.replace_all(
                         index,
                         next + 1,
-                        format!("{UNSUPPORTED}(\"the address of a label\")"),
+                        format!("{UNSUPPORTED}(\"{LABEL_ADDRESS}\", \"{}\")", self.text(next + 1)),
                     );
                 }
             }

@@ -1,0 +1,311 @@
+//! Joins the units of a project, as a linker does.
+//!
+//! A database may hold several programs, and so several definitions of one name. A unit then uses
+//! its own; a call from another unit may reach any of them, and they share one object.
+
+use std::sync::Arc;
+
+use bwbv_cfg::project::{
+    self, Body, Call, Function, Global, Instruction, Linkage, Project, Symbol, Typing, Unit,
+};
+use bwbv_cfg::{Edge, Interval, Map, Role, Set, Span, Term};
+
+use crate::error::Result;
+use crate::{DataModel, Dialect, Parsed};
+
+/// One translation unit, lowered and not yet linked.
+#[derive(Default)]
+pub struct Module {
+    pub(crate) functions: Vec<Function>,
+    pub(crate) globals: Vec<Global>,
+    /// Each name, the one that it stands for, and its own linkage.
+    pub(crate) aliases: Vec<(Arc<str>, Arc<str>, Linkage)>,
+    /// The names that `asm("...")` gives to the linker.
+    pub(crate) labels: Map<Arc<str>, Arc<str>>,
+    pub(crate) startup: Vec<Instruction>,
+    pub(crate) typing: Typing,
+    /// The functions of the C library whose calls have become instructions.
+    pub(crate) intrinsics: Set<String>,
+    signed_wraps: bool,
+    pointer_bytes: u64,
+}
+
+impl Parsed {
+    /// Lowers each function of the unit once.
+    pub fn module(&self, dialect: &Dialect) -> Result<Module> {
+        crate::lower::module(self, dialect)
+    }
+}
+
+impl Module {
+    pub(crate) fn new(dialect: &Dialect, pointer_bytes: u64) -> Self {
+        let typing = Typing { ignores_types: !dialect.strict_aliasing, ..Typing::default() };
+        Self { typing, signed_wraps: dialect.signed_wraps, pointer_bytes, ..Self::default() }
+    }
+
+    /// Only modules that agree in this can be linked.
+    pub fn data_model(&self) -> DataModel {
+        if self.pointer_bytes == 4 { DataModel::Ilp32 } else { DataModel::Lp64 }
+    }
+}
+
+/// The models of the C library, which yield to any definition in the project.
+fn library(data_model: DataModel) -> Result<Module> {
+    let text: String = crate::libc::SOURCES.iter().map(|(_, text)| *text).collect();
+    let dialect = Dialect {
+        data_model,
+        char_is_signed: true,
+        signed_wraps: true,
+        strict_aliasing: true,
+        short_enums: false,
+        gnu_inline: false,
+    };
+    let mut module = Parsed::of_text("libc", &text)?.module(&dialect)?;
+    module.functions.iter_mut().for_each(|function| function.is_system = true);
+    Ok(module)
+}
+
+/// Which definition of a name wins: the greatest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Strength {
+    Declared,
+    Inline,
+    Library,
+    Weak,
+    Tentative,
+    Strong,
+}
+
+#[derive(Default)]
+struct Linker {
+    project: Project,
+    /// The strongest definitions of each name so far.
+    exported: Map<Arc<str>, (Strength, Vec<Symbol>)>,
+    /// For each unit, the names that the linker must look up, with what else they may be known by.
+    imported: Vec<Vec<(Arc<str>, Option<Arc<str>>)>>,
+}
+
+/// The units are numbered as the modules are, and the models of libc come after them.
+/// `is_complete` says that no file of the project is missing.
+pub fn link(modules: Vec<Module>, is_complete: bool) -> Result<Project> {
+    let data_model = modules.first().map_or(DataModel::Lp64, Module::data_model);
+    if modules.iter().any(|module| module.data_model() != data_model) {
+        return Err(crate::Error::invalid(
+            "the files are compiled for pointers of different sizes",
+            None,
+        ));
+    }
+    let library = library(data_model)?;
+    let mut linker = Linker::default();
+    (linker.project.pointer_bytes, linker.project.is_complete) =
+        (library.pointer_bytes, is_complete);
+    let intrinsics: Set<String> =
+        modules.iter().flat_map(|module| module.intrinsics.iter().cloned()).collect();
+    modules.into_iter().for_each(|module| linker.add(module, false));
+    linker.add(library, true);
+    linker.resolve();
+    // No call leads to the project's own `memcpy`, so nothing is known of its arguments.
+    for function in &mut linker.project.functions {
+        function.is_root |=
+            function.linkage != Linkage::Internal && intrinsics.contains(&*function.name);
+    }
+    Ok(linker.project)
+}
+
+impl Linker {
+    fn add(&mut self, module: Module, is_library: bool) {
+        let (number, project) = (self.project.units.len(), &mut self.project);
+        let mut own: Map<Arc<str>, (Symbol, Linkage, Strength)> = Map::default();
+        let strength = |linkage, is_defined: bool, is_tentative: bool| match linkage {
+            _ if !is_defined => Strength::Declared,
+            _ if is_library => Strength::Library,
+            Linkage::Inline => Strength::Inline,
+            Linkage::Weak => Strength::Weak,
+            _ if is_tentative => Strength::Tentative,
+            _ => Strength::Strong,
+        };
+        for function in module.functions {
+            let (symbol, linkage) = (Symbol::Function(project.functions.len()), function.linkage);
+            own.insert(
+                function.name.clone(),
+                (symbol, linkage, strength(linkage, function.body.is_some(), false)),
+            );
+            project.functions.push(Function { unit: number, ..function });
+        }
+        for global in module.globals {
+            let (symbol, linkage) = (Symbol::Global(project.globals.len()), global.linkage);
+            own.insert(
+                global.name.clone(),
+                (symbol, linkage, strength(linkage, global.is_defined, global.is_tentative)),
+            );
+            project.globals.push(Global { unit: number, ..global });
+        }
+        let mut imported = Vec::new();
+        // An alias may name one that comes later.
+        for (name, target, linkage) in
+            module.aliases.iter().cycle().take(module.aliases.len().pow(2).min(1 << 16))
+        {
+            match own.get(target).copied() {
+                Some((_, _, Strength::Declared)) => {
+                    imported.push((name.clone(), Some(target.clone())))
+                }
+                Some((symbol, ..)) => drop(
+                    own.insert(name.clone(), (symbol, *linkage, strength(*linkage, true, false))),
+                ),
+                None => {}
+            }
+        }
+        let mut unit =
+            Unit { startup: module.startup, signed_wraps: module.signed_wraps, ..Unit::default() };
+        for (name, (symbol, linkage, strength)) in own {
+            unit.symbols.insert(name.clone(), symbol);
+            if linkage == Linkage::Internal {
+                continue;
+            }
+            let label = module.labels.get(&name).cloned();
+            let exported =
+                label.clone().filter(|_| strength != Strength::Declared).unwrap_or(name.clone());
+            let best = self.exported.entry(exported).or_insert((strength, Vec::new()));
+            if strength > best.0 {
+                *best = (strength, Vec::new());
+            }
+            if strength == best.0 && (best.1.is_empty() || strength > Strength::Inline) {
+                best.1.push(symbol);
+            }
+            if strength != Strength::Strong || matches!(symbol, Symbol::Global(_)) {
+                imported.push((name, label));
+            }
+        }
+        project.units.push(unit);
+        self.imported.push(imported);
+        let Typing { ignores_types, puns, addressed, overlaid } = module.typing;
+        project.typing.ignores_types |= ignores_types;
+        project.typing.puns.extend(puns);
+        project.typing.addressed.extend(addressed);
+        project.typing.overlaid.extend(overlaid);
+    }
+
+    fn resolve(&mut self) {
+        let mut winners: Map<Arc<str>, (Strength, Symbol)> = Map::default();
+        for (name, (strength, symbols)) in std::mem::take(&mut self.exported) {
+            for symbol in symbols.iter().filter(|_| strength > Strength::Library) {
+                // An alias gives a static function a name that others can call.
+                if let Symbol::Function(id) = symbol {
+                    self.project.functions[*id].linkage = Linkage::External;
+                }
+            }
+            let symbol = match symbols[..] {
+                [Symbol::Function(_), _, ..] => self.any_function_of(&name, &symbols),
+                _ => self.one_object_of(&symbols),
+            };
+            winners.insert(name, (strength, symbol));
+        }
+        let mut used = Set::default();
+        for (unit, imported) in std::mem::take(&mut self.imported).into_iter().enumerate() {
+            for (name, other) in imported {
+                let found = [Some(&name), other.as_ref()]
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|name| winners.get(name));
+                let Some((strength, symbol)) = found.max_by_key(|(strength, _)| *strength) else {
+                    continue;
+                };
+                let symbols = &mut self.project.units[unit].symbols;
+                // The compiler may use an inline definition, and no other may differ from it.
+                let is_inline = matches!(symbols.get(&name), Some(Symbol::Function(id))
+                    if self.project.functions[*id].linkage == Linkage::Inline
+                        && self.project.functions[*id].body.is_some()
+                        && (!self.project.functions[*id].is_system || *strength <= Strength::Inline));
+                if !is_inline {
+                    symbols.insert(name, *symbol);
+                }
+                used.insert(*symbol);
+            }
+        }
+        // A weak definition that another has replaced is no longer anybody's to call.
+        for (id, function) in self.project.functions.iter_mut().enumerate() {
+            if function.linkage == Linkage::Weak && !used.contains(&Symbol::Function(id)) {
+                function.linkage = Linkage::Internal;
+            }
+        }
+    }
+
+    /// The first of several globals of one name, which starts as any of them does.
+    fn one_object_of(&mut self, symbols: &[Symbol]) -> Symbol {
+        if let [Symbol::Global(first), others @ ..] = symbols {
+            for other in others {
+                let Symbol::Global(other) = *other else { continue };
+                let other = self.project.globals[other].clone();
+                let own = &mut self.project.globals[*first];
+                own.is_known &= own.is_tentative && own.size == other.size;
+                own.is_constant &= other.is_constant;
+                own.size = own.size.max(other.size);
+                let (address, range) =
+                    (own.name.clone(), project::address_range(self.project.pointer_bytes));
+                // The pointers in the other's data are no longer followed, so they may be anywhere.
+                let pointers = other
+                    .data
+                    .iter()
+                    .filter(|initial| initial.value.as_int().is_none())
+                    .map(|initial| initial.value.clone());
+                let exposed: Vec<Term> = pointers.collect();
+                let whole = (!exposed.is_empty()).then(|| project::address_of(&address, range));
+                self.project.units[other.unit]
+                    .startup
+                    .extend(exposed.into_iter().chain(whole).map(Instruction::Expose));
+            }
+        }
+        symbols[0]
+    }
+
+    /// A function that passes its arguments to any one of several.
+    fn any_function_of(&mut self, name: &Arc<str>, symbols: &[Symbol]) -> Symbol {
+        let mut unit = Unit::default();
+        let mut body = Body::default();
+        [body.entry, body.exit, body.stop, body.error] = [(); 4].map(|()| body.graph.add_node(()));
+        let bodies = symbols.iter().filter_map(|symbol| match symbol {
+            Symbol::Function(id) => self.project.functions[*id].body.as_ref(),
+            Symbol::Global(_) => None,
+        });
+        if let Some(longest) = bodies.max_by_key(|own| own.parameters.len()) {
+            (body.parameters, body.result) = (longest.parameters.clone(), longest.result.clone());
+        }
+        let mut at = body.entry;
+        for (number, symbol) in symbols.iter().enumerate() {
+            let own = format!("{name}#{number}");
+            unit.symbols.insert(own.as_str().into(), *symbol);
+            let callee =
+                project::address_of(&own, project::address_range(self.project.pointer_bytes));
+            let arguments =
+                body.parameters.iter().map(|parameter| parameter.variable.clone()).collect();
+            let is_chosen = Term::scalar(&own, Role::Undefined, Interval::between(0, 1))
+                .is(1)
+                .or(&Term::bool(number + 1 == symbols.len()));
+            let [chosen, other] = [(); 2].map(|()| body.graph.add_node(()));
+            for (from, to, action) in [
+                (at, chosen, Instruction::Branch(is_chosen.clone(), true)),
+                (at, other, Instruction::Branch(is_chosen, false)),
+                (
+                    chosen,
+                    body.exit,
+                    Instruction::Call(Call { callee, arguments, result: body.result.clone() }),
+                ),
+            ] {
+                body.graph.add_edge(from, to, Edge { action, span: Span::default() });
+            }
+            at = other;
+        }
+        let project = &mut self.project;
+        project.functions.push(Function {
+            name: name.clone(),
+            unit: project.units.len(),
+            linkage: Linkage::Internal,
+            span: Span::default(),
+            body: Some(body),
+            is_system: true,
+            is_root: false,
+        });
+        project.units.push(unit);
+        Symbol::Function(project.functions.len() - 1)
+    }
+}

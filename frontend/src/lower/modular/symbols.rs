@@ -1,0 +1,251 @@
+//! The functions and globals of a unit, as the linker sees them.
+
+use std::sync::Arc;
+
+use bwbv_cfg::memory::Pointer;
+use bwbv_cfg::project::{self, Function, Global, Initial, Instruction, Linkage, addressed_name};
+use bwbv_cfg::{Linear, Span, Term};
+use lang_c::ast::{Declarator, DeclaratorKind, Expression, StorageClassSpecifier};
+use lang_c::span::Node;
+
+use super::memory::flat;
+use crate::error::Result;
+use crate::lower::declarator::{Declared, Specifiers};
+use crate::lower::value::Place;
+use crate::lower::{Lowerer, Mode, initializer, span_of};
+use crate::types::{Kind, Length, Type};
+
+/// What all the declarations of one name say together.
+#[derive(Clone, Default)]
+pub struct Declarations {
+    is_static: bool,
+    is_weak: bool,
+    is_root: bool,
+    /// One of them asks for a definition that other units can use, under C99's rules and GNU's.
+    exports: [bool; 2],
+    is_inline: bool,
+    is_gnu_inline: bool,
+    /// The symbol that it is another name for.
+    alias: Option<String>,
+    /// The name that the linker knows it by.
+    label: Option<String>,
+}
+
+fn name_span(declarator: &Node<Declarator>) -> Span {
+    match &declarator.node.kind.node {
+        DeclaratorKind::Declarator(inner) => name_span(inner),
+        _ => span_of(&declarator.node.kind),
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(in crate::lower) fn note_symbol(&mut self, specifiers: &Specifiers, declared: &Declared) {
+        let (Some(modular), Some(name)) = (&mut self.modular, declared.name) else { return };
+        let (own, attributes) =
+            (modular.symbols.entry(name.into()).or_default(), &declared.attributes);
+        let is_extern = specifiers.storage == Some(&StorageClassSpecifier::Extern);
+        own.is_static |= specifiers.storage == Some(&StorageClassSpecifier::Static);
+        own.is_weak |= attributes.has("weak") || attributes.has("weakref");
+        own.is_root |=
+            ["constructor", "destructor", "used"].iter().any(|name| attributes.has(name))
+                || specifiers.storage == Some(&StorageClassSpecifier::Register);
+        own.exports[0] |= !specifiers.inline || is_extern;
+        own.exports[1] |= specifiers.inline && !is_extern;
+        own.is_inline |= specifiers.inline;
+        own.is_gnu_inline |= attributes.has("gnu_inline");
+        own.label = attributes.label.clone().or(own.label.take());
+        if let Some([Node { node: Expression::StringLiteral(target), .. }]) =
+            attributes.get("alias").or(attributes.get("weakref"))
+        {
+            own.alias = Some(Self::string_text(&target.node));
+        }
+    }
+
+    fn linkage(&mut self, name: &str) -> (Linkage, Declarations) {
+        let state = self.state();
+        let own = state.symbols.get(name).cloned().unwrap_or_default();
+        let exports = own.exports[usize::from(own.is_gnu_inline || state.dialect.gnu_inline)];
+        let linkage = match own {
+            Declarations { is_static: true, .. } => Linkage::Internal,
+            Declarations { is_inline: true, .. } if !exports => Linkage::Inline,
+            Declarations { is_weak: true, .. } => Linkage::Weak,
+            _ => Linkage::External,
+        };
+        (linkage, own)
+    }
+
+    /// The address of a function or global, if memory is flat.
+    pub(in crate::lower) fn symbol_address(&mut self, name: &str) -> Option<Pointer> {
+        let (runs, bytes) = (self.mode == Mode::Run, self.target.pointer_bytes());
+        let modular = self.modular.as_mut()?;
+        if runs && !modular.referenced.contains(name) {
+            modular.referenced.insert(name.into());
+        }
+        let may_be_missing = modular.symbols.get(name).is_some_and(|own| own.is_weak);
+        let range = if may_be_missing {
+            project::pointer_range(bytes)
+        } else {
+            project::address_range(bytes)
+        };
+        Some(flat(project::address_of(name, range)))
+    }
+
+    fn add_global(&mut self, name: Arc<str>, ty: &Type, linkage: Linkage) -> &mut Global {
+        let (size, mut element) = (self.target.size(ty), ty);
+        while let Kind::Array(inner, _) = &element.kind {
+            element = inner;
+        }
+        let is_constant = element.constant && !element.volatile || name.starts_with("(string)");
+        let state = self.state();
+        let (index, globals) = (state.module.globals.len(), &mut state.module.globals);
+        state.globals.insert(name.clone(), index);
+        globals.push(Global {
+            name,
+            unit: 0,
+            linkage,
+            size,
+            is_defined: true,
+            is_tentative: false,
+            is_constant,
+            is_root: false,
+            is_known: true,
+            data: Vec::new(),
+        });
+        &mut globals[index]
+    }
+
+    /// A static local, a string, or a compound literal at file scope.
+    pub(in crate::lower) fn unnamed_global(&mut self, name: &str, ty: &Type) -> Place {
+        let state = self.state();
+        let names = (1..)
+            .map(|number| if number == 1 { name.to_owned() } else { format!("{name}'{number}") });
+        let name = names
+            .into_iter()
+            .find(|name| !state.globals.contains_key(name.as_str()))
+            .unwrap_or_default();
+        self.add_global(name.as_str().into(), ty, Linkage::Internal);
+        let address =
+            project::address_of(&name, project::address_range(self.target.pointer_bytes()));
+        self.note_origin(&address, ty);
+        Place::at(ty.clone(), flat(address))
+    }
+
+    /// Lowers initialisers, whose stores become the data of their globals.
+    pub(in crate::lower) fn as_initial_data<T>(
+        &mut self,
+        body: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let outer = (self.at, std::mem::replace(&mut self.state().is_initialising, true));
+        let guard = std::mem::replace(&mut self.guard, Term::bool(true));
+        let result = self.in_mode(Mode::Run, body);
+        (self.at, self.state().is_initialising) = outer;
+        self.guard = guard;
+        result
+    }
+
+    pub(super) fn initial_instruction(&mut self, instruction: Instruction) {
+        let state = self.state();
+        let address = match &instruction {
+            Instruction::Skip | Instruction::Exact(..) => return,
+            Instruction::Store { address, .. }
+            | Instruction::Copy { to: address, .. }
+            | Instruction::Fill { to: address, .. } => Linear::of(address),
+            _ => Linear::default(),
+        };
+        let index = address.atoms().find_map(|atom| state.globals.get(addressed_name(atom)?));
+        if let Some(global) = index.map(|index| &mut state.module.globals[*index]) {
+            if let Instruction::Store { value, access, .. } = &instruction
+                && let Ok(offset) = u64::try_from(&address.constant)
+                && matches!(Linear::of(value).summands(), [] | [_])
+                && Linear::of(value)
+                    .summands()
+                    .iter()
+                    .all(|(atom, factor)| factor.is_one() && addressed_name(atom).is_some())
+            {
+                let (cell, class) = (access.cell, access.class.clone());
+                return global.data.push(Initial { offset, cell, class, value: value.clone() });
+            }
+            global.is_known = false;
+        }
+        state.module.startup.push(instruction);
+    }
+
+    /// Lowers all that the unit defines, and of the system's headers what that uses.
+    pub(super) fn lower_symbols(&mut self) {
+        let functions = self
+            .functions
+            .iter()
+            .filter_map(|(name, own)| Some((name, span_of(&own.definition?.node.statement))));
+        let globals = self
+            .globals
+            .iter()
+            .filter(|(_, own)| own.is_defined)
+            .map(|(name, own)| (name, own.span));
+        let own = functions.chain(globals).filter(|(_, span)| !self.map.is_in_system_header(*span));
+        let own: Vec<String> = own.map(|(name, _)| name.clone()).collect();
+        let state = self.state();
+        let aliases = state
+            .symbols
+            .iter()
+            .filter(|(_, own)| own.alias.is_some())
+            .map(|(name, _)| name.clone());
+        state.referenced.extend(own.into_iter().chain(aliases));
+        let mut done = 0;
+        while let Some(name) = self.state().referenced.get_index(done).cloned() {
+            done += 1;
+            let (linkage, Declarations { alias, label, is_root, .. }) = self.linkage(&name);
+            self.state()
+                .module
+                .labels
+                .extend(label.map(|label| (name.as_str().into(), label.into())));
+            if let Some(target) = alias {
+                self.state().module.aliases.push((name.into(), target.as_str().into(), linkage));
+                self.state().referenced.insert(target);
+            } else if self.globals.contains_key(&name) {
+                self.lower_global(&name, linkage, is_root);
+            } else {
+                self.lower_function(&name, linkage, is_root);
+            }
+        }
+    }
+
+    fn lower_function(&mut self, name: &str, linkage: Linkage, is_root: bool) {
+        let declared = self.functions.get(name);
+        let definition = declared.and_then(|function| function.definition);
+        let span = definition
+            .map_or(declared.map_or(Span::default(), |function| function.span), |own| {
+                name_span(&own.node.declarator)
+            });
+        let whole = definition.map_or(span, |own| span_of(&own.node.statement));
+        let is_system = whole != Span::default() && self.map.is_in_system_header(whole);
+        let body = definition.map(|definition| self.lower_body(name, definition));
+        let function =
+            Function { name: name.into(), unit: 0, linkage, span, body, is_system, is_root };
+        self.state().module.functions.push(function);
+    }
+
+    fn lower_global(&mut self, name: &str, linkage: Linkage, is_root: bool) {
+        let declared = &self.globals[name];
+        let (mut ty, is_defined, initializer, span) =
+            (declared.ty.clone(), declared.is_defined, declared.initializer, declared.span);
+        if let (Kind::Array(element, Length::Unknown), true) = (&ty.kind, is_defined) {
+            ty.kind = Kind::Array(element.clone(), Length::Fixed(1));
+        }
+        let global = self.add_global(name.into(), &ty, linkage);
+        (global.is_defined, global.is_known, global.is_root) = (is_defined, is_defined, is_root);
+        global.is_tentative = initializer.is_none();
+        let (Some(initializer), Some(address)) = (initializer, self.symbol_address(name)) else {
+            return;
+        };
+        _ = self.as_initial_data(|this| {
+            if let Err(error) = this.initialize(&Place::at(ty, address.clone()), initializer) {
+                let state = this.state();
+                let global = &mut state.module.globals[state.globals[name]];
+                (global.is_known, global.size) = (false, None);
+                this.expose(&address.offset, span);
+                this.do_anything(&initializer::survey(initializer), &error, span);
+            }
+            Ok(())
+        });
+    }
+}

@@ -1,0 +1,201 @@
+//! What each function may write, with all that it calls.
+
+use bwbv_cfg::project::{Class, FunctionId, GlobalId, Instruction, Project};
+use bwbv_cfg::{Set, Term};
+use fixedbitset::FixedBitSet;
+use petgraph::visit::EdgeRef;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Aliasing, CallGraph, Interference, Object, PointsTo, Region, Site};
+
+/// The global of the models of libc that says how much the streams still hold.
+pub const STREAM: &str = "__bwbv_stream_left";
+
+#[derive(Clone, Debug, Default)]
+pub struct Effect {
+    /// Numbers in [`Effects::writes`].
+    cells: FixedBitSet,
+    /// Code without a body runs, which may write all that has escaped.
+    pub is_foreign: bool,
+    /// That code may call the entries.
+    pub calls_back: bool,
+    /// Anything may have changed, as after `setjmp`.
+    pub is_total: bool,
+}
+
+impl Effect {
+    pub fn add(&mut self, other: &Self) {
+        self.cells.union_with(&other.cells);
+        self.is_foreign |= other.is_foreign;
+        self.calls_back |= other.calls_back;
+        self.is_total |= other.is_total;
+    }
+}
+
+#[derive(Default)]
+pub struct Effects {
+    /// Each object and class that some instruction writes.
+    writes: Set<(Object, Class)>,
+    by_object: FxHashMap<Object, Vec<usize>>,
+    /// Of the edges that have one, without what their callees do.
+    own: FxHashMap<Site, (Vec<usize>, Effect)>,
+    functions: Vec<Effect>,
+    /// The objects that an entry can write and that outlast it, beside those that have escaped.
+    reentered: FxHashSet<Object>,
+}
+
+impl Effects {
+    pub(crate) fn new(project: &Project, pointers: &PointsTo, calls: &CallGraph) -> Self {
+        let mut this =
+            Self { functions: vec![Effect::default(); project.functions.len()], ..Self::default() };
+        for component in &calls.components {
+            let mut effect = Effect::default();
+            for (function, body) in
+                component.iter().filter_map(|id| Some((*id, project.functions[*id].body.as_ref()?)))
+            {
+                for edge in body.graph.edge_references() {
+                    let site = Site { function, edge: edge.id() };
+                    this.note(project, pointers, calls, site, &edge.weight().action);
+                    this.add_site(&mut effect, calls, site);
+                }
+            }
+            // The locals of a function that is not recursive are gone when it returns.
+            if let [function] = component[..]
+                && !calls.callees[function].contains(&function)
+            {
+                let is_own = |number: &usize| matches!(this.writes[*number].0, Object::Local(owner, _) if owner == function);
+                let own: Vec<usize> = effect.cells.ones().filter(is_own).collect();
+                own.into_iter().for_each(|number| effect.cells.remove(number));
+            }
+            component.iter().for_each(|function| this.functions[*function] = effect.clone());
+        }
+        for (number, (object, _)) in this.writes.iter().enumerate() {
+            this.by_object.entry(*object).or_default().push(number);
+        }
+        let mut again = Effect::default();
+        let reenters = |id: &&FunctionId| &*project.functions[**id].name != "main";
+        calls.entries.iter().filter(reenters).for_each(|entry| again.add(&this.functions[*entry]));
+        let lasting = pointers.lasting(project);
+        let is_stream = |object: &Object| matches!(object, Object::Global(id) if &*project.globals[*id].name == STREAM);
+        let written = again.cells.ones().map(|number| this.writes[number].0);
+        this.reentered =
+            written.filter(|object| lasting.contains(object) && !is_stream(object)).collect();
+        this
+    }
+
+    fn note(
+        &mut self,
+        project: &Project,
+        pointers: &PointsTo,
+        calls: &CallGraph,
+        site: Site,
+        instruction: &Instruction,
+    ) {
+        let region = |address: &Term| pointers.of_term(project, site.function, address);
+        let (mut cells, mut effect) = (Vec::new(), Effect::default());
+        let mut write = |address: &Term, classes: &[Class]| {
+            for object in region(address).iter().filter(|object| !pointers.is_constant(**object)) {
+                cells.extend(
+                    classes.iter().map(|class| self.writes.insert_full((*object, class.clone())).0),
+                );
+            }
+        };
+        match instruction {
+            Instruction::Store { address, access, .. } => {
+                write(address, std::slice::from_ref(&access.class))
+            }
+            Instruction::Copy { to, classes, .. } | Instruction::Fill { to, classes, .. } => {
+                write(to, classes)
+            }
+            Instruction::Opaque(_) => (effect.is_foreign, effect.calls_back) = (true, true),
+            Instruction::Reenter => effect.is_total = true,
+            Instruction::Call(call) if let Some(targets) = calls.targets(site) => {
+                let arguments = || {
+                    call.arguments.iter().flatten().filter(|own| {
+                        crate::pointers::bases(own).iter().any(|base| base.as_int().is_none())
+                    })
+                };
+                let mut missing = targets
+                    .functions
+                    .iter()
+                    .map(|id| &project.functions[*id])
+                    .filter(|own| own.body.is_none());
+                // A function of the system's that takes no pointer, such as `floor`, has none to write through.
+                effect.is_foreign = targets.is_open
+                    || missing.any(|own| !own.is_system || arguments().next().is_some());
+                let hands_over = || {
+                    arguments().any(|own| {
+                        region(own).iter().any(|object| matches!(object, Object::Function(_)))
+                    })
+                };
+                // A function that it was handed once, it may call at any later time.
+                let has_handed = || calls.is_program && calls.entries.len() > 1;
+                effect.calls_back =
+                    targets.is_open || effect.is_foreign && (has_handed() || hands_over());
+            }
+            _ => return,
+        }
+        self.own.insert(site, (cells, effect));
+    }
+
+    /// Adds what one edge may write.
+    pub fn add_site(&self, effect: &mut Effect, calls: &CallGraph, site: Site) {
+        if let Some((cells, flags)) = self.own.get(&site) {
+            cells.iter().for_each(|cell| effect.cells.grow_and_insert(*cell));
+            effect.add(flags);
+        }
+        for callee in calls.targets(site).iter().flat_map(|targets| &targets.functions) {
+            // A callee's `setjmp` comes back into the callee.
+            let is_total = effect.is_total;
+            effect.add(&self.functions[*callee]);
+            effect.is_total = is_total;
+        }
+    }
+
+    pub fn of_function(&self, function: FunctionId) -> &Effect {
+        &self.functions[function]
+    }
+
+    /// Whether a global holds the same value throughout every run.
+    pub fn is_fixed(&self, pointers: &PointsTo, global: GlobalId) -> bool {
+        let object = pointers.of_symbol(bwbv_cfg::project::Symbol::Global(global));
+        pointers.is_constant(object)
+            || !pointers.has_escaped(object) && !self.by_object.contains_key(&object)
+    }
+
+    /// The objects and classes that the program writes.
+    pub fn writes(&self) -> impl Iterator<Item = &(Object, Class)> {
+        self.writes.iter()
+    }
+
+    /// How an effect bears on a cell of a class that lies in a region.
+    pub fn interference(
+        &self,
+        aliasing: &Aliasing,
+        effect: &Effect,
+        read: &Class,
+        region: &Region,
+    ) -> Interference {
+        let mut worst = if effect.is_total { Interference::Seen } else { Interference::None };
+        for object in region.iter() {
+            if effect.is_foreign && *object == Object::Outside
+                || effect.calls_back && self.reentered.contains(object)
+            {
+                worst = worst.max(Interference::Unseen);
+            }
+            for number in self
+                .by_object
+                .get(object)
+                .into_iter()
+                .flatten()
+                .filter(|number| effect.cells.contains(**number))
+            {
+                if worst == Interference::Seen {
+                    return worst;
+                }
+                worst = worst.max(aliasing.interference(&self.writes[*number].1, read));
+            }
+        }
+        worst
+    }
+}

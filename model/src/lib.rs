@@ -1,0 +1,55 @@
+//! What holds of a whole project: its entries, where its pointers lead, what its functions write
+//! and how its loops nest; and from these, each loop as formulas.
+//!
+//! This crate is trusted. It uses no solver, and does no search and no I/O.
+
+mod aliasing;
+mod calls;
+mod cycles;
+mod effects;
+mod nest;
+mod pointers;
+
+use std::sync::OnceLock;
+
+pub use aliasing::{Aliasing, Interference};
+use bwbv_cfg::project::{Body, FunctionId, Project};
+pub use calls::{CallGraph, Site};
+pub use cycles::{Cycle, CycleKind};
+pub use effects::{Effect, Effects};
+pub use nest::{Item, Loop, Nest};
+pub use pointers::{Object, PointsTo, Region, Targets};
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("no file defines the entry function `{0}`")]
+pub struct MissingEntry(pub String);
+
+pub struct Model {
+    pub project: Project,
+    pub aliasing: Aliasing,
+    pub pointers: PointsTo,
+    pub calls: CallGraph,
+    pub effects: Effects,
+    nests: Vec<OnceLock<Nest>>,
+}
+
+impl Model {
+    /// Without `entries`, they are `main`, or else every function that another program can call.
+    pub fn new(project: Project, entries: &[String]) -> Result<Self, MissingEntry> {
+        let aliasing = Aliasing::new(&project.typing);
+        let roots = calls::roots(&project, entries)?;
+        let pointers = PointsTo::new(&project, &aliasing, &roots);
+        let calls = CallGraph::new(&project, &pointers, &roots);
+        let effects = Effects::new(&project, &pointers, &calls);
+        let nests = project.functions.iter().map(|_| OnceLock::new()).collect();
+        Ok(Self { project, aliasing, pointers, calls, effects, nests })
+    }
+
+    pub fn body(&self, function: FunctionId) -> Option<&Body> {
+        self.project.functions[function].body.as_ref()
+    }
+
+    pub fn nest(&self, function: FunctionId) -> &Nest {
+        self.nests[function].get_or_init(|| self.body(function).map(Nest::of).unwrap_or_default())
+    }
+}
