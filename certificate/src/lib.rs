@@ -4,7 +4,9 @@
 //! search, and depends on no crate that does.
 
 mod counterexample;
+pub mod cycle;
 mod proof;
+pub mod terms;
 
 use bwbv_cfg::{LocationId, Sort, System, Term, Valuation};
 use bwbv_solver::{Answer, Exhausted, Solver};

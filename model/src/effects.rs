@@ -152,8 +152,9 @@ impl Effects {
         }
     }
 
-    pub fn of_function(&self, function: FunctionId) -> &Effect {
-        &self.functions[function]
+    /// What may change while a function runs; of a recursive one, in its own locals too.
+    pub fn of_running(&self, function: FunctionId) -> Effect {
+        self.functions[function].clone()
     }
 
     /// Whether a global holds the same value throughout every run.

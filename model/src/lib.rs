@@ -7,6 +7,7 @@ mod aliasing;
 mod calls;
 mod cycles;
 mod effects;
+pub mod encoding;
 mod nest;
 mod pointers;
 
@@ -16,9 +17,9 @@ pub use aliasing::{Aliasing, Interference};
 use bwbv_cfg::project::{Body, FunctionId, Project};
 pub use calls::{CallGraph, Site};
 pub use cycles::{Cycle, CycleKind};
-pub use effects::{Effect, Effects};
+pub use effects::{Effect, Effects, STREAM};
 pub use nest::{Item, Loop, Nest};
-pub use pointers::{Object, PointsTo, Region, Targets};
+pub use pointers::{Object, PointsTo, Region, Targets, bases};
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("no file defines the entry function `{0}`")]

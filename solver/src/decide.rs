@@ -134,6 +134,14 @@ impl Solver {
         result
     }
 
+    /// Runs `work` with integers and the rules alone: each query is cheap, and may miss an `unsat`.
+    pub fn loosely<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.exact, false);
+        let result = self.roughly(true, work);
+        self.exact = before;
+        result
+    }
+
     pub fn refutes(&mut self, formulas: &[Term]) -> Result<bool, Exhausted> {
         Ok(self.check(formulas)?.is_unsat())
     }

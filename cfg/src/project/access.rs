@@ -28,6 +28,12 @@ impl Class {
         Self(ArcIntern::new(Parts { member, scalar: scalar.into() }))
     }
 
+    /// Reads what [`fmt::Display`] writes.
+    pub fn parse(text: &str) -> Self {
+        let (member, scalar) = text.split_once(':').unwrap_or(("", text));
+        Self::new((!member.is_empty()).then(|| member.into()), scalar)
+    }
+
     pub fn bytes() -> Self {
         Self::new(None, Self::BYTES)
     }

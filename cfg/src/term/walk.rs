@@ -98,6 +98,12 @@ impl<F: FnMut(&Term) -> Option<Term>> Rewriter<F> {
         self
     }
 
+    /// Replaces these subterms, and does not look inside them.
+    pub fn replacing(mut self, values: &FxHashMap<Term, Term>) -> Self {
+        self.done.extend(values.iter().map(|(term, value)| (term.clone(), value.clone())));
+        self
+    }
+
     pub fn rewrite(&mut self, term: &Term) -> Term {
         if let Some(done) = self.done.get(term) {
             return done.clone();

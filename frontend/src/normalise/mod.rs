@@ -163,7 +163,7 @@ impl<'a> Rewriter<'a> {
             "&" if self.text(next) == "&"
                 && self.tokens[next].start == self.tokens[index].end() =>
             {
-                let before = self.text(index.wrapping_sub(1));
+                let before = self.last_before(index);
                 if matches!(before, "=" | "{" | "," | "(" | "?" | ":")
                     && next + 1 < self.tokens.len()
                 {

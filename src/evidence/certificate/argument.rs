@@ -7,7 +7,7 @@ use bwbv_certificate::{Certificate, Claim, Counterexample, Move, Proof, Region, 
 use bwbv_cfg::{LocationId, Map, System, Term};
 use serde::{Deserialize, Serialize};
 
-use super::terms::{Table, get};
+use bwbv_certificate::terms::{Table, get};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]

@@ -1,12 +1,11 @@
 //! Certificates as JSON, and the check of one against its program.
 
 mod argument;
-mod terms;
 
 use std::path::PathBuf;
 
 use argument::Argument;
-use bwbv_certificate::Rejection;
+use bwbv_certificate::{Rejection, terms};
 use bwbv_solver::{Budget, Solver};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -130,7 +129,9 @@ fn accept(mut task: Task, text: &str, control: &Control) -> Result<Accepted> {
     let view = model.view(file.system, control)?.ok_or_else(|| {
         Error::Rejected("the program has no system of the certificate's kind".into())
     })?;
-    let certificate = terms::read(&file.terms, &view.system)
+    let any_index = bwbv_cfg::Term::any_index();
+    let variables = view.system.locations.iter().flat_map(|location| &location.variables);
+    let certificate = terms::read(&file.terms, variables.chain([&any_index]))
         .and_then(|terms| file.argument.resolve(&view.system, &terms))
         .map_err(Error::Rejected)?;
 

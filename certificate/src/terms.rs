@@ -1,12 +1,12 @@
 //! Terms in a certificate: one table, in which each entry refers to earlier ones by number.
 
-use bwbv_cfg::{BitKind, BitOp, Int, IntType, Linear, Map, Node, Op, Sort, System, Term};
+use bwbv_cfg::{BitKind, BitOp, Int, IntType, Linear, Map, Node, Op, Sort, Term, Variable};
 use serde::{Deserialize, Serialize};
 
 /// Folding the products of a hostile table could fill the memory.
 const WIDEST_BITS: u32 = 1 << 14;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Entry {
     /// In decimal, since JSON's numbers are too narrow.
@@ -58,7 +58,7 @@ impl Table {
         let entry = match term.node() {
             Node::Int(value) => Entry::Int(value.to_string()),
             Node::Bool(value) => Entry::Bool(*value),
-            Node::Var(variable) => Entry::Var(variable.name.to_string()),
+            Node::Var(variable) => Entry::Var(name(variable)),
             Node::Sum(sum) => {
                 let factors = sum.summands().iter().map(|(_, factor)| factor.to_string());
                 Entry::Sum {
@@ -98,15 +98,21 @@ pub fn get(terms: &[Term], number: usize) -> Result<Term, String> {
         .ok_or_else(|| format!("term {number} is used, but not defined before"))
 }
 
-pub fn read(entries: &[Entry], system: &System) -> Result<Vec<Term>, String> {
-    let any_index = Term::any_index();
-    let variables: Map<&str, &Term> = system
-        .locations
-        .iter()
-        .flat_map(|location| &location.variables)
-        .chain([&any_index])
-        .map(|v| (v.name(), v))
-        .collect();
+fn name(variable: &Variable) -> String {
+    if variable.copy == 0 {
+        variable.name.to_string()
+    } else {
+        format!("{}@{}", variable.name, variable.copy)
+    }
+}
+
+/// The entries may name the given variables, and no others.
+pub fn read<'a>(
+    entries: &[Entry],
+    variables: impl IntoIterator<Item = &'a Term>,
+) -> Result<Vec<Term>, String> {
+    let variables: Map<String, &Term> =
+        variables.into_iter().filter_map(|own| Some((name(own.as_var()?), own))).collect();
     let mut terms = Vec::new();
     for (number, entry) in entries.iter().enumerate() {
         let term =
@@ -128,7 +134,11 @@ pub fn read(entries: &[Entry], system: &System) -> Result<Vec<Term>, String> {
     Ok(terms)
 }
 
-fn read_entry(entry: &Entry, terms: &[Term], variables: &Map<&str, &Term>) -> Result<Term, String> {
+fn read_entry(
+    entry: &Entry,
+    terms: &[Term],
+    variables: &Map<String, &Term>,
+) -> Result<Term, String> {
     let int = |text: &String| {
         text.parse::<Int>()
             .ok()

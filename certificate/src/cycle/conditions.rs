@@ -1,0 +1,227 @@
+//! The conditions that a proof may assume, and what each means.
+
+use bwbv_cfg::{Int, IntType, Interval, Op, Role, Sort, Term};
+use bwbv_model::encoding::{Encoding, Event, EventKind, Time, age};
+use serde::{Deserialize, Serialize};
+
+use super::argument::require;
+use crate::{Rejection, malformed};
+
+/// Events are given by their numbers in the encoding, and `T` is a term or its number.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Condition<T> {
+    /// The write never hits the cell of the read.
+    Disjoint { write: usize, read: usize },
+    /// While the loop runs, the access stays between the two [`object_bounds`].
+    InBounds(usize),
+    /// The arithmetic does not overflow.
+    Exact(usize),
+    /// It holds at the loop's head on entry.
+    Initially(T),
+    /// The read gives a value between two constants.
+    Within { read: usize, low: T, high: T },
+    /// A round that takes the cursor along one of the links lowers [`links_left`]. Each link is a
+    /// read at the cursor, and the place that its value leads to.
+    Acyclic { cursor: T, links: Vec<(usize, T)> },
+    /// If rounds passed the event for ever, then in one these values of the environment's would be
+    /// these constants; and that leaves the loop.
+    Environment { event: usize, results: Vec<(T, T)> },
+}
+
+pub(super) fn is_ghost(variable: &Term) -> bool {
+    variable.name().starts_with('$')
+}
+
+/// The start and the end of the object of the numbered access.
+pub fn object_bounds(event: usize) -> [Term; 2] {
+    ["start", "end"].map(|side| {
+        Term::scalar(&format!("${side}#{event}"), Role::State, IntType::unsigned(64).range())
+    })
+}
+
+fn links_array(event: usize) -> Term {
+    Term::array(&format!("$links#{event}"), Role::State, Interval::NATURAL)
+}
+
+/// How many links can still be followed, in the list whose first link is the numbered read.
+pub fn links_left(event: usize, cursor: &Term) -> Term {
+    links_array(event).select(cursor)
+}
+
+impl<T> Condition<T> {
+    pub(super) fn map<U, E>(
+        &self,
+        mut convert: impl FnMut(&T) -> Result<U, E>,
+    ) -> Result<Condition<U>, E> {
+        Ok(match self {
+            Self::Disjoint { write, read } => Condition::Disjoint { write: *write, read: *read },
+            Self::InBounds(event) => Condition::InBounds(*event),
+            Self::Exact(event) => Condition::Exact(*event),
+            Self::Initially(formula) => Condition::Initially(convert(formula)?),
+            Self::Within { read, low, high } => {
+                Condition::Within { read: *read, low: convert(low)?, high: convert(high)? }
+            }
+            Self::Acyclic { cursor, links } => Condition::Acyclic {
+                cursor: convert(cursor)?,
+                links: links
+                    .iter()
+                    .map(|(event, next)| Ok((*event, convert(next)?)))
+                    .collect::<Result<_, E>>()?,
+            },
+            Self::Environment { event, results } => Condition::Environment {
+                event: *event,
+                results: results
+                    .iter()
+                    .map(|(leaf, value)| Ok((convert(leaf)?, convert(value)?)))
+                    .collect::<Result<_, E>>()?,
+            },
+        })
+    }
+
+    /// The variables that only it gives a meaning to.
+    pub fn ghosts(&self) -> Vec<Term> {
+        match self {
+            Self::InBounds(event) => object_bounds(*event).into(),
+            Self::Acyclic { links, .. } => {
+                links.iter().take(1).map(|(event, _)| links_array(*event)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// Whether the environment decides a variable or cell at an event.
+pub fn is_decided_at(event: &Event, leaf: &Term) -> bool {
+    use bwbv_cfg::project::Source;
+    match &event.kind {
+        EventKind::Read { value, access, .. } => access.is_volatile && value == leaf,
+        EventKind::Arbitrary(value, Source::Environment | Source::Input) => value == leaf,
+        EventKind::Call { result, is_foreign: true, effect } => {
+            result.as_ref() == Some(leaf)
+                || matches!(leaf.as_app(), Some((Op::Select, [array, _])) if age(array) == *effect)
+        }
+        _ => false,
+    }
+}
+
+impl Condition<Term> {
+    /// What it says, each with the time from which that holds.
+    pub fn assumptions(&self, encoding: &mut Encoding) -> Result<Vec<(Time, Term)>, Rejection> {
+        let Some(target) = encoding.target else {
+            return malformed("a condition is about no loop");
+        };
+        let own = encoding.loops[target].clone();
+        let at = |event: &Event, formula: Term| vec![(event.time, event.reach.implies(&formula))];
+        if let Self::Initially(formula) = self {
+            require(encoding, formula, Sort::Bool, own.time, false)?;
+            return Ok(vec![(
+                own.time - 1,
+                own.entered.implies(&encoding.before(target, formula)),
+            )]);
+        }
+        let after = match self {
+            Self::Acyclic { cursor, .. } => require(encoding, cursor, Sort::Int, own.time, false)
+                .map(|()| encoding.after(target, cursor))?,
+            _ => Term::int(0),
+        };
+        let inside =
+            |number: &usize| encoding.events.get(*number).filter(|event| own.contains(event.time));
+        let assumptions = match self {
+            Self::Disjoint { write, read } => match inside(write).zip(encoding.events.get(*read)) {
+                Some((
+                    event @ Event { kind: EventKind::Write { address: to, size, .. }, .. },
+                    Event { kind: EventKind::Read { address, access, .. }, .. },
+                )) if age(address) < event.time => Some(at(
+                    event,
+                    (address - to)
+                        .at_least(size)
+                        .or(&address.offset(access.cell.bytes()).at_most(to)),
+                )),
+                _ => None,
+            },
+            Self::InBounds(number) => inside(number).and_then(|event| {
+                let (EventKind::Read { address, .. }
+                | EventKind::Write { address, place: Some(_), .. }) = &event.kind
+                else {
+                    return None;
+                };
+                let [start, end] = object_bounds(*number);
+                Some(at(event, start.at_most(address).and(&address.below(&end))))
+            }),
+            Self::Exact(number) => encoding.events.get(*number).and_then(|event| {
+                if let EventKind::Exact(holds, _) = &event.kind {
+                    Some(at(event, holds.clone()))
+                } else {
+                    None
+                }
+            }),
+            Self::Within { read, low, high } => encoding.events.get(*read).and_then(|event| {
+                let EventKind::Read { value, .. } = &event.kind else { return None };
+                let (low, high): (&Int, &Int) =
+                    low.as_int().zip(high.as_int()).filter(|(low, high)| low <= high)?;
+                Some(at(event, value.within(&Interval::between(low.clone(), high.clone()))))
+            }),
+            Self::Acyclic { cursor, links } => (links.iter())
+                .map(|(number, next)| {
+                    let event = inside(number)?;
+                    let EventKind::Read { address, value, access } = &event.kind else {
+                        return None;
+                    };
+                    let is_link = !access.class.is_byte()
+                        && address.contains(|part| part == cursor)
+                        && next.contains(|part| part == value)
+                        && value.contains(|part| matches!(part.as_app(), Some((Op::Select, _))));
+                    require(encoding, next, Sort::Int, own.end, false).ok().filter(|()| is_link)?;
+                    let is_followed = Term::all([
+                        event.reach.clone(),
+                        own.comes_back.clone(),
+                        after.equals(next),
+                    ]);
+                    Some((
+                        own.end,
+                        is_followed.implies(
+                            &links_left(links[0].0, &after).below(&links_left(links[0].0, cursor)),
+                        ),
+                    ))
+                })
+                .collect(),
+            Self::Environment { event, results } => {
+                let is_possible = |(leaf, value): &(Term, Term)| {
+                    value.as_int().is_some_and(|value| leaf.range().contains(value))
+                        && encoding
+                            .events
+                            .iter()
+                            .any(|event| own.contains(event.time) && is_decided_at(event, leaf))
+                };
+                let are_distinct =
+                    itertools::Itertools::all_unique(&mut results.iter().map(|(leaf, _)| leaf));
+                let is_asked = |event: &&Event| {
+                    results.first().is_some_and(|(leaf, _)| is_decided_at(event, leaf))
+                };
+                inside(event)
+                    .filter(is_asked)
+                    .filter(|_| are_distinct && results.iter().all(is_possible))
+                    .map(|_| Vec::new())
+            }
+            Self::Initially(_) => None,
+        };
+        assumptions.map_or_else(|| malformed("a condition does not fit the code that it names"), Ok)
+    }
+
+    /// Holds in the rounds that ask the environment.
+    pub(super) fn asks(&self, encoding: &Encoding) -> Option<Term> {
+        let Self::Environment { event, .. } = self else { return None };
+        Some(encoding.events.get(*event)?.reach.clone())
+    }
+
+    /// Holds in the rounds in which it gives the results that leave the loop.
+    pub fn given(&self, encoding: &Encoding) -> Option<Term> {
+        let Self::Environment { results, .. } = self else { return None };
+        let are_integers = results
+            .iter()
+            .all(|(leaf, value)| leaf.sort() == Sort::Int && value.sort() == Sort::Int);
+        let given = results.iter().filter(|_| are_integers).map(|(leaf, value)| leaf.equals(value));
+        Some(Term::all(given.chain(self.asks(encoding))))
+    }
+}
