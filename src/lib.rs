@@ -28,6 +28,8 @@ mod limits;
 mod outcome;
 mod replay;
 mod report;
+pub mod scan;
+mod shard;
 mod task;
 mod transform;
 
@@ -37,5 +39,6 @@ pub use evidence::certificate::{Accepted, check};
 pub use graph::{Stage, graph};
 pub use limits::{Limits, Progress};
 pub use outcome::{Outcome, Verdict};
+pub use shard::Shard;
 pub use task::{DataModel, Integers, Property, Rules, Task};
 pub use transform::transform;

@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use crate::columns::{Side, column_in};
 use crate::error::Position;
+use crate::excerpt::Excerpt;
 use crate::lexer::{Kind, tokens};
 use crate::macros::Macros;
 use crate::preprocess::{MAIN_FILE, directory_of};
@@ -167,6 +168,18 @@ impl SourceMap {
         (span != Span::default()).then(|| self.locate(self.original(span.start)))?
     }
 
+    /// The statement that a span starts, or the use of the macro that holds it.
+    pub fn excerpt(&self, span: Span) -> Option<Excerpt> {
+        let (stretch, line) = self.line_at(self.original(span.start))?;
+        let text = self.written_from(&self.files[stretch.file], line)?;
+        Some(Excerpt::at(text, self.start(span)?.column))
+    }
+
+    /// Tells apart the times that one line was read, as when its file is included twice.
+    pub fn expansion_start(&self, span: Span) -> usize {
+        self.expansion(self.original(span.start)).start
+    }
+
     pub fn last_character(&self, span: Span) -> Option<Position> {
         self.locate_side(
             self.preprocessed.floor_char_boundary(self.range(span).end.checked_sub(1)?),
@@ -225,7 +238,8 @@ impl SourceMap {
         start(first)..self.newlines.get(last).copied().unwrap_or(self.preprocessed.len())
     }
 
-    fn written_line<'a>(&'a self, file: &'a File, line: usize) -> Option<&'a str> {
+    /// The text of a file from a line on.
+    fn written_from<'a>(&'a self, file: &'a File, line: usize) -> Option<&'a str> {
         let read = || Source::read_as_compiled(&file.path).map(|header| header.text);
         let text = match file.role {
             Role::Source => &self.source.text,
@@ -236,20 +250,21 @@ impl SourceMap {
             let later = text.match_indices('\n').map(|(newline, _)| newline as u32 + 1);
             std::iter::once(0).chain(later).collect()
         });
-        text[*starts.get(line.checked_sub(1)?)? as usize..].lines().next()
+        Some(&text[*starts.get(line.checked_sub(1)?)? as usize..])
     }
 
     fn locate_side(&self, offset: usize, side: Side) -> Option<Position> {
         let (stretch, line) = self.line_at(offset)?;
         let origin = &self.files[stretch.file];
-        let (file, line, text) = match self.written_line(origin, line) {
-            None if origin.role == Role::Source => {
-                let atom = (line.saturating_sub(self.source.text.lines().count() + 2))
-                    .min(self.atoms.len().checked_sub(1)?);
-                (FORMULA.into(), 1, self.atoms[atom].as_str())
-            }
-            written => (origin.path.display().to_string(), line, written.unwrap_or_default()),
-        };
+        let (file, line, text) =
+            match self.written_from(origin, line).and_then(|rest| rest.lines().next()) {
+                None if origin.role == Role::Source => {
+                    let atom = (line.saturating_sub(self.source.text.lines().count() + 2))
+                        .min(self.atoms.len().checked_sub(1)?);
+                    (FORMULA.into(), 1, self.atoms[atom].as_str())
+                }
+                written => (origin.path.display().to_string(), line, written.unwrap_or_default()),
+            };
         let may_yield = |name: &str, word: &str| {
             let macros = self.macros.get_or_init(|| Macros::new(&self.preprocessed));
             macros.may_yield(&self.preprocessed, name, word)

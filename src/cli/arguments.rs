@@ -4,10 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bwbv::{DataModel, Error, Integers, Limits, Property, Rules, Stage, Task};
+use bwbv::{DataModel, Error, Integers, Limits, Property, Rules, Shard, Stage, Task};
 use clap::{Args, Parser, Subcommand};
 
-use super::bench::Shard;
+use super::scan::Scan;
 
 /// Proves or refutes termination, LTL properties and assertions of C programs that use bitwise operators
 #[derive(Parser)]
@@ -28,9 +28,15 @@ pub enum Command {
         after_help = "Exit code: 0 TRUE, 1 FALSE, 2 bad input, 3 UNKNOWN\n\nExamples:\n  bwbv prove prog.c\n  bwbv prove prog.c --ltl \"[](<>(n<0))\"\n  bwbv prove lib.c --entry decode --reach -I include"
     )]
     Prove(Prove),
+    /// Give every loop and recursion of a project a status
+    #[command(
+        after_help = "Exit code: 0 no finding, 1 a finding that the baseline lacks, 2 bad input\n\nExamples:\n  bwbv scan\n  bwbv scan src -I include --html loops.html\n  bwbv scan -p build/compile_commands.json --baseline old.json --sarif loops.sarif"
+    )]
+    Scan(Box<Scan>),
     /// Check a certificate against its program, with no search
     #[command(
-        after_help = "Exit code: 0 accepted, 1 rejected, 2 bad input\n\nExample:\n  bwbv prove prog.c --certificate proof.json && bwbv check prog.c proof.json"
+        after_help = "Exit code: 0 accepted, 1 rejected, 2 bad input\n\nExamples:\n  bwbv prove prog.c --certificate proof.json && bwbv check prog.c proof.json\n  bwbv scan --certificate proofs.json && bwbv check proofs.json",
+        override_usage = "bwbv check [OPTIONS] [PATH]... <CERTIFICATE>"
     )]
     Check(Check),
     /// Print the program with bitwise branching written out, for another verifier
@@ -88,10 +94,16 @@ pub struct Prove {
 
 #[derive(Args)]
 pub struct Check {
-    /// The program or task that the certificate is for
-    pub file: PathBuf,
-    /// What `prove --certificate` wrote
-    pub certificate: PathBuf,
+    /// The program or task, and last what --certificate wrote; for a scan, any files and folders of
+    /// the project, or none
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// The database that the certificate of a scan must cover
+    #[arg(short = 'p', value_name = "compile_commands.json")]
+    pub database: Option<PathBuf>,
+    /// Read the files of a scan with this compiler's preprocessor
+    #[arg(long, value_name = "COMPILER")]
+    pub cc: Option<String>,
     /// Look for headers in DIR, before the folders that the certificate names
     #[arg(short = 'I', value_name = "DIR")]
     pub include_dirs: Vec<PathBuf>,
@@ -211,10 +223,10 @@ pub struct LimitFlags {
     memory: Option<u64>,
     /// How many searches run at once [default: the cores, at most 4]
     #[arg(long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    pub jobs: Option<NonZeroUsize>,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     const LONGEST: f64 = 1e9;
     let seconds = text
         .parse::<f64>()

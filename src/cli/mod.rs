@@ -2,16 +2,17 @@
 
 mod arguments;
 mod bench;
+mod check;
 mod files;
 mod prove;
 mod rules;
+mod scan;
 mod signals;
 mod terminal;
 
-use arguments::{Check, Cli, Command};
-use bwbv::{Error, Property, Task};
+use arguments::{Cli, Command};
+use bwbv::Error;
 use clap::{CommandFactory, Parser};
-use terminal::{BAD, GOOD, print};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Exit {
@@ -39,7 +40,8 @@ pub fn main() -> ! {
 fn run(command: Command) -> Result<Exit> {
     let text = match command {
         Command::Prove(flags) => return prove::run(&flags),
-        Command::Check(flags) => return check(&flags),
+        Command::Check(flags) => return check::run(&flags),
+        Command::Scan(flags) => return scan::run(&flags),
         Command::Bench(flags) => return bench::run(&flags),
         Command::Rules { verify: true } => return rules::verify(),
         Command::Rules { verify: false } => rules::listing(),
@@ -55,38 +57,4 @@ fn run(command: Command) -> Result<Exit> {
     };
     terminal::print_verbatim(&text)?;
     Ok(Exit::Yes)
-}
-
-fn check(flags: &Check) -> Result<Exit> {
-    let mut task = Task::read_for(&flags.file, Property::Termination)?;
-    task.include_dirs.clone_from(&flags.include_dirs);
-    let bytes = files::read(&flags.certificate)?;
-    let certificate = bwbv_frontend::Source::decode(&flags.certificate, &bytes)
-        .map_or_else(|_| String::from_utf8_lossy(&bytes).into_owned(), |decoded| decoded.text);
-    match bwbv::check(&task, &certificate, &flags.limits.limits()) {
-        Ok(bwbv::Accepted { verdict, task, .. }) => {
-            let modes = [
-                ("integers", task.integers.to_string()),
-                ("data-model", task.data_model.to_string()),
-                ("bwb", task.rules.to_string()),
-                ("entry", task.entry),
-            ];
-            let modes = modes
-                .iter()
-                .map(|(flag, value)| format!("--{flag} {value}"))
-                .chain(task.defines.iter().map(|define| format!("-D {define}")));
-            let [property, modes] =
-                [task.property.to_string(), modes.collect::<Vec<_>>().join(" ")]
-                    .map(|text| terminal::one_line(&text));
-            print(&format!(
-                "property: {property}\nmodes:    {modes}\n{GOOD}ACCEPTED{GOOD:#}: the verdict is {verdict}\n"
-            ))?;
-            Ok(Exit::Yes)
-        }
-        Err(error @ Error::Input(_)) => Err(error),
-        Err(why) => {
-            print(&format!("{BAD}REJECTED{BAD:#}: {}\n", terminal::one_line(&why.to_string())))
-                .map(|()| Exit::No)
-        }
-    }
 }

@@ -1,6 +1,8 @@
 //! Picks the compiler's flags that bear on what a file means. Any other might write a file or run
 //! a program, so what is not listed here is dropped.
 
+use std::path::Path;
+
 /// These take a path, joined or as the next argument. A flag comes before its prefixes.
 const WITH_PATH: [&str; 12] = [
     "-include",
@@ -99,6 +101,19 @@ pub fn meaningful(flags: &[String]) -> Vec<String> {
 /// Whether a kept flag may change the target or the language, and not only macros and headers.
 pub fn bears_on_target(flag: &str) -> bool {
     !["-I", "-i", "-D", "-U", "-undef"].iter().any(|prefix| flag.starts_with(prefix))
+}
+
+/// A kept flag as its name and a path, if the path starts at the compiler's folder.
+pub fn path_in<'a>(flag: &'a str, directory: &Path) -> Option<(&'a str, &'a Path)> {
+    let (name, value) = with_value(flag)?;
+    let value = value.filter(|value| !value.starts_with(['=', '$', '-']))?;
+    let starts_there = match name {
+        "-iwithprefix" | "-iwithprefixbefore" | "-imultilib" | "-iprefix" => false,
+        // Else it is looked for as a header is.
+        "-include" | "-imacros" => directory.join(value).exists(),
+        _ => WITH_PATH.contains(&name),
+    };
+    starts_there.then(|| (&flag[..flag.len() - value.len()], Path::new(value)))
 }
 
 /// What the driver hands on to the preprocessor is picked like the rest.

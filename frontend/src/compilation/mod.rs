@@ -5,7 +5,7 @@ mod target;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
@@ -46,6 +46,31 @@ impl Compilation {
     pub fn path(&self) -> PathBuf {
         let path = self.directory.join(&self.file);
         path.canonicalize().unwrap_or(path)
+    }
+
+    /// The same compilation, run in another folder. `rename` is given each path in absolute form.
+    pub fn with_paths(&self, directory: &Path, rename: impl Fn(PathBuf) -> PathBuf) -> Self {
+        // A link to a file is kept, since headers are looked for beside the link.
+        let absolute = |path: &Path| {
+            let path = self.directory.join(path);
+            let real = match (path.is_dir(), path.parent().zip(path.file_name())) {
+                (false, Some((folder, name))) => folder.canonicalize().map(|real| real.join(name)),
+                _ => path.canonicalize(),
+            };
+            rename(real.unwrap_or(path))
+        };
+        let flags = self.meaningful_flags().into_iter().map(|flag| {
+            match flags::path_in(&flag, &self.directory) {
+                Some((name, path)) => format!("{name}{}", absolute(path).display()),
+                None => flag,
+            }
+        });
+        Self {
+            directory: directory.into(),
+            file: absolute(&self.file),
+            compiler: self.compiler.clone(),
+            flags: flags.collect(),
+        }
     }
 
     pub(crate) fn preprocess(

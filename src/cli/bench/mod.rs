@@ -11,11 +11,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
-use bwbv::{Error, Task};
+use bwbv::{Error, Shard, Task};
 use bwbv_cfg::Map;
 use itertools::Itertools;
 use row::{Log, Row};
-pub use shard::Shard;
 
 use super::arguments::Bench;
 use super::terminal::{self, BAD, DOUBTFUL, one_line};

@@ -53,7 +53,7 @@ pub struct Accepted {
 }
 
 /// The hash of the other fields, written without spaces and with sorted keys.
-fn checksum(mut file: Value) -> String {
+pub fn checksum(mut file: Value) -> String {
     file.as_object_mut().map(|fields| fields.remove("checksum"));
     file.sort_all_objects();
     sha256(file.to_string().as_bytes())

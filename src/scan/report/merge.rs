@@ -1,0 +1,82 @@
+//! Joins the reports of shards, and the instances of one loop.
+
+use std::collections::HashSet;
+
+use itertools::Itertools;
+
+use super::{Loop, Report};
+use crate::Shard;
+
+impl Loop {
+    /// Of two instances of one loop in the source, the weaker status counts.
+    pub(crate) fn weakest(mut self, other: Self) -> Self {
+        // An instance that is never run says nothing about one that is.
+        let rank = |one: &Self| (one.status, !one.unreached);
+        match rank(&self).cmp(&rank(&other)) {
+            std::cmp::Ordering::Less => other,
+            std::cmp::Ordering::Greater => self,
+            std::cmp::Ordering::Equal => {
+                self.conditions =
+                    self.conditions.into_iter().chain(other.conditions).unique().collect();
+                self
+            }
+        }
+    }
+}
+
+impl Report {
+    /// All that the reports say. A loop that several have is listed once, with its weakest status.
+    pub fn merge(reports: impl IntoIterator<Item = Self>) -> Self {
+        let mut all = Self::default();
+        for report in reports {
+            all.loops.extend(report.loops);
+            all.skipped.extend(report.skipped);
+            all.warnings.extend(report.warnings);
+            all.shards.extend(report.shards);
+        }
+        let identity = |one: &Loop| (one.location.clone(), one.kind, one.fingerprint.clone());
+        all.loops.sort_by_cached_key(identity);
+        let loops = all.loops.into_iter().coalesce(|a, b| {
+            if identity(&a) == identity(&b) { Ok(a.weakest(b)) } else { Err((a, b)) }
+        });
+        let shards = all.shards.into_iter().sorted().dedup().collect_vec();
+        let mut merged = Self {
+            loops: loops.collect(),
+            skipped: all.skipped.into_iter().sorted().dedup_by(|a, b| a.file == b.file).collect(),
+            warnings: all.warnings.into_iter().unique().collect(),
+            shards,
+        };
+        // With every shard in, it is the report of one whole scan.
+        if merged.missing_shards().is_empty() {
+            merged.shards.clear();
+        }
+        merged
+    }
+
+    /// The shards without which the report is not whole.
+    pub fn missing_shards(&self) -> Vec<Shard> {
+        let scans = self.shards.iter().into_group_map_by(|part| (&part.of, part.shard.count()));
+        let missing = scans.into_values().flat_map(|parts| {
+            let present = parts.iter().map(|part| part.shard).collect_vec();
+            let found: HashSet<usize> = present.iter().map(|shard| shard.first()).collect();
+            Shard::siblings(&present).filter(move |shard| !found.contains(&shard.first()))
+        });
+        missing.sorted().dedup().collect()
+    }
+
+    pub(super) fn shard_warnings(&self) -> Vec<String> {
+        const MOST_NAMED: usize = 10;
+        let missing = self.missing_shards();
+        let named = missing.iter().take(MOST_NAMED).join(", ");
+        let gap = match missing.len() {
+            0 => return Vec::new(),
+            1 => format!("shard {named} is missing, so its loops are not listed"),
+            2..=MOST_NAMED => format!("shards {named} are missing, so their loops are not listed"),
+            all => format!("{all} shards are missing, among them {named}"),
+        };
+        let is_mixed = !self.shards.iter().map(|part| &part.of).all_equal();
+        let mixed =
+            is_mixed.then(|| "the shards are not all from one scan of the same files".into());
+        [gap].into_iter().chain(mixed).collect()
+    }
+}
