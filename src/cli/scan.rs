@@ -139,7 +139,9 @@ pub fn run(flags: &Scan) -> Result<Exit> {
         true => terminal::print_verbatim(&report.json())?,
         false => terminal::print(&report.coloured_text())?,
     }
-    Ok(if report.fails(flags.fail_on) { Exit::No } else { Exit::Yes })
+    let lacks_shards = flags.shard.is_none() && !report.missing_shards().is_empty();
+    let fails = report.fails(flags.fail_on) || lacks_shards && flags.fail_on == FailOn::Unknown;
+    Ok(if fails { Exit::No } else { Exit::Yes })
 }
 
 impl Scan {
@@ -192,7 +194,7 @@ pub fn with_progress<T>(
     is_verbose: bool,
     work: impl FnOnce(&Settings) -> T,
 ) -> T {
-    let bar = terminal::progress(Some(0), "{msg:14} {bar:30} {pos}/{len} {elapsed}");
+    let bar = terminal::progress(Some(1), "{msg:14} {bar:30} {pos}/{len} {elapsed}");
     let (shown, start) = (bar.clone(), std::time::Instant::now());
     settings.progress = Some(Arc::new(move |stage, done, total| {
         let doing = match stage {
@@ -202,14 +204,14 @@ pub fn with_progress<T>(
             Stage::Surveying => "surveying",
             _ => "judging loops",
         };
-        if is_verbose && total > 0 && (done == 0 || done == total) {
+        if is_verbose && (done == 0 || done == total) {
             let time = format!("{:7.3} s", start.elapsed().as_secs_f64());
             shown
                 .suspend(|| terminal::complain(&time, &format!("{doing}, {done} of {total} done")));
         }
-        shown.set_message(doing);
         shown.set_length(total as u64);
         shown.set_position(done as u64);
+        shown.set_message(doing);
     }));
     let usual = std::panic::take_hook();
     if !is_verbose {

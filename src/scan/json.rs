@@ -23,9 +23,7 @@ pub fn read(path: &Path) -> Result<String> {
     }
     // These files may be larger than a source may, and are then plain UTF-8.
     match str::from_utf8(&bytes).map(|text| text.trim_start_matches('\u{FEFF}')) {
-        Ok(text) if text.trim_end().ends_with([']', '}']) && !text.contains('\0') => {
-            Ok(text.into())
-        }
+        Ok(text) if !text.trim().is_empty() && !text.contains(['\0', '\x1A']) => Ok(text.into()),
         _ => Source::decode(path, &bytes).map(|source| source.text).map_err(Error::from_frontend),
     }
 }

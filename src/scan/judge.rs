@@ -1,7 +1,7 @@
 //! Gives each instance of a loop its status: from the cache, or else by a search.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bwbv_certificate::cycle::{Evidence, Judged, Status};
 use bwbv_model::Cycle;
@@ -16,7 +16,7 @@ use super::project::Selection;
 use super::{Loop, Settings, Stage, workers};
 use crate::engine::stack::Deep;
 use crate::engine::{Control, supervise};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// A loop of the model, and its entry in the report while it is `unknown`.
 pub type Instance = (Cycle, Loop);
@@ -25,7 +25,7 @@ pub type Instance = (Cycle, Loop);
 pub struct Finding {
     pub entry: Loop,
     pub evidence: Option<Evidence>,
-    /// How long its search took; none, if the cache had it.
+    /// The CPU time of its search; none, if the cache had it.
     pub time: Option<Duration>,
 }
 
@@ -126,7 +126,7 @@ impl Judge {
         let results = workers::each(Stage::Judging, instances.clone(), settings, search);
         let findings = instances.iter().zip(results).map(|(one, result)| match result {
             Ok(finding) => finding,
-            Err(error @ crate::Error::Timeout(_)) => {
+            Err(error @ Error::Timeout(_)) => {
                 Finding { time: Some(settings.timeout), ..failed(one, &error) }
             }
             Err(error) => failed(one, &error),
@@ -135,17 +135,23 @@ impl Judge {
     }
 
     fn search(&self, one: &Instance, survey: &Survey, control: &Control) -> Result<Finding> {
-        let ((cycle, blank), start) = (one, Instant::now());
+        let (cycle, blank) = one;
         let outcome = solving(control, |solver| {
             bwbv_scan::judge(&self.program.model, survey, cycle, solver.budget.clone())
         });
-        // What a limit cut short may come out otherwise next time.
-        if !control.is_stopped() {
-            self.store(cycle, &outcome, control.limits.timeout);
-        } else if outcome.is_err() {
-            return Err(control.passed_limit());
+        let (time, timeout) = (time_of_this_thread(), control.limits.timeout);
+        let limit = (outcome.is_err() && control.is_stopped()).then(|| control.passed_limit());
+        // A search that others took the memory or the processor from may do better next time.
+        let is_repeatable = match &limit {
+            Some(Error::Timeout(_)) => time >= timeout / 2,
+            Some(other) => return Err(other.clone()),
+            None => !control.is_stopped(),
+        };
+        let outcome = limit.map_or(outcome, |limit| Err(limit.to_string()));
+        if is_repeatable {
+            self.store(cycle, &outcome, timeout);
         }
-        Ok(Finding { time: Some(start.elapsed()), ..self.finding(cycle, blank, outcome) })
+        Ok(Finding { time: Some(time), ..self.finding(cycle, blank, outcome) })
     }
 
     fn store(&self, cycle: &Cycle, outcome: &Outcome, timeout: Duration) {
@@ -174,3 +180,10 @@ impl Judge {
 
 /// A status, or why there is none.
 type Outcome = std::result::Result<Judged, String>;
+
+fn time_of_this_thread() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call writes only `time`.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}

@@ -39,7 +39,7 @@ pub struct Search {
     pub function: String,
     /// What it found.
     pub status: Status,
-    /// Its wall time.
+    /// Its CPU time.
     pub time: Duration,
 }
 

@@ -71,7 +71,7 @@ impl Settings {
     }
 
     pub(super) fn tell(&self, stage: Stage, done: usize, total: usize) {
-        if let Some(progress) = &self.progress {
+        if let Some(progress) = self.progress.as_ref().filter(|_| total > 0) {
             progress(stage, done, total);
         }
     }

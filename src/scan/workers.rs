@@ -51,3 +51,26 @@ pub fn each<P: Send + Sync + 'static, T: Send + 'static>(
     });
     results.collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_or_a_time_out_costs_one_piece() {
+        let settings = Settings { timeout: Duration::from_secs(2), ..Settings::default() };
+        let pieces = vec!["before", "panics", "never returns", "after"];
+        let results = each(Stage::Judging, pieces, &settings, |piece, _| match *piece {
+            "panics" => panic!("a bug"),
+            "never returns" => loop {
+                std::thread::park();
+            },
+            other => Ok(other),
+        });
+        let crash = Err(Error::Internal("a bug".into()));
+        let time_out = Err(Error::Timeout("the time-out of 2 s ran out".into()));
+        assert_eq!(results, [Ok("before"), crash, time_out, Ok("after")]);
+    }
+}

@@ -6,6 +6,11 @@ mod evidence;
 mod input;
 mod limits;
 mod sandbox;
+mod scan;
+mod scan_cache;
+mod scan_certificates;
+mod scan_projects;
+mod scan_reports;
 mod translations;
 
 const ENDS: &str =

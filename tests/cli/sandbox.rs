@@ -37,6 +37,7 @@ impl Sandbox {
         let mut command =
             Command::new(if words[0] == "bwbv" { env!("CARGO_BIN_EXE_bwbv") } else { &words[0] });
         command.args(&words[1..]).current_dir(self.0.path());
+        command.env("XDG_CACHE_HOME", self.path(".cache"));
         command
     }
 

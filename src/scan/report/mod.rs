@@ -262,9 +262,7 @@ impl Report {
         let is_unjudged = |file: &Skipped| !file.outside_paths && file.in_baseline != Some(true);
         has_new(Status::Hangs)
             || fail_on == FailOn::Unknown
-                && (has_new(Status::Unknown)
-                    || self.skipped.iter().any(is_unjudged)
-                    || !self.missing_shards().is_empty())
+                && (has_new(Status::Unknown) || self.skipped.iter().any(is_unjudged))
     }
 
     fn with(&self, status: Status) -> impl Iterator<Item = &Loop> {
