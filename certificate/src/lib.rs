@@ -5,12 +5,14 @@
 
 mod counterexample;
 pub mod cycle;
+pub mod hang;
 mod proof;
 pub mod terms;
 
 use bwbv_cfg::{LocationId, Sort, System, Term, Valuation};
 use bwbv_solver::{Answer, Exhausted, Solver};
 pub use counterexample::{Counterexample, Move, Region, Step};
+pub use hang::{CheckedHang, Hang};
 pub use proof::{Claim, Proof, Stride, decreases, strides};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

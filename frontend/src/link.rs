@@ -288,7 +288,12 @@ impl Linker {
                 (
                     chosen,
                     body.exit,
-                    Instruction::Call(Call { callee, arguments, result: body.result.clone() }),
+                    Instruction::Call(Call {
+                        callee,
+                        arguments,
+                        result: body.result.clone(),
+                        read_only: Vec::new(),
+                    }),
                 ),
             ] {
                 body.graph.add_edge(from, to, Edge { action, span: Span::default() });

@@ -8,8 +8,10 @@ mod calls;
 mod cycles;
 mod effects;
 pub mod encoding;
+pub mod machine;
 mod nest;
 mod pointers;
+mod setters;
 
 use std::sync::OnceLock;
 
@@ -20,6 +22,7 @@ pub use cycles::{Cycle, CycleKind};
 pub use effects::{Effect, Effects, STREAM};
 pub use nest::{Item, Loop, Nest};
 pub use pointers::{Object, PointsTo, Region, Targets, bases};
+pub use setters::{Setter, Setters, Setting, record_of};
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("no file defines the entry function `{0}`")]
@@ -32,6 +35,7 @@ pub struct Model {
     pub calls: CallGraph,
     pub effects: Effects,
     nests: Vec<OnceLock<Nest>>,
+    setters: OnceLock<Setters>,
 }
 
 impl Model {
@@ -43,11 +47,15 @@ impl Model {
         let calls = CallGraph::new(&project, &pointers, &roots);
         let effects = Effects::new(&project, &pointers, &calls);
         let nests = project.functions.iter().map(|_| OnceLock::new()).collect();
-        Ok(Self { project, aliasing, pointers, calls, effects, nests })
+        Ok(Self { project, aliasing, pointers, calls, effects, nests, setters: OnceLock::new() })
     }
 
     pub fn body(&self, function: FunctionId) -> Option<&Body> {
         self.project.functions[function].body.as_ref()
+    }
+
+    pub fn setters(&self) -> &Setters {
+        self.setters.get_or_init(|| Setters::new(&self.project))
     }
 
     pub fn nest(&self, function: FunctionId) -> &Nest {

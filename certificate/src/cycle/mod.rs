@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 pub use slice::{Slice, leaves};
 pub use words::{ConditionKind, Stated};
 
-use crate::{Rejection, malformed};
+use crate::{CheckedHang, Hang, Rejection, malformed};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
@@ -29,6 +29,7 @@ pub enum Evidence {
     NoWayOut,
     /// It ends in each of some contexts, which cover all.
     Proof(Vec<Case>),
+    Hang(Box<Hang>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,7 @@ pub struct Judged {
     status: Status,
     conditions: Vec<Stated>,
     evidence: Evidence,
+    hang: Option<CheckedHang>,
 }
 
 impl Judged {
@@ -55,6 +57,10 @@ impl Judged {
     /// One may come several times, from several contexts.
     pub fn conditions(&self) -> &[Stated] {
         &self.conditions
+    }
+
+    pub fn hang(&self) -> Option<&CheckedHang> {
+        self.hang.as_ref()
     }
 
     pub fn evidence(&self) -> &Evidence {
@@ -69,7 +75,7 @@ impl Evidence {
         cycle: &Cycle,
         solver: &mut Solver,
     ) -> Result<Judged, Rejection> {
-        let mut conditions = Vec::new();
+        let (mut conditions, mut hang) = (Vec::new(), None);
         let status = match &self {
             Self::Unreached if !model.calls.reached.contains(&cycle.function) => Status::Ends,
             Self::Unreached => return malformed("an entry can reach the loop's function"),
@@ -77,6 +83,10 @@ impl Evidence {
             Self::NeverComesRound => return malformed("the loop has a way back to its head"),
             Self::NoWayOut if model.is_endless(cycle) => Status::Endless,
             Self::NoWayOut => return malformed("the loop has a way out"),
+            Self::Hang(own) => {
+                hang = Some(own.check(model, cycle, solver)?);
+                Status::Hangs
+            }
             Self::Proof(_) if let Some(why) = model.failure(cycle) => return malformed(why),
             Self::Proof(cases) => {
                 let mut contexts = Vec::new();
@@ -98,7 +108,7 @@ impl Evidence {
                 if conditions.is_empty() { Status::Ends } else { Status::EndsIf }
             }
         };
-        Ok(Judged { status, conditions, evidence: self })
+        Ok(Judged { status, conditions, evidence: self, hang })
     }
 }
 

@@ -60,6 +60,11 @@ impl Class {
         self.0.scalar.starts_with('*')
     }
 
+    /// What a pointer leads to: as a scalar's name, `struct tag`, `()` for a function, or nothing for `void`.
+    pub fn pointee(&self) -> Option<&str> {
+        self.0.scalar.strip_prefix('*')
+    }
+
     /// Whether one cell can have both types. Programs treat `void *` as every pointer's type.
     pub fn has_type_of(&self, other: &Self) -> bool {
         let is_generic = |class: &Self| &*class.0.scalar == "*";

@@ -65,6 +65,8 @@ pub struct Call {
     /// None stands for a floating-point value.
     pub arguments: Vec<Option<Term>>,
     pub result: Option<Term>,
+    /// The positions of the arguments that are passed as pointers to `const`.
+    pub read_only: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -76,6 +76,7 @@ pub struct Parameter {
     /// None for a floating-point value. A struct is passed as the address of its bytes.
     pub variable: Option<Term>,
     pub shape: Shape,
+    pub class: Class,
 }
 
 /// What a caller needs to know of a parameter's type.
@@ -101,6 +102,8 @@ pub struct Body {
     pub error: Point,
     pub parameters: Vec<Parameter>,
     pub result: Option<Term>,
+    /// The type of the result, if there is one.
+    pub returns: Option<(Shape, Class)>,
     pub heads: Vec<Head>,
     /// Why the graph only says that anything may happen. Its heads then lead nowhere.
     pub failure: Option<String>,

@@ -60,7 +60,7 @@ impl<'a> Lowerer<'a> {
         given: &[Value],
         span: Span,
     ) -> Result<Value> {
-        let mut arguments = Vec::new();
+        let (mut arguments, mut read_only) = (Vec::new(), Vec::new());
         for (position, argument) in given.iter().enumerate() {
             let argument = match signature.parameters.as_ref().and_then(|types| types.get(position))
             {
@@ -68,10 +68,16 @@ impl<'a> Lowerer<'a> {
                 Some(ty) if !ty.is_aggregate() => self.convert(argument.clone(), ty, span)?,
                 _ => argument.clone(),
             };
+            read_only.extend(argument.ty.pointee().filter(|ty| ty.constant).map(|_| position));
             arguments.push(argument.data.terms().pop());
         }
         let result = self.temporary(&signature.result);
-        let call = Call { callee: callee.clone(), arguments, result: result.data.terms().pop() };
+        let call = Call {
+            callee: callee.clone(),
+            arguments,
+            result: result.data.terms().pop(),
+            read_only,
+        };
         self.instruct(Instruction::Call(call), span);
         Ok(result)
     }

@@ -91,7 +91,7 @@ impl Lowerer<'_> {
         Some(self.own_member_name(record, index))
     }
 
-    fn class(&mut self, ty: &Type, member: Option<Arc<str>>) -> Class {
+    pub(super) fn class(&mut self, ty: &Type, member: Option<Arc<str>>) -> Class {
         match member {
             _ if ty.may_alias => Class::bytes(),
             Some(bits) if bits.ends_with(".(bits)") => Class::new(Some(bits), "bits"),

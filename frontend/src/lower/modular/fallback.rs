@@ -94,6 +94,7 @@ impl<'a> Lowerer<'a> {
             if let Some(address) = self.symbol_address(name) {
                 self.instruct(
                     Instruction::Call(Call {
+                        read_only: Vec::new(),
                         callee: address.offset,
                         arguments: Vec::new(),
                         result: None,

@@ -181,6 +181,7 @@ impl<'a> Lowerer<'a> {
                 name: name.into(),
                 variable: value.data.terms().pop(),
                 shape: self.shape(&ty),
+                class: self.class(&ty, None),
             };
             self.state().body.parameters.push(parameter);
             arguments.push(value);
@@ -188,6 +189,8 @@ impl<'a> Lowerer<'a> {
         let result =
             self.inline(name, definition, Arguments::Given(&arguments), Self::lower_items)?;
         self.state().body.result = result.data.terms().pop();
+        self.state().body.returns = (result.ty.kind != Kind::Void)
+            .then(|| (self.shape(&result.ty), self.class(&result.ty, None)));
         let exit = self.state().body.exit;
         self.enter(exit, span);
         Ok(())
