@@ -111,20 +111,13 @@ impl Setters {
 fn subtracts(value: &Term) -> bool {
     let sum = Linear::of(value);
     match sum.summands() {
-        // A conversion to the member's type, which adds a constant inside and takes it off outside.
+        [] => false,
+        // A conversion to the member's type adds a constant inside, and takes it off outside.
         [(atom, _)] if let Some((inner, _)) = atom.as_division(Op::Mod) => {
-            let unwrapped = inner.offset(sum.constant.clone());
-            let is_large =
-                |number: &Int| atom.range().high.as_ref().is_some_and(|top| number * 2 > *top);
-            let own = Linear::of(&unwrapped);
-            subtracts(&unwrapped)
-                || is_large(&own.constant)
-                || own.summands().iter().any(|(_, factor)| is_large(factor))
+            subtracts(&inner.offset(sum.constant.clone()))
         }
         summands => {
-            !summands.is_empty()
-                && (sum.constant < Int::ZERO
-                    || summands.iter().any(|(_, factor)| *factor < Int::ZERO))
+            sum.constant < Int::ZERO || summands.iter().any(|(_, factor)| *factor < Int::ZERO)
         }
     }
 }

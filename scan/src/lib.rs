@@ -2,6 +2,8 @@
 //!
 //! This crate is not trusted.
 
+pub mod hang;
+
 use bwbv_certificate::cycle::{Evidence, Judged};
 use bwbv_model::{Cycle, Model};
 use bwbv_solver::{Budget, Solver};
@@ -22,5 +24,6 @@ pub fn judge(model: &Model, _: &Survey, cycle: &Cycle, budget: Budget) -> Result
     let by_shape = [Evidence::NoWayOut, Evidence::NeverComesRound, Evidence::Unreached];
     let judged =
         by_shape.into_iter().find_map(|evidence| evidence.check(model, cycle, &mut solver).ok());
+    let judged = judged.or_else(|| hang::find(model, cycle, &mut solver, hang::WORK));
     judged.ok_or("no proof was found".into())
 }

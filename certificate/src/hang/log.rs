@@ -18,6 +18,7 @@ pub(super) struct Log {
     pub reads_memory: bool,
     /// It has read from a buffer or a stream.
     pub reads_input: bool,
+    pub reads_stream: bool,
 }
 
 impl Log {
@@ -52,6 +53,7 @@ impl Log {
         let is_stream =
             world.global_at(address).is_some_and(|id| &*project.globals[id].name == STREAM);
         self.reads_memory = true;
+        self.reads_stream |= is_stream;
         self.reads_input |= is_stream || is_data && block.size > size;
     }
 

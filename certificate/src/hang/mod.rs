@@ -47,6 +47,7 @@ pub struct CheckedHang {
     entries: Vec<FunctionId>,
     stem: Vec<Waypoint>,
     round: Vec<Waypoint>,
+    reads_stream: bool,
 }
 
 impl CheckedHang {
@@ -62,6 +63,10 @@ impl CheckedHang {
     /// The function of each call.
     pub fn entries(&self) -> &[FunctionId] {
         &self.entries
+    }
+
+    pub fn reads_stream(&self) -> bool {
+        self.reads_stream
     }
 
     /// The calls that lead to the loop, and the last tests before it.
@@ -125,8 +130,11 @@ impl Hang {
                 passes += 1;
             }
             log.note_place(&replay.machine);
-            replay.step().map_err(rejection)?;
+            let instruction = replay.machine.instruction();
+            let done = replay.step().map_err(rejection)?;
+            log.note_done(&replay.machine, instruction, done);
         }
+        let stem_reads_stream = log.reads_stream;
         let log = self.recurrence.check(replay.clone(), head, solver)?;
         if !log.reads_input && log.calls_foreign && log.reads_memory {
             return malformed("the loop may be waiting for a function without a body");
@@ -141,6 +149,7 @@ impl Hang {
             cycle: *cycle,
             entries: replay.entries,
             stem: stem.unwrap_or_default(),
+            reads_stream: stem_reads_stream || log.reads_stream,
             round: log.first_waypoints(),
         })
     }

@@ -125,6 +125,10 @@ impl Path<'_> {
 }
 
 impl Place {
+    pub fn value(&self, machine: &Machine, head: &Head) -> Option<Value> {
+        self.get(machine, head).map(|(value, _)| value)
+    }
+
     /// Its value, and the values that it can have.
     fn get(&self, machine: &Machine, head: &Head) -> Option<(Value, Interval)> {
         match self {
@@ -287,7 +291,7 @@ fn is_back(
 ) -> Result<(), Rejection> {
     let differs = || malformed("the state does not recur");
     for Kept { place, symbolic, bits, remainder } in kept {
-        let Some(value) = place.get(&path.run.machine, head).and_then(|(value, _)| value.term())
+        let Some(value) = place.value(&path.run.machine, head).and_then(|value| value.term())
         else {
             return differs();
         };

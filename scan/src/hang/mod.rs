@@ -1,0 +1,74 @@
+//! The search for a call that hangs, and that call in words and in C.
+//!
+//! It runs entries on symbolic input, steered to the loop. Where a round may have changed nothing
+//! that matters, or a counter may wrap, it picks input for that and runs it. If that run settles
+//! into a set of states, the checker gets it.
+
+mod candidates;
+mod distance;
+mod explore;
+mod facts;
+mod formulas;
+mod harness;
+mod inputs;
+mod needs;
+mod plan;
+mod settle;
+mod text;
+mod trace;
+mod witness;
+
+use bwbv_certificate::cycle::Judged;
+use bwbv_certificate::hang::Head;
+use bwbv_cfg::Set;
+use bwbv_model::machine::{Layout, World};
+use bwbv_model::{Cycle, Model};
+use bwbv_solver::{Exhausted, Solver};
+use distance::Distances;
+use explore::Explorer;
+pub use harness::harness;
+use plan::Plan;
+pub use text::call_text;
+
+/// The work that [`find`] needs for nearly all hangs.
+pub const WORK: u64 = 2_000_000;
+const MOST_ENTRIES: usize = 8;
+const MOST_PLANS: usize = 40;
+
+/// What all parts of one search are about.
+struct Target<'a> {
+    model: &'a Model,
+    cycle: &'a Cycle,
+    head: Head<'a>,
+    distances: Distances<'a>,
+}
+
+/// A hang of the loop or recursion that the checker has accepted, within `work` of the solver's units.
+pub fn find(model: &Model, cycle: &Cycle, solver: &mut Solver, work: u64) -> Option<Judged> {
+    let head = Head::of(model, cycle).filter(|_| !model.is_endless(cycle))?;
+    let target = Target { model, cycle, distances: Distances::new(model, &head), head };
+    let world = World::new(model, Layout::Rising, 0);
+    solver.within(work, |solver| search(&target, &world, solver)).ok().flatten().flatten()
+}
+
+fn search<'a>(
+    target: &'a Target<'a>,
+    world: &'a World<'a>,
+    solver: &mut Solver,
+) -> Result<Option<Judged>, Exhausted> {
+    let entries = target.distances.entries().take(MOST_ENTRIES);
+    let mut plans: Set<Plan> =
+        entries.flat_map(|entry| Plan::of_entry(target.model, entry)).collect();
+    let mut explorers: Vec<Explorer> = Vec::new();
+    loop {
+        for plan in plans.iter().take(MOST_PLANS).skip(explorers.len()) {
+            explorers.push(Explorer::new(target, world, plan.clone()));
+        }
+        let open = explorers.iter_mut().filter(|own| own.has_paths());
+        let Some(explorer) = open.min_by_key(|own| own.weighted_work()) else { return Ok(None) };
+        if let Some(judged) = explorer.advance(solver)? {
+            return Ok(Some(judged));
+        }
+        plans.extend(explorer.take_proposals());
+    }
+}

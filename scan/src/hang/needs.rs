@@ -1,0 +1,329 @@
+//! The answers that a path gives to its machine.
+
+use std::rc::Rc;
+
+use bwbv_certificate::hang::Freedom;
+use bwbv_cfg::memory::Cell;
+use bwbv_cfg::project::{Access, Instruction, Source};
+use bwbv_cfg::{Int, Interval, Linear, Term};
+use bwbv_model::machine::{Block, Byte, Done, Need, Value};
+use bwbv_solver::{Exhausted, Solver};
+
+use super::explore::{Explorer, Path};
+use super::formulas::small;
+use super::inputs::{Given, NEAR, symbol};
+
+const LARGEST_TABLE: u64 = 1024;
+const MOST_STRETCHES: usize = 48;
+/// The size that the search gives an object whose size depends on input.
+const ROOMY: u64 = 1 << 17;
+
+/// The path, if it goes on at once. Else it has ended, or its continuations wait.
+type Met<'a> = Result<Option<Path<'a>>, Exhausted>;
+
+fn answered(mut path: Path, value: Value) -> Path {
+    path.machine.answer(value);
+    path
+}
+
+impl<'a> Explorer<'a> {
+    pub fn meet(&mut self, mut path: Path<'a>, need: Need, solver: &mut Solver) -> Met<'a> {
+        match need {
+            Need::Truth(None) => Ok(None),
+            Need::Truth(Some(test)) => Ok(self.branch(path, &test)),
+            Need::Holds(test) => {
+                Ok(path.facts.assume(&test, solver)?.then(|| answered(path, Value::int(1))))
+            }
+            Need::Address(address, size) => self.address(path, &address, size, solver),
+            Need::Number(term) => self.number(path, &term, solver),
+            Need::Input(source, range) => {
+                let inputs = Rc::make_mut(&mut path.inputs);
+                let (list, name) = if source == Source::Stream {
+                    (&mut inputs.stream, "byte")
+                } else {
+                    (&mut inputs.values, "value")
+                };
+                let fresh = symbol(&format!("{name}#{}", list.len()), range);
+                list.push(fresh.clone());
+                Ok(Some(answered(path, Value::Open(fresh))))
+            }
+            Need::Contents { origin, cell, is_copy } => {
+                Ok(self.contents(path, origin, cell, is_copy))
+            }
+        }
+    }
+
+    fn branch(&mut self, path: Path<'a>, test: &Term) -> Option<Path<'a>> {
+        let sides = [!test, test.clone()];
+        if let Some(known) = sides.iter().position(|side| path.facts.has(side)) {
+            return Some(answered(path, Value::int(known)));
+        }
+        // Of two that are as good, the later is followed first, and this one needs no solving.
+        let given = usize::from(path.facts.value(test) != 0);
+        for (side, path) in [(1 - given, path.clone()), (given, path)] {
+            let Some(point) = path.machine.frame().side(side == 1) else { continue };
+            self.offer(answered(path, Value::int(side)), sides[side].clone(), point, side);
+        }
+        None
+    }
+
+    /// Gives a term one value: by the first preference that can be met. The other values wait.
+    fn pin(
+        &mut self,
+        mut path: Path<'a>,
+        term: &Term,
+        preferences: &[Term],
+        solver: &mut Solver,
+    ) -> Met<'a> {
+        let symbols = Term::variables([term]);
+        let other = (!symbols.iter().all(|own| path.pinned.contains(own))).then(|| path.clone());
+        let mut is_met = false;
+        for preference in &preferences[if other.is_some() { 0 } else { preferences.len() - 1 }..] {
+            is_met = is_met || path.facts.assume(preference, solver)?;
+        }
+        let value = path.facts.value(term);
+        if !is_met || !path.facts.assume(&term.is(value), solver)? {
+            return Ok(None);
+        }
+        if let Some(other) = other {
+            let point = other.machine.frame().point;
+            self.offer(other, !&term.is(value), point, "another value");
+        }
+        path.pinned.extend(symbols);
+        Ok(Some(answered(path, Value::int(value))))
+    }
+
+    fn address(
+        &mut self,
+        mut path: Path<'a>,
+        address: &Term,
+        size: u64,
+        solver: &mut Solver,
+    ) -> Met<'a> {
+        let guesses = [path.facts.value(address), small(&Linear::of(address).constant)];
+        let block =
+            guesses.into_iter().find_map(|own| path.machine.memory.block(u64::try_from(own).ok()?));
+        let Some(block) = block.cloned().filter(|own| own.size >= size) else { return Ok(None) };
+        let read = path.extents.get(&block.base).map_or(0, |own| own.read);
+        let last = if path.inputs.objects.contains_key(&block.base) {
+            read.max(NEAR) + NEAR
+        } else {
+            block.size - size
+        };
+        let between = |from: u64, to: u64| {
+            address.within(&Interval::between(block.base + from, block.base + to.min(last)))
+        };
+        if let Some((edge, next)) = path.machine.frame().next()
+            && let Instruction::Load { into, access, .. } = &edge.action
+            && path
+                .machine
+                .world
+                .global_at(block.base)
+                .is_some_and(|id| !path.machine.world.may_have_changed(id))
+            && let Some((value, range)) = table_entry(&block, address, access)
+        {
+            let step = path.rounds.step_of(&path.machine);
+            let _ = path.machine.world.charge(4 * size * LARGEST_TABLE.min(block.size));
+            path.machine.complete(Some((into, Value::of(value))), next);
+            path.rounds.note(step, Done::Other, &path.machine, &self.target.head);
+            return Ok(path.facts.assume(&address.within(&range), solver)?.then_some(path));
+        }
+        // Bytes that have not been read yet can still be anything.
+        let unread = if read < last { between(read + 1, read + 32) } else { Term::bool(false) };
+        self.pin(path, address, &[unread, between(0, last)], solver)
+    }
+
+    fn number(&mut self, mut path: Path<'a>, term: &Term, solver: &mut Solver) -> Met<'a> {
+        let within = |low: u64, high: u64| term.within(&Interval::between(low, high));
+        match path.machine.instruction() {
+            Some(Instruction::Allocate { .. }) => Ok(path
+                .facts
+                .assume(&within(1, ROOMY), solver)?
+                .then(|| answered(path, Value::int(ROOMY)))),
+            // To fix the size would often fix the length that a hang needs to be another.
+            Some(Instruction::Copy { .. } | Instruction::Fill { .. }) => {
+                let (mut skipping, point) =
+                    (answered(path.clone(), Value::int(0)), path.machine.frame().point);
+                skipping.is_loose = true;
+                self.offer(skipping, within(0, NEAR), point, "no copy");
+                if let Some(pinned) =
+                    self.pin(path, term, &[within(8, 32), within(1, NEAR)], solver)?
+                {
+                    self.offer(pinned, Term::bool(true), point, "a copy");
+                }
+                Ok(None)
+            }
+            Some(Instruction::Call(_))
+                if u64::try_from(path.facts.value(term))
+                    .is_ok_and(|own| path.machine.memory.block(own).is_some()) =>
+            {
+                let value = Value::int(path.facts.value(term));
+                Ok(Some(answered(path, value)))
+            }
+            _ => self.pin(path, term, &[Term::bool(true)], solver),
+        }
+    }
+
+    fn contents(
+        &mut self,
+        mut path: Path<'a>,
+        address: u64,
+        cell: Cell,
+        is_copy: bool,
+    ) -> Option<Path<'a>> {
+        let Some(Instruction::Load { access, .. }) = path.machine.instruction() else {
+            return None;
+        };
+        let (model, call, size) = (self.target.model, path.results.len(), cell.bytes());
+        let object = path.inputs.object_at(&path.machine.memory, address)?.clone();
+        let is_from_bytes = is_copy && object.is_bytes;
+        let freedom = self.rules[call].contents(&access.class, is_from_bytes);
+        let member = access
+            .class
+            .member()
+            .filter(|own| !is_from_bytes && !model.project.typing.overlaid.contains(*own));
+        if let (Freedom::Reserved | Freedom::Zero, Some(member), &[function, position]) =
+            (freedom, member, &object.origin[..])
+            && function == self.plan.entry as u64
+            && self.findings.asked.insert((call, position, member.clone()))
+        {
+            let setters = model.setters().of_member(member).filter(|own| {
+                own.setting == bwbv_model::Setting::Initialises || freedom == Freedom::Reserved
+            });
+            let setters = setters.filter_map(|own| own.function).collect();
+            self.proposals.extend(self.plan.with_setups(
+                model,
+                call,
+                setters,
+                Some(position as usize),
+            ));
+        }
+        path.is_doubtful |= freedom != Freedom::Input;
+        let name = member.map(|own| own.rsplit('.').next().unwrap_or_default().into());
+        let is_pointer = access.class.is_pointer();
+        let giving = |mut path: Path<'a>, value: Value| {
+            Rc::make_mut(&mut path.inputs).cells.insert(
+                address,
+                Given { size, value: value.clone(), name: name.clone(), is_pointer },
+            );
+            answered(path, value)
+        };
+        match path
+            .inputs
+            .cells
+            .get(&address)
+            .filter(|own| own.size == size && own.is_pointer == is_pointer)
+        {
+            _ if freedom == Freedom::Reserved => None,
+            Some(given) => {
+                let value = Some(given.value.clone()).map(|own| match cell {
+                    Cell::Int(ty) => own.fitted(&ty.machine_range()),
+                    Cell::Pointer { .. } => own,
+                });
+                value.map(|value| answered(path, value))
+            }
+            None if (is_pointer || freedom == Freedom::Zero)
+                && (address..address + size).any(|at| path.inputs.byte(at).is_some()) =>
+            {
+                None
+            }
+            None if freedom == Freedom::Zero => Some(giving(path, Value::int(0))),
+            None if is_pointer => {
+                let (offset, world, point) =
+                    (address - object.base, path.machine.world, path.machine.frame().point);
+                let words = self
+                    .plan
+                    .words
+                    .filter(|_| object.origin.len() == 2)
+                    .map(|own| if object.origin[1] == 1 { own } else { 0 });
+                if words.is_some_and(|count| offset >= count * size) {
+                    return Some(giving(path, Value::int(0)));
+                }
+                // A buffer that is read is seldom null, but a list must end.
+                let may_be_null = words.is_none()
+                    && (access.class.pointee() != Some("byte") || offset > 0 && member.is_none());
+                if may_be_null {
+                    self.offer(
+                        giving(path.clone(), Value::int(0)),
+                        Term::bool(true),
+                        point,
+                        "null",
+                    );
+                }
+                let origin = object.origin.iter().copied().chain([offset]).collect();
+                let inputs = Rc::make_mut(&mut path.inputs);
+                let pointer = inputs
+                    .pointer(
+                        &self.plan,
+                        &mut path.machine.memory,
+                        world,
+                        &origin,
+                        &access.class,
+                        None,
+                    )
+                    .ok()?;
+                self.offer(giving(path, pointer), Term::bool(true), point, "an object");
+                None
+            }
+            None => {
+                let value = Rc::make_mut(&mut path.inputs).number(address, cell, name.clone());
+                Some(answered(path, value))
+            }
+        }
+    }
+}
+
+/// What a table of numbers holds at an address, and the addresses for which that is so. The entries
+/// must fall into a few stretches, in each of which they stay the same or count up.
+fn table_entry(block: &Block, address: &Term, access: &Access) -> Option<(Term, Interval)> {
+    let (size, sum) = (access.cell.bytes(), Linear::of(address));
+    let stride = u64::try_from(
+        sum.filtered(|_, _| true)
+            .plus(&Int::NEG_ONE, &Linear::constant(sum.constant.clone()))
+            .content(),
+    )
+    .ok()?;
+    let range =
+        address.range().meet(&Interval::between(block.base, block.base + block.size - size))?;
+    let (low, high) = range.bounds()?;
+    let (first, last) = (
+        u64::try_from(low + bwbv_cfg::floor_mod(&(&sum.constant - low), &stride.max(1).into()))
+            .ok()?,
+        u64::try_from(high).ok()?,
+    );
+    if stride < size
+        || first > last
+        || (last - first) / stride >= LARGEST_TABLE
+        || access.class.is_pointer()
+        || access.is_volatile
+    {
+        return None;
+    }
+    // The first index of each, its value, and its slope.
+    let mut stretches: Vec<(u64, Int, Option<bool>)> = Vec::new();
+    for (at, index) in (first..=last).step_by(stride as usize).zip(0..) {
+        let bytes: Vec<Byte> = (at..at + size).map(|own| block.byte(own - block.base)).collect();
+        let Value::Known(value) = Byte::join(&bytes, access.cell) else { return None };
+        match stretches.last_mut() {
+            Some((_, start, slope @ (None | Some(false)))) if *start == value => {
+                *slope = Some(false)
+            }
+            Some((from, start, slope @ (None | Some(true))))
+                if &*start + (index - *from) == value =>
+            {
+                *slope = Some(true)
+            }
+            _ => stretches.push((index, value, None)),
+        }
+    }
+    let index = address.offset(-Int::from(first)).div_by(&stride.into());
+    let entry = |(from, start, slope): &(u64, Int, Option<bool>)| match slope {
+        Some(true) => index.offset(start - *from),
+        _ => Term::int(start.clone()),
+    };
+    let (initial, rest) = stretches.split_first().filter(|_| stretches.len() <= MOST_STRETCHES)?;
+    let value = rest.iter().fold(entry(initial), |before, own| {
+        index.at_least(&Term::int(own.0)).ite(&entry(own), &before)
+    });
+    Some((value, Interval::between(first, last)))
+}
