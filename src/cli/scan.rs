@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use bwbv::scan::{FailOn, HARNESS_SUFFIX, Project, Report, Search, Settings, Stage};
+use bwbv::scan::{FailOn, Project, Report, Search, Settings, Stage, Status};
 use bwbv::{Error, Shard};
 use clap::Args;
 use itertools::Itertools;
@@ -224,26 +224,14 @@ pub fn with_progress<T>(
 }
 
 fn write_harnesses(report: &Report, folder: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let mut names = Vec::new();
-    for (one, hang) in report.loops.iter().filter_map(|one| Some((one, one.hang.as_ref()?))) {
-        let Some(harness) = &hang.harness else {
+    for one in report.loops.iter().filter(|one| one.status == Status::Hangs) {
+        let Some(harness) = one.hang.as_ref().and_then(|hang| hang.harness.as_ref()) else {
             terminal::complain("note", &format!("the hang at {} has no harness", one.location));
             continue;
         };
-        let stem = Path::new(&one.location.file).file_stem().unwrap_or_default().to_string_lossy();
-        let name: String = format!("{stem}_{}_{}", one.location.line, one.function)
-            .chars()
-            .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
-            .take(200)
-            .collect();
-        let number = match names.iter().filter(|other| **other == name).count() {
-            0 => String::new(),
-            earlier => format!("-{}", earlier + 1),
-        };
-        let path = folder.join(format!("{name}{number}{HARNESS_SUFFIX}"));
+        let path = folder.join(one.harness_name());
         files::check_outputs(&[&path], inputs)?;
         files::write(&path, harness)?;
-        names.push(name);
     }
     Ok(())
 }

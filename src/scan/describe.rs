@@ -1,17 +1,18 @@
 //! Says in the source's words what the checker has accepted.
 
 use bwbv_certificate::cycle::{self, Evidence, Judged};
+use bwbv_certificate::hang::{CheckedHang, Waypoint};
 use bwbv_cfg::Span;
-use bwbv_model::Cycle;
+use bwbv_scan::hang::{call_text, harness};
 use itertools::Itertools;
 
 use super::listing::Naming;
 use super::program::Program;
-use super::{Condition, Loop, Status};
+use super::{Condition, Hang, Location, Loop, Status, Step};
 
 impl Program {
     /// Fills in the entry of one instance of a loop.
-    pub fn describe(&self, _cycle: &Cycle, judged: &Judged, blank: &Loop, _name: Naming) -> Loop {
+    pub fn describe(&self, judged: &Judged, blank: &Loop) -> Loop {
         let conditions = judged.conditions().iter().map(|stated| Condition {
             kind: stated.kind.name().into(),
             text: stated.text(&|unit, span| self.quote(unit, span)),
@@ -28,6 +29,24 @@ impl Program {
             unreached,
             note: unreached.then(|| "no entry reaches it".into()),
             ..blank.clone()
+        }
+    }
+
+    /// The run that never leaves `entry`.
+    pub fn describe_hang(&self, hang: &CheckedHang, entry: &Loop, name: Naming) -> Hang {
+        let step = |(function, span): &Waypoint, in_cycle| {
+            let unit = self.model.project.functions[*function].unit;
+            let at = self.maps.get(unit)?.start(*span)?;
+            let (line, column) = (at.line as u32, at.column as u32);
+            let location = Location { file: name(at.file.as_ref()), line, column };
+            Some(Step { location, text: self.quote(unit, *span), in_cycle })
+        };
+        let stem = hang.stem().iter().map(|waypoint| step(waypoint, false));
+        let steps = stem.chain(hang.cycle().iter().map(|waypoint| step(waypoint, true)));
+        Hang {
+            call: call_text(&self.model, hang),
+            path: steps.flatten().dedup().collect(),
+            harness: Some(harness(&self.model, hang, &self.compilations, &entry.harness_name())),
         }
     }
 

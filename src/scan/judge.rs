@@ -1,5 +1,6 @@
 //! Gives each instance of a loop its status: from the cache, or else by a search.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -101,7 +102,7 @@ impl Judge {
                 Stored::Unknown { timeout, .. } if timeout < control.limits.timeout => return None,
                 Stored::Unknown { reason, .. } => Err(reason),
             };
-            Some(self.finding(cycle, blank, outcome))
+            Some(self.finding(blank, outcome))
         })
     }
 
@@ -109,9 +110,9 @@ impl Judge {
         if instances.is_empty() {
             return Vec::new();
         }
-        let failed = |(cycle, blank): &Instance, error: &dyn ToString| Finding {
+        let failed = |(_, blank): &Instance, error: &dyn ToString| Finding {
             time: Some(Duration::ZERO),
-            ..self.finding(cycle, blank, Err(error.to_string()))
+            ..self.finding(blank, Err(error.to_string()))
         };
         let judge = self.clone();
         settings.tell(Stage::Surveying, 0, 1);
@@ -151,7 +152,7 @@ impl Judge {
         if is_repeatable {
             self.store(cycle, &outcome, timeout);
         }
-        Ok(Finding { time: Some(time), ..self.finding(cycle, blank, outcome) })
+        Ok(Finding { time: Some(time), ..self.finding(blank, outcome) })
     }
 
     fn store(&self, cycle: &Cycle, outcome: &Outcome, timeout: Duration) {
@@ -164,15 +165,15 @@ impl Judge {
         cache.put(&keys.of(cycle, if is_final { Reach::Callees } else { Reach::Callers }), &stored);
     }
 
-    fn finding(&self, cycle: &Cycle, blank: &Loop, outcome: Outcome) -> Finding {
+    fn finding(&self, blank: &Loop, outcome: Outcome) -> Finding {
+        let Self { program, selection, .. } = self;
         let (entry, evidence) = match outcome {
-            Ok(judged) => (
-                self.program.describe(cycle, &judged, blank, &|file| self.selection.name(file)),
-                Some(judged.evidence().clone()),
-            ),
-            Err(why) => {
-                (Loop { reason: Some(self.selection.shorten(&why)), ..blank.clone() }, None)
+            Ok(judged) => {
+                let name = |file: &Path| selection.name(file);
+                let hang = judged.hang().map(|hang| program.describe_hang(hang, blank, &name));
+                (Loop { hang, ..program.describe(&judged, blank) }, Some(judged.evidence().clone()))
             }
+            Err(why) => (Loop { reason: Some(selection.shorten(&why)), ..blank.clone() }, None),
         };
         Finding { entry, evidence, time: None }
     }

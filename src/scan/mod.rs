@@ -4,13 +4,13 @@
 //! use bwbv::scan::{Project, Settings, Status, scan};
 //!
 //! let folder = tempfile::tempdir()?;
-//! let source = "void wait(unsigned n) { for (;;); }";
+//! let source = "void wait(unsigned n) { for (unsigned char i = 0; i < n; i++); }";
 //! std::fs::write(folder.path().join("wait.c"), source)?;
 //!
 //! let mut project = Project::default();
 //! project.paths.push(folder.path().into());
 //! let scan = scan(&project, &Settings::default())?;
-//! assert_eq!(scan.report.loops[0].status, Status::Endless);
+//! assert_eq!(scan.report.loops[0].status, Status::Hangs);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -37,4 +37,4 @@ pub use run::{Scan, Search, scan};
 pub use settings::{Progress, Settings, Stage};
 
 /// How the name of a file with a [`Hang::harness`] ends. A scan of a folder leaves such files out.
-pub const HARNESS_SUFFIX: &str = ".hang.c";
+const HARNESS_SUFFIX: &str = ".hang.c";

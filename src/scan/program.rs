@@ -26,7 +26,8 @@ pub struct Units {
 
 pub struct Program {
     pub model: Deep<Model>,
-    /// One for each unit.
+    /// These have one item for each unit.
+    pub compilations: Vec<Compilation>,
     pub maps: Vec<SourceMap>,
 }
 
@@ -75,7 +76,7 @@ impl Units {
         entries: &[String],
         settings: &Settings,
     ) -> Result<Program> {
-        let (Self { modules, maps, .. }, entries) = (self, entries.to_vec());
+        let (Self { compilations, modules, maps, .. }, entries) = (self, entries.to_vec());
         settings.tell(Stage::Linking, 0, 1);
         let model = supervise(&settings.limits(Stage::Linking), move |_| {
             let project =
@@ -83,7 +84,7 @@ impl Units {
             let model = Model::new(project, &entries);
             model.map(Deep::new).map_err(|missing| Error::Input(missing.to_string()))
         })?;
-        Ok(Program { model, maps })
+        Ok(Program { model, compilations, maps })
     }
 }
 

@@ -1,5 +1,6 @@
 //! The formats of a scan's report, and baselines.
 
+use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::AWKWARD;
@@ -80,4 +81,35 @@ fn a_damaged_report_is_refused_with_its_cause() {
         sandbox.run("bwbv scan old.json").gives(2, cause);
     }
     sandbox.run("bwbv scan --baseline absent.json").gives(2, "cannot read absent.json");
+}
+
+#[test]
+fn a_hang_is_shown_in_every_format() {
+    let source = "static void skip(const unsigned char *p, unsigned n) {\n  \
+        for (unsigned i = 0; i < n; i += p[i]);\n}\n\
+        void parse(const unsigned char *packet, unsigned size) {\n  \
+        if (size == 2 && packet[0] == 1)\n    skip(packet, size);\n}\n";
+    let sandbox = Sandbox::with(&[("a.c", source)]);
+    let call = "parse(packet = {0x01, 0x00";
+    let line = "bwbv scan --sarif out.sarif --html out.html --certificate c.json --harness out";
+    let first =
+        sandbox.run(line).gives(1, "a.c:2:3: hangs: loop in skip\n     2 |   for (unsigned");
+    assert_eq!(sandbox.run("bwbv scan -v").gives(1, "1 from the cache").stdout, first.stdout);
+    assert!(first.stdout.contains(call), "{}", first.stdout);
+    assert!(sandbox.read("out.html").contains(call));
+    sandbox.run("bwbv check c.json").gives(0, "1 hangs");
+
+    let sarif: Value = serde_json::from_str(&sandbox.read("out.sarif")).unwrap();
+    let result = &sarif["runs"][0]["results"][0];
+    let steps = result["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap();
+    let line_of =
+        |step: &Value| step["location"]["physicalLocation"]["region"]["startLine"].clone();
+    assert_eq!(steps.iter().map(line_of).dedup().collect_vec(), [6, 2]);
+    let one = &sandbox.scan("")["loops"][0];
+    assert_eq!(result["partialFingerprints"]["bwbvLoop/v1"], one["fingerprint"]);
+
+    let harness = sandbox.path("out").read_dir().unwrap().exactly_one().unwrap().unwrap();
+    let text = std::fs::read_to_string(harness.path()).unwrap();
+    assert!(text.contains(harness.file_name().to_str().unwrap()));
+    assert_eq!(one["hang"]["harness"], text);
 }

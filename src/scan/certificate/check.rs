@@ -82,8 +82,7 @@ fn checked(
     claims: &[Claim],
     settings: &Settings,
 ) -> Result<Vec<Loop>> {
-    let root = root.to_owned();
-    let name = move |file: &Path| within(&root, file).display().to_string();
+    let name = |file: &Path| within(root, file).display().to_string();
     let listed = program.listing(&name);
     let positions: HashMap<&str, usize> =
         listed.iter().enumerate().map(|(at, one)| (one.blank.fingerprint.as_str(), at)).collect();
@@ -110,7 +109,7 @@ fn checked(
                 _ if control.is_stopped() => control.passed_limit(),
                 rejection => Error::Rejected(rejection.to_string()),
             })?;
-            Ok(program.describe(cycle, &judged, blank, &name))
+            Ok(program.describe(&judged, blank))
         },
     );
 

@@ -112,15 +112,18 @@ fn entry(one: &Loop) -> String {
     body.extend(one.reason.iter().chain(&one.note).map(|text| format!("<p>{}</p>", escaped(text))));
     if let Some(hang) = &one.hang {
         let code = |text: &String| format!("<code>{}</code>", escaped(text));
-        let steps = hang.path.iter().map(|step| {
-            format!("<small>{}</small> {}", escaped(&step.location.to_string()), code(&step.text))
-        });
-        body += &list(
-            "The call that hangs",
-            "ul",
-            [&hang.call].into_iter().chain(&hang.inputs).map(code),
-        );
-        body += &list("Its path", "ol", steps);
+        let steps = |in_cycle| {
+            hang.path.iter().filter(move |step| step.in_cycle == in_cycle).map(move |step| {
+                format!(
+                    "<small>{}</small> {}",
+                    escaped(&step.location.to_string()),
+                    code(&step.text)
+                )
+            })
+        };
+        body += &format!("<h3>The call that hangs</h3><p>{}</p>", code(&hang.call));
+        body += &list("The way there", "ol", steps(false));
+        body += &list("What repeats", "ol", steps(true));
     }
     let remark = match one.in_baseline {
         Some(true) => "in the baseline".into(),

@@ -13,8 +13,9 @@ pub use baseline::fingerprints;
 use serde::{Deserialize, Serialize};
 pub use text::counted;
 
-use super::json;
+use super::{HARNESS_SUFFIX, json};
 use crate::error::{Error, Result};
+use crate::evidence::sha256;
 
 /// What every status rests on, beside the conditions that it lists.
 const ASSUMPTIONS: [&str; 2] = [
@@ -134,10 +135,8 @@ pub struct Condition {
 #[serde(default)]
 #[non_exhaustive]
 pub struct Hang {
-    /// The call of an entry.
+    /// The call of an entry, with what its buffers and streams hold.
     pub call: String,
-    /// What its buffers, streams and globals hold.
-    pub inputs: Vec<String>,
     /// The way from the entry to the loop, and round it.
     pub path: Vec<Step>,
     /// C that makes the call.
@@ -151,8 +150,11 @@ pub struct Hang {
 pub struct Step {
     /// Where it is taken.
     pub location: Location,
-    /// What happens.
+    /// The test or call there.
     pub text: String,
+    /// It is part of what repeats.
+    #[serde(default)]
+    pub in_cycle: bool,
 }
 
 /// A file that could not be read.
@@ -195,6 +197,18 @@ pub enum FailOn {
 impl Status {
     /// In the order of the summary.
     const ALL: [Self; 5] = [Self::Ends, Self::EndsIf, Self::Endless, Self::Hangs, Self::Unknown];
+}
+
+impl Loop {
+    /// The name that the file with its [`Hang::harness`] is meant to have.
+    pub fn harness_name(&self) -> String {
+        let stem = Path::new(&self.location.file).file_stem().unwrap_or_default();
+        let words = format!("{}_{}_{}", stem.display(), self.location.line, self.function);
+        let plain = words.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
+        // Other loops may share the line, and other files the name.
+        let hash = sha256(format!("{} {}", self.location, self.fingerprint).as_bytes());
+        format!("{}_{}{HARNESS_SUFFIX}", plain.take(200).collect::<String>(), &hash[..6])
+    }
 }
 
 impl fmt::Display for Status {

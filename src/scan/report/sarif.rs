@@ -74,15 +74,8 @@ impl Report {
 fn result(one: &Loop, rule_index: usize, level: &str) -> Value {
     let subject = format!("This {} in {}", one.kind, one.function);
     let text = match (one.status, &one.hang, &one.reason) {
-        (Status::Hangs, Some(hang), _) if hang.inputs.is_empty() => {
-            format!("{subject} never ends in the call {}.", hang.call)
-        }
         (Status::Hangs, Some(hang), _) => {
-            format!(
-                "{subject} never ends in the call {}, with {}.",
-                hang.call,
-                hang.inputs.join("; ")
-            )
+            format!("{subject} never ends in the call {}.", hang.call)
         }
         (Status::Hangs, None, _) => format!("{subject} never ends on some input."),
         (_, _, Some(reason)) => format!("{subject} is not known to end: {reason}."),
@@ -102,8 +95,13 @@ fn result(one: &Loop, rule_index: usize, level: &str) -> Value {
         result["baselineState"] = if is_known { "unchanged" } else { "new" }.into();
     }
     if let Some(hang) = &one.hang {
-        let path = hang.path.iter().map(|step| (&step.location, step.text.as_str()));
-        let steps = path.chain([(&one.location, "comes round for ever")]).map(|(at, text)| {
+        let part = |in_cycle| {
+            let steps = hang.path.iter().filter(move |step| step.in_cycle == in_cycle);
+            steps.map(|step| (&step.location, step.text.as_str()))
+        };
+        let [first, last] =
+            ["enters it", "comes round for ever"].map(|text| [(&one.location, text)]);
+        let steps = itertools::chain!(part(false), first, part(true), last).map(|(at, text)| {
             let mut place = location(at);
             place["message"] = message(text);
             json!({ "location": place })

@@ -94,11 +94,7 @@ fn details(one: &Loop) -> Vec<String> {
     let numbered = one.source.iter().zip(u64::from(one.location.line)..).take(MOST_SOURCE_LINES);
     let mut lines = numbered.map(|(text, number)| format!("{number:>6} | {text}")).collect_vec();
     lines.extend((one.source.len() > MOST_SOURCE_LINES).then(|| "       | ...".into()));
-    if let Some(hang) = &one.hang {
-        lines.push(format!("  call   {}", hang.call));
-        let labels = std::iter::once("with").chain(std::iter::repeat(""));
-        lines.extend(labels.zip(&hang.inputs).map(|(label, input)| format!("  {label:<7}{input}")));
-    }
+    lines.extend(one.hang.iter().map(|hang| format!("  call   {}", hang.call)));
     lines.extend(one.note.iter().map(|note| format!("  note   {note}")));
     lines
 }
