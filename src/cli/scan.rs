@@ -194,6 +194,9 @@ pub fn with_progress<T>(
     is_verbose: bool,
     work: impl FnOnce(&Settings) -> T,
 ) -> T {
+    if settings.memory_mb.is_none() {
+        keep_freed_memory();
+    }
     let bar = terminal::progress(Some(1), "{msg:14} {bar:30} {pos}/{len} {elapsed}");
     let (shown, start) = (bar.clone(), std::time::Instant::now());
     settings.progress = Some(Arc::new(move |stage, done, total| {
@@ -221,6 +224,15 @@ pub fn with_progress<T>(
     std::panic::set_hook(usual);
     bar.finish_and_clear();
     result
+}
+
+/// Each loop has a new context of Z3, most of whose cost would be to get its pages from the kernel.
+fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for (parameter, megabytes) in [(libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 64)] {
+        // SAFETY: the call sets a parameter of the allocator, under its lock.
+        unsafe { libc::mallopt(parameter, megabytes << 20) };
+    }
 }
 
 fn write_harnesses(report: &Report, folder: &Path, inputs: &[PathBuf]) -> Result<()> {
