@@ -2,7 +2,6 @@
 
 use std::time::Instant;
 
-use bwbv_cfg::project::Instruction;
 use bwbv_frontend::{Compilation, Parsed, SourceMap};
 use bwbv_model::Model;
 
@@ -49,17 +48,55 @@ fn read(path: &str) -> (Model, Vec<SourceMap>) {
 
 fn survey() {
     let arguments: Vec<String> = std::env::args().collect();
-    let (model, _maps) = read(&arguments[1]);
-    for (_, function, body) in model.project.bodies() {
-        for edge in body.graph.edge_weights() {
-            match &edge.action {
-                Instruction::Opaque(why) => eprintln!("opaque {} {why}", function.name),
-                Instruction::Reenter => eprintln!("reenter {}", function.name),
-                _ => {}
-            }
+    let (model, maps) = read(&arguments[1]);
+    let survey = bwbv_scan::Survey::new(&model);
+    let mut seen = std::collections::HashSet::new();
+    for cycle in model.cycles() {
+        let function = &model.project.functions[cycle.function].name;
+        let at = maps[cycle.unit].start(cycle.span).unwrap();
+        let place = format!("{}:{}", at.file.rsplit('/').next().unwrap(), at.line);
+        if arguments.len() > 2
+            && !arguments[2..].iter().any(|own| **own == **function || *own == place)
+            || !seen.insert((place.clone(), at.column))
+        {
+            continue;
         }
+        let start = cpu();
+        let budget = bwbv_solver::Budget::until(
+            Instant::now() + std::time::Duration::from_secs(60),
+            Default::default(),
+        );
+        let result = bwbv_scan::judge(&model, &survey, &cycle, budget);
+        let text = match result {
+            Ok(judged) => {
+                let conditions = judged.conditions().iter().map(|own| {
+                    format!(
+                        "{}: {}",
+                        own.kind.name(),
+                        own.text(&|unit, span| maps[unit].written(span).to_string())
+                    )
+                });
+                format!(
+                    "{:?} {}",
+                    judged.status(),
+                    itertools::Itertools::join(&mut itertools::Itertools::unique(conditions), "; ")
+                )
+            }
+            Err(why) => format!("Unknown {why}"),
+        };
+        println!("{place} {function} {} {}", cpu() - start, text.replace('\n', " "));
     }
-    eprintln!("{} cycles, {} puns", model.cycles().len(), model.project.typing.puns.len());
+}
+
+fn cpu() -> u64 {
+    std::fs::read_to_string("/proc/thread-self/schedstat")
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap()
+        .parse::<u64>()
+        .unwrap()
+        / 1_000_000
 }
 
 fn main() {

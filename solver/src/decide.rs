@@ -77,6 +77,8 @@ pub struct Solver {
     exact: bool,
     /// See [`Self::roughly`].
     rough: bool,
+    /// See [`Self::loosely`].
+    loose: bool,
     sessions: FxHashMap<(Mode, Arithmetic), Session>,
     pub(crate) rationals: Option<z3::Solver>,
     /// The formulas such that bit-vectors did better on the last query that started with them.
@@ -93,6 +95,7 @@ impl Solver {
             rules,
             exact,
             rough: false,
+            loose: false,
             sessions: FxHashMap::default(),
             rationals: None,
             bits_won: FxHashSet::default(),
@@ -136,9 +139,9 @@ impl Solver {
 
     /// Runs `work` with integers and the rules alone: each query is cheap, and may miss an `unsat`.
     pub fn loosely<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let before = std::mem::replace(&mut self.exact, false);
-        let result = self.roughly(true, work);
-        self.exact = before;
+        let before = std::mem::replace(&mut self.loose, true);
+        let result = work(self);
+        self.loose = before;
         result
     }
 
@@ -160,6 +163,9 @@ impl Solver {
         if let Some(holds) = whole.as_bool() {
             self.budget.spend(1)?;
             return Ok(if holds { Answer::Sat(Valuation::default()) } else { Answer::Unsat });
+        }
+        if self.loose {
+            return self.over_integers(&formulas, Arithmetic::Loose, u64::MAX);
         }
         let mut fallback = Answer::Unknown;
         if whole.contains(Term::is_nonlinear) {

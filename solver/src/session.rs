@@ -42,8 +42,15 @@ pub fn discover(rules: Mode, formula: &Term, known: &mut Set<Term>) -> Vec<(Term
 
 impl Session {
     pub fn new(rules: Mode, arithmetic: Arithmetic) -> Self {
+        let solver = z3::Solver::new();
+        if arithmetic == Arithmetic::Loose {
+            let mut parameters = z3::Params::new();
+            parameters.set_u32("arith.solver", 2);
+            parameters.set_u32("relevancy", 0);
+            solver.set_params(&parameters);
+        }
         Self {
-            solver: z3::Solver::new(),
+            solver,
             encoder: IntegerEncoder::new(arithmetic),
             rules,
             levels: Vec::new(),

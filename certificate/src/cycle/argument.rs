@@ -29,8 +29,7 @@ impl Goal {
     /// Tries the parts of what is known that bear on the goal, before all of it.
     pub(super) fn discharge(&self, solver: &mut Solver) -> Result<(), Rejection> {
         let whole: Vec<Term> = self.known.iter().chain([&self.failure]).cloned().collect();
-        let mut slice = Slice::new(&whole, [&self.failure]);
-        let sliced: Vec<Term> = whole.iter().map(|formula| slice.apply(formula)).collect();
+        let sliced = Slice::new(&whole, [&self.failure]).apply(&whole);
         if solver.loosely(|solver| solver.refutes(&sliced))?
             || sliced != whole && solver.loosely(|solver| solver.refutes(&whole))?
             || solver.refutes(&sliced)?

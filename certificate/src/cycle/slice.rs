@@ -65,7 +65,8 @@ impl Slice {
         }
     }
 
-    pub fn apply(&mut self, formula: &Term) -> Term {
-        Rewriter::new(|_: &Term| None).replacing(&self.forgotten).rewrite(formula)
+    pub fn apply(&self, formulas: &[Term]) -> Vec<Term> {
+        let mut rewriter = Rewriter::new(|_: &Term| None).replacing(&self.forgotten);
+        formulas.iter().map(|formula| rewriter.rewrite(formula)).collect()
     }
 }

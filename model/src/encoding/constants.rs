@@ -9,6 +9,8 @@ use crate::{Object, Region, bases};
 
 /// Nothing is said of the values in a larger table.
 const LARGEST_TABLE: usize = 1100;
+/// Of a table with more runs of equal values, only the least and the greatest value are said.
+const MOST_RUNS: usize = 20;
 
 /// What a global holds in a cell at the start.
 fn initial(global: &Global, offset: u64, cell: Cell) -> Option<Term> {
@@ -35,7 +37,7 @@ impl Encoding<'_> {
     }
 
     /// The value of a cell that nothing writes, if it is known. If only its table is, `unknown`
-    /// is assumed to lie between the least and the greatest that it can be.
+    /// is assumed to be what the table allows.
     pub(super) fn constant(&mut self, address: &Term, cell: Cell, unknown: &Term) -> Option<Term> {
         let [base] = bases(address)[..] else { return None };
         let Identity::Symbol(Symbol::Global(id)) = self.identity(base)? else { return None };
@@ -54,19 +56,30 @@ impl Encoding<'_> {
         let (stride, last) =
             (usize::try_from(sum.content()).ok()?, global.size?.checked_sub(cell.bytes())?);
         let first = u64::try_from(floor_mod(&sum.constant, &Int::from(stride))).ok()?;
-        let offsets = (first..=last)
-            .step_by(stride)
-            .take(LARGEST_TABLE + 1)
-            .filter(|own| offset.range().contains(&Int::from(*own)));
-        let values =
-            offsets.map(|own| Some(Interval::point(initial(global, own, cell)?.as_int()?.clone())));
-        let range = values
-            .collect::<Option<Vec<_>>>()?
-            .into_iter()
-            .reduce(|a, b| a.hull(&b))
-            .filter(|_| last / (stride as u64) <= LARGEST_TABLE as u64 - 1)?;
+        if last / stride as u64 >= LARGEST_TABLE as u64 {
+            return None;
+        }
+        let offsets =
+            (first..=last).step_by(stride).filter(|own| offset.range().contains(&Int::from(*own)));
+        let cells = offsets.map(|own| Some((own, initial(global, own, cell)?.as_int()?.clone())));
+        let mut runs = cells.collect::<Option<Vec<_>>>()?;
+        runs.dedup_by(|next, run| next.1 == run.1);
+        let holds = if runs.len() <= MOST_RUNS {
+            let start = Term::int(runs.first()?.1.clone());
+            let later = |earlier, (start, value): (u64, Int)| {
+                offset.at_least(&Term::int(start)).ite(&Term::int(value), &earlier)
+            };
+            unknown.equals(&runs.into_iter().skip(1).fold(start, later))
+        } else {
+            unknown.within(
+                &runs
+                    .into_iter()
+                    .map(|(_, value)| Interval::point(value))
+                    .reduce(|a, b| a.hull(&b))?,
+            )
+        };
         // It holds of every cell of the table, whether or not a run reads it.
-        let fact = offset.within(&Interval::between(0, last)).implies(&unknown.within(&range));
+        let fact = offset.within(&Interval::between(0, last)).implies(&holds);
         if !self.assumptions.iter().any(|(_, known)| *known == fact) {
             self.assumptions.push((0, fact));
         }

@@ -1,0 +1,285 @@
+//! The conditions that a proof may be offered.
+
+use bwbv_certificate::cycle::{Condition, leaves};
+use bwbv_cfg::project::is_pointer;
+use bwbv_cfg::{Int, Interval, Linear, Op, Rewriter, Set, Term};
+use bwbv_model::encoding::{Event, EventKind, age};
+use bwbv_model::{Interference, bases};
+use itertools::Itertools;
+
+use super::view::{View, as_cell, compared};
+use crate::Survey;
+
+const MOST_OF_A_KIND: usize = 24;
+const MOST_WALKS: usize = 4;
+
+impl View<'_> {
+    /// The reads whose value is a cell among the leaves.
+    fn reads_of<'v>(&'v self, cells: &'v Set<Term>) -> impl Iterator<Item = (usize, &'v Event)> {
+        let is_wanted = |event: &Event| matches!(&event.kind, EventKind::Read { value, .. } if as_cell(value).is_some() && cells.contains(value));
+        self.encoding.events.iter().enumerate().filter(move |(_, event)| is_wanted(event))
+    }
+
+    /// That stores through other pointers miss the cells that the exits depend on.
+    pub fn disjoint(&mut self) -> Vec<Condition<Term>> {
+        let exits = self.exits.clone();
+        let (support, mut all) = (self.support(&exits), Vec::new());
+        let reads = self.events_in(self.target).filter_map(|(number, event)| match &event.kind {
+            EventKind::Read { address, value, access }
+                if age(address) < self.rounds.time
+                    && leaves([value]).iter().any(|leaf| support.contains(leaf)) =>
+            {
+                Some((number, address, access))
+            }
+            _ => None,
+        });
+        for (read, from, access) in reads.unique_by(|(_, address, _)| *address) {
+            let (own, region) = (bases(from), self.encoding.region(from));
+            for (write, event) in self.events_in(self.target) {
+                if let EventKind::Write { address, classes, .. } = &event.kind
+                    && classes.iter().any(|class| {
+                        self.encoding.model.aliasing.interference(class, &access.class)
+                            == Interference::Seen
+                    })
+                    && !bases(address)
+                        .iter()
+                        .any(|base| own.contains(base) || self.is_renewed(base, &own))
+                    && self.encoding.region(address).iter().any(|object| region.contains(object))
+                {
+                    all.push(Condition::Disjoint { write, read });
+                }
+            }
+        }
+        all.truncate(MOST_OF_A_KIND);
+        all
+    }
+
+    /// Whether a pointer is one of some others, read again after its cell may have changed.
+    fn is_renewed(&self, pointer: &Term, others: &[&Term]) -> bool {
+        let place = |pointer: &Term| {
+            as_cell(pointer).map(|(array, address)| (array.name().to_owned(), address.clone()))
+        };
+        place(pointer).is_some() && others.iter().any(|other| place(other) == place(pointer))
+    }
+
+    /// That the accesses which move with the loop stay in their objects; first those that its exits read.
+    pub fn walks(&mut self) -> Vec<Condition<Term>> {
+        let exits = self.exits.clone();
+        let support = self.support(&exits);
+        let accesses =
+            self.events_in(self.target).filter_map(|(number, event)| match &event.kind {
+                EventKind::Read { address, value, .. } => Some((
+                    !leaves([value]).iter().any(|leaf| support.contains(leaf)),
+                    number,
+                    address.clone(),
+                )),
+                EventKind::Write { address, place: Some(_), .. } => {
+                    Some((true, number, address.clone()))
+                }
+                _ => None,
+            });
+        let (mut all, mut cursors) = (Vec::new(), Vec::new());
+        for (_, number, address) in
+            accesses.sorted_by_key(|(is_idle, number, _)| (*is_idle, *number)).collect_vec()
+        {
+            let forms = self.project(self.target, &address);
+            let moving: Vec<Term> =
+                forms.iter().flat_map(|form| self.changing(self.target, form)).unique().collect();
+            let advances = |leaf: &Term| {
+                self.sides(leaf).is_some_and(|[_, after]| {
+                    self.project(self.target, &after)
+                        .iter()
+                        .any(|form| Linear::of(form).coefficient(leaf).is_some())
+                })
+            };
+            let cursor: Vec<Term> = moving.into_iter().filter(advances).collect();
+            if !cursor.is_empty()
+                && cursors.iter().filter(|own| **own == cursor).count() < MOST_WALKS
+            {
+                all.push(Condition::InBounds(number));
+                cursors.push(cursor);
+            }
+        }
+        all.truncate(MOST_OF_A_KIND / 2);
+        all
+    }
+
+    /// That the lists which the loop follows are finite, if their links are pointers, or else if not.
+    pub fn lists(&mut self, survey: &Survey, by_pointers: bool) -> Vec<Condition<Term>> {
+        let (exits, mut all) = (self.exits.clone(), Vec::new());
+        for cursor in self.support(&exits) {
+            let Some([_, after]) =
+                self.sides(&cursor).filter(|_| self.loop_of(&cursor) == Some(self.target))
+            else {
+                continue;
+            };
+            let reads =
+                self.events_in(self.target).filter_map(|(number, event)| match &event.kind {
+                    EventKind::Read { address, value, access }
+                        if !access.class.is_byte()
+                            && access.class.is_pointer() == by_pointers
+                            && !access.is_volatile =>
+                    {
+                        let is_link = address.contains(|part| *part == cursor)
+                            && value.contains(|part| as_cell(part).is_some());
+                        (is_link
+                            && !survey.reads_input(
+                                self.encoding.model,
+                                access,
+                                address,
+                                &self.encoding.region(address),
+                            ))
+                        .then_some((number, value))
+                    }
+                    _ => None,
+                });
+            let reads = reads.collect_vec();
+            let (mut ways, mut done, mut links) = (Set::from_iter([after]), 0, Vec::new());
+            while let Some(next) =
+                ways.get_index(done).cloned().filter(|_| done < 4 * MOST_OF_A_KIND)
+            {
+                let sum = Linear::of(&next);
+                let choice = sum.summands().iter().find_map(|(atom, factor)| {
+                    Some((atom, factor, atom.as_app().filter(|(op, _)| *op == Op::Ite)?.1))
+                });
+                let is_part = |value: &Term| {
+                    *value == next
+                        || sum.coefficient(value).is_some()
+                        || choice.is_none() && leaves([&next]).contains(value)
+                };
+                match (reads.iter().rfind(|(_, value)| is_part(value)), choice) {
+                    (Some((read, _)), _) => links.push((*read, next.clone())),
+                    (None, Some((atom, factor, operands))) => ways.extend(
+                        operands[1..]
+                            .iter()
+                            .map(|side| &next + &(side - atom).scale(factor.clone())),
+                    ),
+                    (None, None) => {}
+                }
+                done += 1;
+            }
+            all.extend((!links.is_empty()).then_some(Condition::Acyclic { cursor, links }));
+        }
+        all
+    }
+
+    /// Whether a leaf may hold input.
+    pub fn is_input(&self, survey: &Survey, leaf: &Term) -> bool {
+        let (model, scope) = (self.encoding.model, &self.encoding.scope);
+        let mut functions = scope
+            .callers
+            .iter()
+            .map(|site| site.function)
+            .chain(scope.inlined.iter().copied())
+            .chain([self.rounds.function]);
+        let Some((_, address)) = as_cell(leaf) else {
+            return functions.any(|function| survey.holds_input(function, leaf));
+        };
+        let own = Set::from_iter([leaf.clone()]);
+        let is_input = |(_, event): (usize, &Event)| matches!(&event.kind, EventKind::Read { access, .. } if survey.reads_input(model, access, address, &self.encoding.region(address)));
+        self.reads_of(&own).next().map_or(!is_pointer(leaf), is_input)
+    }
+
+    /// That arithmetic on the relevant leaves is exact. It may involve input only if no input makes it
+    /// overflow while the counters and sizes are moderate.
+    pub fn exact(&self, survey: &Survey, relevant: &Set<Term>) -> Vec<Condition<Term>> {
+        let moderate = |leaf: &Term| {
+            if is_pointer(leaf) {
+                Interval::between(1 << 24, 1 << 30)
+            } else {
+                Interval::between(0, 1 << 24)
+            }
+        };
+        let is_harmless = |holds: &Term| {
+            let inputs: Set<Term> = leaves([holds])
+                .into_iter()
+                .filter(|leaf| self.loop_of(leaf).is_none() && self.is_input(survey, leaf))
+                .collect();
+            let narrowed = leaves([holds])
+                .into_iter()
+                .enumerate()
+                .filter(|(_, leaf)| !inputs.contains(leaf))
+                .map(|(number, leaf)| {
+                    let range = leaf.range().meet(&moderate(&leaf)).unwrap_or(leaf.range().clone());
+                    (leaf, Term::scalar(&number.to_string(), bwbv_cfg::Role::State, range))
+                });
+            let is_free_of_input =
+                || !leaves([holds]).iter().any(|leaf| self.is_input(survey, leaf));
+            Rewriter::new(|_: &Term| None).replacing(&narrowed.collect()).rewrite(holds).is_true()
+                || is_free_of_input()
+        };
+        let all = self.events_in(self.target).filter(|(_, event)| match &event.kind {
+            EventKind::Exact(holds, _) => {
+                holds.as_bool().is_none()
+                    && leaves([holds])
+                        .iter()
+                        .any(|leaf| relevant.contains(leaf) && age(leaf) >= self.rounds.time)
+                    && is_harmless(holds)
+            }
+            _ => false,
+        });
+        all.map(|(number, _)| Condition::Exact(number)).take(MOST_OF_A_KIND).collect()
+    }
+
+    /// That the members and globals which the steps come from are positive.
+    pub fn state(&mut self, survey: &Survey) -> Vec<Condition<Term>> {
+        let exits = self.exits.clone();
+        let counters: Vec<Term> = self
+            .cone(&exits)
+            .into_iter()
+            .filter(|leaf| self.loop_of(leaf) == Some(self.target))
+            .collect();
+        let moves: Vec<Term> =
+            counters.iter().filter_map(|leaf| self.sides(leaf)).map(|[_, after]| after).collect();
+        let (cone, model) = (self.cone(&moves), self.encoding.model);
+        let factors = leaves(Term::subterms(&moves).filter(|term| term.is_nonlinear()));
+        let mut all = Vec::new();
+        for (read, event) in self.reads_of(&cone).filter(|(_, event)| event.time <= self.rounds.end)
+        {
+            let EventKind::Read { address, value, access } = &event.kind else { continue };
+            let is_written = |(_, event): (usize, &Event)| matches!(&event.kind, EventKind::Write { classes, .. } if classes[..] == [access.class.clone()]);
+            let is_steady =
+                event.time < self.rounds.time || !self.events_in(self.target).any(is_written);
+            if let Some((least, high)) = value.range().bounds()
+                && is_steady
+                && !is_pointer(value)
+                && survey.reads_state(model, access, address, &self.encoding.region(address))
+            {
+                let lows = (0..=1 + u8::from(factors.contains(value)))
+                    .map(Int::from)
+                    .filter(|low| low > least && low <= high);
+                all.extend(lows.map(|low| Condition::Within {
+                    read,
+                    low: Term::int(low),
+                    high: Term::int(high.clone()),
+                }));
+            }
+        }
+        all.truncate(MOST_OF_A_KIND);
+        all
+    }
+
+    /// That a cursor starts on the near side of the pointer that it is compared with.
+    pub fn starts(&mut self) -> Vec<Condition<Term>> {
+        let mut all = Vec::new();
+        for (difference, _) in
+            self.exits.clone().iter().filter_map(compared).filter(|(_, is_equality)| *is_equality)
+        {
+            let pointers = Linear::of(difference).atoms().filter(|atom| is_pointer(atom)).count();
+            if pointers == 2
+                && self.is_of_head(self.target, difference)
+                && let [step] = &self.steps(self.target, difference)[..]
+            {
+                let (distance, stride) = if *step > Int::ZERO {
+                    (-difference, step.clone())
+                } else {
+                    (difference.clone(), -step)
+                };
+                all.push(Condition::Initially(
+                    distance.non_negative().and(&distance.mod_by(&stride).is_zero()),
+                ));
+            }
+        }
+        all
+    }
+}

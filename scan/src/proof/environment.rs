@@ -1,0 +1,98 @@
+//! Finds the results of the hardware, or of code without a body, that leave a loop.
+
+use bwbv_certificate::cycle::{Argument, Condition, is_decided_at, leaves};
+use bwbv_cfg::{Int, Linear, Set, Term};
+use bwbv_model::encoding::age;
+use bwbv_solver::{Exhausted, Solver};
+use itertools::Itertools;
+
+use super::attempt::ask;
+use super::view::{View, compared};
+
+const MOST_EVENTS: usize = 6;
+const MOST_VALUES: usize = 8;
+
+impl View<'_> {
+    /// The leaves of a comparison's cone that the environment decides in the loop, each with its event.
+    fn decided(&mut self, comparison: &Term) -> Vec<(usize, Term)> {
+        let cone = self.cone([comparison]);
+        let pairs = self.events_in(self.target).cartesian_product(cone.iter().collect_vec());
+        pairs
+            .filter(|((_, event), leaf)| is_decided_at(event, leaf))
+            .map(|((number, _), leaf)| (number, leaf.clone()))
+            .collect()
+    }
+
+    /// The results that the loop waits for. A loop that can also fail for a result, such as that of an
+    /// allocation, does not wait for it: so they must bear on its first exit, or on all.
+    fn awaited(&mut self) -> Vec<(usize, Term)> {
+        let exits = self.exits[..self.own_exits]
+            .iter()
+            .filter(|exit| age(exit) >= self.rounds.time)
+            .cloned()
+            .collect_vec();
+        let decided = exits.iter().map(|exit| self.decided(exit)).collect_vec();
+        let taken = if decided.iter().all(|own| !own.is_empty()) { decided.len() } else { 1 };
+        decided.into_iter().take(taken).flatten().unique().take(MOST_EVENTS).collect()
+    }
+
+    fn values_for(&self, leaf: &Term) -> Vec<Int> {
+        let tests = self
+            .exits
+            .iter()
+            .filter_map(compared)
+            .filter(|(difference, _)| leaves([*difference]).contains(leaf));
+        let constants = tests.flat_map(|(difference, _)| {
+            let masks = Term::subterms([difference]).filter_map(Term::as_int).cloned();
+            let constant = Linear::of(difference).constant;
+            [-&constant, constant].into_iter().chain(masks).collect_vec()
+        });
+        let range = leaf.range();
+        let all = [Int::ZERO, Int::NEG_ONE, Int::ONE]
+            .into_iter()
+            .chain(range.high.clone())
+            .chain(constants);
+        all.filter(|value| range.contains(value)).unique().take(MOST_VALUES).collect()
+    }
+
+    /// `others` are the conditions that are assumed beside.
+    pub fn environment(
+        &mut self,
+        others: &[Condition<Term>],
+        solver: &mut Solver,
+    ) -> Result<Vec<Condition<Term>>, Exhausted> {
+        let (awaited, mut all) = (self.awaited(), Vec::new());
+        let single = awaited.iter().map(|own| vec![own]);
+        let mut done = Set::default();
+        for group in single.chain(awaited.iter().combinations(2)) {
+            let event = group[0].0;
+            let values = group
+                .iter()
+                .map(|(_, leaf)| self.values_for(leaf).into_iter().take(MOST_VALUES / group.len()));
+            for values in values.multi_cartesian_product().collect_vec() {
+                if group.iter().any(|(event, _)| done.contains(event)) {
+                    break;
+                }
+                let results = group
+                    .iter()
+                    .zip(values)
+                    .map(|((_, leaf), value)| (leaf.clone(), Term::int(value)));
+                let condition = Condition::Environment { event, results: results.collect() };
+                let argument = Argument {
+                    conditions: [others, std::slice::from_ref(&condition)].concat(),
+                    ..Argument::default()
+                };
+                let Some(goal) =
+                    argument.goals(&mut self.encoding).ok().and_then(|mut goals| goals.pop())
+                else {
+                    continue;
+                };
+                if ask(solver, &[goal.known, vec![goal.failure]].concat())?.is_unsat() {
+                    all.push(condition);
+                    done.insert(event);
+                }
+            }
+        }
+        Ok(all)
+    }
+}

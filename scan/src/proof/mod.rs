@@ -1,0 +1,200 @@
+//! Searches for a proof that a loop ends, in the smallest context that gives one: the loop alone,
+//! then its function, then each of the calls that lead there.
+
+mod attempt;
+mod conditions;
+mod context;
+mod environment;
+mod facts;
+mod ranks;
+mod scopes;
+mod view;
+
+use attempt::Failure;
+use bwbv_certificate::cycle::{Case, Evidence, contexts_of};
+use bwbv_cfg::Set;
+use bwbv_cfg::project::FunctionId;
+use bwbv_model::encoding::Scope;
+use bwbv_model::{Cycle, CycleKind, Model};
+use bwbv_solver::{Exhausted, Solver};
+use context::Found;
+use itertools::Itertools;
+
+use crate::Survey;
+
+const MOST_CONTEXTS: usize = 24;
+const LONGEST_CHAIN: usize = 4;
+const WORK_IN_FUNCTION: u64 = 1_600_000;
+const WORK_IN_CALLERS: u64 = 1_000_000;
+
+/// Which conditions may be assumed. Each level has those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Plain,
+    /// `separate`, `in-bounds`, and `acyclic` for pointers.
+    Memory,
+    /// `no-overflow`, `state`, and `acyclic` for indices.
+    Numbers,
+    Environment,
+}
+
+const LEVELS: [Level; 4] = [Level::Plain, Level::Memory, Level::Numbers, Level::Environment];
+
+pub struct Proof {
+    pub evidence: Evidence,
+    /// Input might break one of its conditions, so a hang must be looked for first.
+    pub is_fragile: bool,
+}
+
+pub struct Prover<'a> {
+    model: &'a Model,
+    survey: &'a Survey,
+    cycle: &'a Cycle,
+    failure: Failure,
+    /// The functions that the loop's exits depend on, and that could not be inlined.
+    unfollowed: Set<FunctionId>,
+    contexts_left: usize,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(model: &'a Model, survey: &'a Survey, cycle: &'a Cycle) -> Self {
+        Self {
+            model,
+            survey,
+            cycle,
+            failure: Failure::NoRank,
+            unfollowed: Set::default(),
+            contexts_left: MOST_CONTEXTS,
+        }
+    }
+
+    /// The scopes of the cycle's own function; of a recursion, one for each function that can be its head.
+    fn scopes(&self) -> Vec<Scope> {
+        const LARGEST_RECURSION: usize = 8;
+        let CycleKind::Recursion(_) = self.cycle.kind else { return vec![Scope::default()] };
+        let all = Some(self.model.functions_of(self.cycle))
+            .filter(|all| all.len() <= LARGEST_RECURSION)
+            .unwrap_or_default();
+        let is_head = |head: &&FunctionId| {
+            !self.model.calls.has_cycle(all.iter().copied().filter(|own| own != *head).collect())
+        };
+        all.iter()
+            .filter(is_head)
+            .take(2)
+            .map(|head| Scope { head: Some(*head), ..Scope::default() })
+            .collect()
+    }
+
+    /// Arguments for all the ways into the outermost function of a scope.
+    fn in_callers(
+        &mut self,
+        scope: &Scope,
+        levels: &[Level],
+        solver: &mut Solver,
+    ) -> Result<Option<Vec<Found>>, Exhausted> {
+        let root = scope.callers.last().map_or(self.cycle.function, |site| site.function);
+        let is_closed = |sites: &Vec<_>| {
+            !self.model.calls.entries.contains(&root)
+                && scope.callers.len() < LONGEST_CHAIN
+                && sites.len() <= self.contexts_left
+        };
+        let Some(sites) =
+            contexts_of(self.model, self.cycle, root, &scope.callers).filter(is_closed)
+        else {
+            return Ok(None);
+        };
+        self.contexts_left -= sites.len();
+        let mut all = Vec::new();
+        for site in sites {
+            let wider = Scope { callers: [&scope.callers[..], &[site]].concat(), ..scope.clone() };
+            match self.in_context(&wider, levels, solver)? {
+                Some(found) => all.push(found),
+                None => match self.in_callers(&wider, levels, solver)? {
+                    Some(found) => all.extend(found),
+                    None => return Ok(None),
+                },
+            }
+        }
+        Ok(Some(all))
+    }
+
+    fn search(
+        &mut self,
+        scope: &Scope,
+        solver: &mut Solver,
+    ) -> Result<Option<Vec<Found>>, Exhausted> {
+        let alone = Scope { is_alone: scope.head.is_none(), ..scope.clone() };
+        if let Some(found) = self.at_a_glance(&alone, solver)? {
+            return Ok(Some(vec![found]));
+        }
+        let mut own = self.limited(WORK_IN_FUNCTION, solver, |this, solver| {
+            this.in_context(scope, &LEVELS, solver)
+        })?;
+        if own.is_none() && self.failure == Failure::TooHard && alone != *scope {
+            own = self.limited(WORK_IN_FUNCTION, solver, |this, solver| {
+                this.in_context(&alone, &LEVELS, solver)
+            })?;
+        }
+        let failure = self.failure;
+        let mut wider = None;
+        if own.as_ref().is_none_or(|own| own.may_improve) {
+            wider = self.limited(WORK_IN_CALLERS, solver, |this, solver| {
+                this.in_callers(scope, &LEVELS[..1], solver)
+            })?;
+        }
+        if wider.is_none() && own.is_none() {
+            self.contexts_left = MOST_CONTEXTS;
+            wider = self.limited(WORK_IN_CALLERS, solver, |this, solver| {
+                this.in_callers(scope, &LEVELS[..3], solver)
+            })?;
+        }
+        self.failure = failure;
+        Ok(wider.or(own.map(|own| vec![own])))
+    }
+
+    fn limited<T>(
+        &mut self,
+        work: u64,
+        solver: &mut Solver,
+        search: impl FnOnce(&mut Self, &mut Solver) -> Result<Option<T>, Exhausted>,
+    ) -> Result<Option<T>, Exhausted> {
+        let result = solver.within(work, |solver| search(self, solver))?;
+        self.failure =
+            self.failure.max(if result.is_none() { Failure::TooHard } else { self.failure });
+        Ok(result.flatten())
+    }
+
+    pub fn prove(&mut self, solver: &mut Solver) -> Result<Option<Proof>, Exhausted> {
+        for scope in self.scopes() {
+            if let Some(all) = self.search(&scope, solver)? {
+                let cases =
+                    all.iter().map(|found| Case::new(self.model, &found.scope, &found.argument));
+                return Ok(Some(Proof {
+                    evidence: Evidence::Proof(cases.collect()),
+                    is_fragile: all.iter().any(|found| found.is_fragile),
+                }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Why [`Self::prove`] found nothing.
+    pub fn reason(&self) -> String {
+        let name = |id: &FunctionId| format!("`{}`", self.model.project.functions[*id].name);
+        if self.scopes().is_empty() {
+            format!(
+                "the calls among its {} functions form too many cycles to follow",
+                self.model.functions_of(self.cycle).len()
+            )
+        } else if !self.unfollowed.is_empty() {
+            format!(
+                "its exits depend on calls that are too large or too deep to follow: {}",
+                self.unfollowed.iter().take(3).map(name).join(", ")
+            )
+        } else if self.failure == Failure::TooHard {
+            "its formulas are too hard for the work that one loop gets".into()
+        } else {
+            "no measure was found that falls in every round".into()
+        }
+    }
+}
