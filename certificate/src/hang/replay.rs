@@ -130,7 +130,7 @@ impl<'a> Replay<'a> {
         let (Some((number, object, offset)), Some(Instruction::Load { access, .. })) =
             (self.input_at(origin), self.machine.instruction())
         else {
-            return Err(Stop::Fault("an access is invalid"));
+            return Err(Stop::Fault(Stop::INVALID));
         };
         let mut bytes = Vec::new();
         for at in offset..offset + cell.bytes() {

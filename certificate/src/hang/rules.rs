@@ -128,12 +128,15 @@ impl<'a> Rules<'a> {
         }
     }
 
-    /// Whether a global has no initialiser, and only functions that have not been called give it a value.
-    pub fn is_unset(&self, world: &World, global: GlobalId) -> bool {
-        let mut setters = self.model.setters().of_global(global).peekable();
-        self.model.project.globals[global].is_tentative
-            && world.may_have_changed(global)
-            && setters.peek().is_some()
+    /// Whether a global has no initialiser, and is for a function that has not been called to set:
+    /// one of the project's, or if there is none, one of its user's.
+    pub fn is_unset(&self, world: &World, id: GlobalId) -> bool {
+        let (global, mut setters) =
+            (&self.model.project.globals[id], self.model.setters().of_global(id));
+        let is_for_others = setters.clone().next().is_some() || global.linkage != Linkage::Internal;
+        global.is_tentative
+            && world.may_have_changed(id)
+            && is_for_others
             && !setters.any(|function| self.all_reached.contains(&function))
     }
 

@@ -9,7 +9,7 @@ use bwbv_cfg::{Int, Linear, Term, floor_mod, power_of_two};
 use super::{Stop, Value, World};
 
 const PAGE: u64 = 64;
-const INVALID: Stop = Stop::Fault("an access is invalid");
+const INVALID: Stop = Stop::Fault(Stop::INVALID);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Byte {

@@ -44,6 +44,10 @@ pub enum Stop {
     Fault(&'static str),
 }
 
+impl Stop {
+    pub const INVALID: &str = "an access is invalid";
+}
+
 #[derive(Clone)]
 pub struct Frame<'a> {
     pub function: FunctionId,
@@ -165,7 +169,7 @@ impl<'a> Machine<'a> {
         let Value::Known(value) = value else {
             return Err(Stop::Fault("an address or a size is not known"));
         };
-        u64::try_from(value).map_err(|_| Stop::Fault("an access is invalid"))
+        u64::try_from(value).map_err(|_| Stop::Fault(Stop::INVALID))
     }
 
     fn load(&mut self, address: u64, cell: Cell) -> Result<Value, Stop> {

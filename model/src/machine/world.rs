@@ -3,7 +3,7 @@
 use std::cell::{Cell as Counter, OnceCell};
 use std::rc::Rc;
 
-use bwbv_cfg::project::{FunctionId, GlobalId, Symbol};
+use bwbv_cfg::project::{FunctionId, GlobalId, Linkage, Symbol};
 use bwbv_cfg::{Int, Linear};
 
 use super::memory::{Block, Byte, Storage};
@@ -51,8 +51,8 @@ impl<'a> World<'a> {
     fn grid(&self) -> (u64, u64, u64) {
         match (self.model.project.pointer_bytes, self.layout) {
             (4, _) => (1 << 24, 1 << 19, 7 << 10),
-            (_, Layout::Rising) => (1 << 46, 1 << 34, 1 << 24),
-            (_, Layout::Falling) => (3 << 45, (1 << 35) + (1 << 12), 1 << 24),
+            (_, Layout::Rising) => (1 << 46, 1 << 38, 1 << 20),
+            (_, Layout::Falling) => (3 << 45, (1 << 39) + (1 << 12), 1 << 20),
         }
     }
 
@@ -101,7 +101,7 @@ impl<'a> World<'a> {
             && global.is_defined
             && !global.is_constant
             && !global.name.starts_with("__bwbv_")
-            && !model.effects.is_fixed(&model.pointers, id)
+            && (global.linkage != Linkage::Internal || !model.effects.is_fixed(&model.pointers, id))
     }
 
     /// The global that lies at an address.

@@ -1,71 +1,27 @@
 //! At the loop's head: which input may keep a path there.
 
 use std::hash::BuildHasher;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use bwbv_certificate::cycle::Judged;
-use bwbv_certificate::hang::{Hang, Head};
+use bwbv_certificate::hang::Hang;
 use bwbv_cfg::{Int, Linear, Op, Set, Term, power_of_two};
-use bwbv_model::machine::{Done, Machine};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::explore::{Explorer, Path};
-use super::settle::settle;
-use super::trace::{Change, Step, changes};
+use super::explore::Explorer;
+use super::path::Path;
+use super::rounds::Round;
+use super::settle::{Settled, settle};
+use super::sizing::Sizing;
+use super::trace::{Change, changes};
 use super::witness::witness;
 
-/// The most rounds after which the search looks for the same state.
-const LONGEST_PERIOD: usize = 3;
-const LONGEST_ROUND: usize = 20_000;
 /// How often input is guessed for rounds that go the same way.
 const GUESSES_PER_WAY: u32 = 2;
 const MOST_GUESSED_WAYS: usize = 12;
 const MOST_BOUNDS: usize = 3;
-const MOST_RUNS: usize = 96;
-
-/// A round that a path has made.
-struct Round<'a> {
-    start: Machine<'a>,
-    /// How many conditions the path had at its start.
-    conditions: usize,
-    steps: Vec<Step<'a>>,
-}
-
-/// The last rounds of a path that is in the loop, and the one that it is making.
-#[derive(Clone, Default)]
-pub struct Rounds<'a> {
-    made: Vec<Rc<Round<'a>>>,
-    start: Option<Rc<(Machine<'a>, usize)>>,
-    steps: Vec<Step<'a>>,
-    /// How many it has made in a row without a new condition.
-    forced: u32,
-}
-
-impl<'a> Rounds<'a> {
-    pub fn len(&self) -> usize {
-        self.steps.len()
-    }
-
-    pub fn is_inside(&self) -> bool {
-        self.start.is_some()
-    }
-
-    pub fn step_of(&self, machine: &Machine<'a>) -> Option<Step<'a>> {
-        self.is_inside().then(|| Step::before(machine))
-    }
-
-    pub fn note(&mut self, step: Option<Step<'a>>, done: Done, machine: &Machine<'a>, head: &Head) {
-        let (Some(step), Some(start)) = (step, &self.start) else { return };
-        if head.is_left(machine, start.0.frames().len()) || self.steps.len() > LONGEST_ROUND {
-            *self = Self::default();
-        } else {
-            self.steps.push(step.after(done, machine));
-        }
-    }
-}
 
 /// What the paths of one plan have shown.
 #[derive(Default)]
@@ -98,31 +54,14 @@ fn is_same(change: &Change) -> Option<Term> {
 
 impl<'a> Explorer<'a> {
     pub fn at_head(&mut self, path: &mut Path<'a>, solver: &mut Solver) -> Result<(), Exhausted> {
-        let (head, count, rounds) =
-            (&self.target.head, path.facts.conditions.len(), &mut path.rounds);
-        if rounds
-            .start
-            .as_ref()
-            .is_some_and(|start| !head.has_come_round(&path.machine, start.0.frames().len()))
-        {
+        let head = &self.target.head;
+        path.momentum = 0;
+        if !path.rounds.arrive(&path.machine, path.facts.conditions.len(), head) {
             return Ok(());
         }
-        let Some(start) = rounds.start.replace(Rc::new((path.machine.clone(), count))) else {
-            return Ok(());
-        };
-        let (start, conditions) = Rc::unwrap_or_clone(start);
-        rounds.forced = if conditions == count { rounds.forced + 1 } else { 0 };
-        rounds.made.insert(
-            0,
-            Rc::new(Round { start, conditions, steps: std::mem::take(&mut rounds.steps) }),
-        );
-        rounds.made.truncate(LONGEST_PERIOD);
         self.findings.has_come_round = true;
-        if rounds.forced > LONGEST_PERIOD as u32 {
-            return Ok(());
-        }
         let (path, mut steps) = (&*path, Vec::new());
-        for (round, period) in path.rounds.made.iter().zip(1..) {
+        for (round, period) in path.rounds.fresh().zip(1..) {
             steps.splice(0..0, round.steps.iter().copied());
             let mut changed =
                 changes(head, &round.start, &path.machine, &steps, |at| path.inputs.byte(at));
@@ -160,7 +99,12 @@ impl<'a> Explorer<'a> {
         if *count > GUESSES_PER_WAY {
             return Ok(());
         }
-        let is_first = *count == 1;
+        // It takes a second round to tell an array of numbers from one number.
+        let is_first = *count == 1
+            || path.inputs.objects.values().any(|own| {
+                !own.is_bytes
+                    && path.extents.get(&own.base).is_some_and(|extent| extent.used > own.element)
+            });
         for equality in equalities
             .iter()
             .filter(|own| !own.is_false() && equalities.len() > 1)
@@ -209,21 +153,32 @@ impl<'a> Explorer<'a> {
             .hang
             .as_ref()
             .is_some_and(|(_, is_doubtful)| path.is_doubtful || !is_doubtful);
-        if is_settled
-            || condition.is_false()
-            || self.findings.tried.len() >= MOST_RUNS && !condition.is_true() && bits.is_some()
-        {
+        if is_settled || condition.is_false() {
             return Ok(is_settled);
         }
-        let mut facts = path.facts.clone();
+        let (sizing, mut facts) =
+            (Sizing { model: self.target.model, plan: &self.plan, path, bits }, path.facts.clone());
         if !facts.assume(condition, solver)? {
             return Ok(false);
         }
-        if let Some(hang) = witness(self.target.model, &self.plan, path, facts, bits, solver)?
-            && self.findings.tried.insert(hang.clone())
-            && let Some(judged) = settle(self.target, hang, solver)?
-        {
-            self.findings.hang = Some((judged, path.is_doubtful));
+        if !sizing.prefer(&mut facts, solver)? {
+            return Ok(true);
+        }
+        for is_roomy in [false, true] {
+            let hang = witness(&sizing, &facts, is_roomy);
+            solver.budget.spend(
+                20 + (path.inputs.cells.len() + path.inputs.values.len() + path.inputs.stream.len())
+                    as u64,
+            )?;
+            if !self.findings.tried.insert(hang.clone()) {
+                break;
+            }
+            match settle(self.target, hang, solver)? {
+                Settled::Hangs(judged) => self.findings.hang = Some((judged, path.is_doubtful)),
+                Settled::LacksRoom => continue,
+                Settled::Fails => {}
+            }
+            break;
         }
         Ok(true)
     }
@@ -231,25 +186,26 @@ impl<'a> Explorer<'a> {
 
 /// The terms of the input that the round has compared with something, or has started from.
 fn bounds(path: &Path, round: &Round) -> Set<Term> {
+    let (earlier, own) = path.facts.conditions.split_at(round.conditions);
     let mut found = Set::default();
-    let conditions = &path.facts.conditions;
-    // A test that an earlier one implies word for word has added nothing, so earlier ones count too.
-    for condition in conditions[round.conditions..]
-        .iter()
-        .chain(conditions[..round.conditions].iter().rev().take(2))
-    {
-        let (Some((Op::NonNegative | Op::Zero, [compared])), holds) =
-            (condition.term.polarity().0.as_app(), condition.term.polarity().1)
-        else {
-            continue;
+    // A test that repeats an earlier one has added no condition.
+    for condition in own.iter().chain(earlier.iter().rev().take(2)) {
+        let (atom, holds) = condition.term.polarity();
+        let sum = match atom.as_app() {
+            Some((Op::NonNegative, [compared])) => {
+                Linear::of(&compared.scale(if holds { 1 } else { -1 }))
+            }
+            Some((Op::Zero, [compared])) if !holds => Linear::of(compared),
+            _ => continue,
         };
-        if holds && matches!(condition.term.as_app(), Some((Op::Zero, _))) {
-            continue;
-        }
-        let sum = Linear::of(compared);
-        let varying = Linear::combine(Int::ZERO, sum.summands().iter().cloned());
-        let is_negative = varying.summands().iter().all(|(_, factor)| *factor < Int::ZERO);
-        found.insert(if is_negative { varying.scaled(&Int::NEG_ONE) } else { varying }.into_term());
+        let sign = if sum.summands().iter().all(|(_, factor)| *factor < Int::ZERO) {
+            Int::NEG_ONE
+        } else {
+            Int::ONE
+        };
+        found.insert(
+            Linear::combine(Int::ZERO, sum.summands().iter().cloned()).scaled(&sign).into_term(),
+        );
     }
     found
 }

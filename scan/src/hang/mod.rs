@@ -4,7 +4,9 @@
 //! that matters, or a counter may wrap, it picks input for that and runs it. If that run settles
 //! into a set of states, the checker gets it.
 
+mod calls;
 mod candidates;
+mod command;
 mod distance;
 mod explore;
 mod facts;
@@ -12,8 +14,12 @@ mod formulas;
 mod harness;
 mod inputs;
 mod needs;
+mod path;
 mod plan;
+mod rounds;
 mod settle;
+mod sizing;
+mod tables;
 mod text;
 mod trace;
 mod witness;
@@ -30,8 +36,12 @@ pub use harness::harness;
 use plan::Plan;
 pub use text::call_text;
 
-/// The work that [`find`] needs for nearly all hangs.
-pub const WORK: u64 = 2_000_000;
+/// The work that [`find`] needs for nearly all hangs. Most searches give up after a fraction of it.
+pub const WORK: u64 = 3_000_000;
+/// The share of its work after which a search gives up, if no path has come round.
+const ARRIVAL_SHARE: u64 = 4;
+/// The share after which it gives up, if no path has made a new choice.
+const PATIENCE_SHARE: u64 = 8;
 const MOST_ENTRIES: usize = 8;
 const MOST_PLANS: usize = 40;
 
@@ -60,15 +70,25 @@ fn search<'a>(
     let mut plans: Set<Plan> =
         entries.flat_map(|entry| Plan::of_entry(target.model, entry)).collect();
     let mut explorers: Vec<Explorer> = Vec::new();
-    loop {
+    let work = solver.budget.remaining();
+    let (mut at_news, mut has_come_round) = (work, false);
+    while at_news - solver.budget.remaining() < work / PATIENCE_SHARE
+        && (has_come_round || work - solver.budget.remaining() < work / ARRIVAL_SHARE)
+    {
         for plan in plans.iter().take(MOST_PLANS).skip(explorers.len()) {
             explorers.push(Explorer::new(target, world, plan.clone()));
         }
         let open = explorers.iter_mut().filter(|own| own.has_paths());
-        let Some(explorer) = open.min_by_key(|own| own.weighted_work()) else { return Ok(None) };
+        let Some(explorer) = open.min_by_key(|own| own.weighted_work()) else { break };
+        let covered = explorer.covered.len();
         if let Some(judged) = explorer.advance(solver)? {
             return Ok(Some(judged));
         }
+        has_come_round |= explorer.findings.has_come_round;
+        if explorer.covered.len() > covered && explorer.findings.has_come_round == has_come_round {
+            at_news = solver.budget.remaining();
+        }
         plans.extend(explorer.take_proposals());
     }
+    Ok(None)
 }

@@ -1,7 +1,7 @@
 //! Which entries a hang calls, and how their arguments belong together.
 
 use bwbv_cfg::project::{FunctionId, Instruction, Linkage, Shape};
-use bwbv_cfg::{Int, Map, Set};
+use bwbv_cfg::{Map, Term};
 use bwbv_model::Model;
 
 const MOST_SETUPS: usize = 3;
@@ -136,14 +136,16 @@ fn public_callers(model: &Model, functions: Vec<FunctionId>) -> Vec<FunctionId> 
 pub fn means_success(model: &Model, function: FunctionId, result: i128) -> bool {
     let Some(body) = model.body(function) else { return false };
     let returned = body.graph.edge_weights().filter_map(|edge| match &edge.action {
-        Instruction::Assign(into, value) if Some(into) == body.result.as_ref() => {
-            Some(value.as_int())
-        }
+        Instruction::Assign(into, value) if Some(into) == body.result.as_ref() => Some(value),
         _ => None,
     });
-    let returned: Vec<Option<&Int>> = returned.collect();
-    let constants: Set<&Int> = returned.iter().flatten().copied().collect();
+    let returned: Vec<&Term> = returned.collect();
+    // A choice between codes has a narrow range, and a number that is passed on has its type's.
+    let is_code = |own: &&Term| {
+        !own.range().is_natural()
+            && own.range().width() < body.result.as_ref().and_then(|all| all.range().width())
+    };
     let has_labels = body.heads.iter().any(|head| head.inside.is_none());
-    let last = returned.last().copied().flatten().filter(|_| !has_labels);
-    result >= 0 && (constants.iter().any(|own| **own < Int::ZERO) || last == Some(&result.into()))
+    let last = returned.last().and_then(|own| own.as_int()).filter(|_| !has_labels);
+    result >= 0 && (returned.iter().any(is_code) || last == Some(&result.into()))
 }

@@ -5,7 +5,7 @@ use bwbv_certificate::Rejection;
 use bwbv_certificate::cycle::{Evidence, Judged};
 use bwbv_certificate::hang::{Hang, Place, Recurrence, Replay, Varying};
 use bwbv_cfg::Set;
-use bwbv_model::machine::{Layout, Machine, Value, World};
+use bwbv_model::machine::{Layout, Machine, Stop, Value, World};
 use bwbv_solver::{Exhausted, Solver};
 
 use super::Target;
@@ -29,11 +29,14 @@ struct Visit<'a> {
     steps: usize,
 }
 
-pub fn settle(
-    target: &Target,
-    hang: Hang,
-    solver: &mut Solver,
-) -> Result<Option<Judged>, Exhausted> {
+pub enum Settled {
+    Hangs(Judged),
+    /// The run has left one of its objects.
+    LacksRoom,
+    Fails,
+}
+
+pub fn settle(target: &Target, hang: Hang, solver: &mut Solver) -> Result<Settled, Exhausted> {
     let world = World::new(target.model, Layout::Rising, FUEL);
     let found = run(target, &hang, &world, solver);
     solver.budget.spend(50 + (FUEL - world.fuel.get()) / Replay::FUEL_PER_WORK)?;
@@ -45,8 +48,10 @@ fn run<'a>(
     hang: &'a Hang,
     world: &'a World<'a>,
     solver: &mut Solver,
-) -> Result<Option<Judged>, Exhausted> {
-    let (Ok(mut replay), head) = (Replay::new(hang, world), &target.head) else { return Ok(None) };
+) -> Result<Settled, Exhausted> {
+    let (Ok(mut replay), head) = (Replay::new(hang, world), &target.head) else {
+        return Ok(Settled::Fails);
+    };
     let most_rounds = if head.inside.is_some() { MOST_ROUNDS } else { DEEPEST_RECURSION };
     let (mut passes, mut steps) = (0, Vec::new());
     // The visit to compare with, and the last one.
@@ -97,11 +102,11 @@ fn run<'a>(
                         if let Some(judged) =
                             check(target, Hang { recurrence, ..hang.clone() }, solver)?
                         {
-                            return Ok(Some(judged));
+                            return Ok(Settled::Hangs(judged));
                         }
                     }
                     if rounds >= most_rounds {
-                        return Ok(None);
+                        return Ok(Settled::Fails);
                     }
                     if rounds.is_power_of_two() {
                         (*mark, steps, watched) = (visit(rounds, 0), Vec::new(), Vec::new());
@@ -113,7 +118,11 @@ fn run<'a>(
             passes += 1;
         }
         let step = visits.is_some().then(|| Step::before(&replay.machine));
-        let Ok(done) = replay.step() else { return Ok(None) };
+        let done = match replay.step() {
+            Ok(done) => done,
+            Err(Stop::Fault(Stop::INVALID)) => return Ok(Settled::LacksRoom),
+            Err(_) => return Ok(Settled::Fails),
+        };
         steps.extend(step.map(|own| own.after(done, &replay.machine)));
         if visits
             .as_ref()
