@@ -15,6 +15,7 @@ mod macros;
 mod normalise;
 mod parse;
 mod preprocess;
+mod quote;
 mod source;
 mod source_map;
 mod splice;

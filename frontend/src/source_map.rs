@@ -163,6 +163,12 @@ impl SourceMap {
         }
     }
 
+    /// The text of an expression for a message. What the user wrote may be a piece of a macro's use that
+    /// means nothing alone; then it is as preprocessed.
+    pub fn quote(&self, span: Span) -> String {
+        crate::quote::choose(self.written(span), &self.text(span))
+    }
+
     /// Where a span starts; nowhere, for code that is not the user's.
     pub fn start(&self, span: Span) -> Option<Position> {
         (span != Span::default()).then(|| self.locate(self.original(span.start)))?

@@ -73,7 +73,7 @@ fn survey() {
                     format!(
                         "{}: {}",
                         own.kind.name(),
-                        own.text(&|unit, span| maps[unit].written(span).to_string())
+                        own.text(&|unit, span| maps[unit].quote(span).to_string())
                     )
                 });
                 format!(

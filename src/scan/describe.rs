@@ -52,6 +52,6 @@ impl Program {
 
     /// The models of libc have no source to quote.
     fn quote(&self, unit: usize, span: Span) -> String {
-        self.maps.get(unit).map_or("(the C library)".into(), |map| map.written(span))
+        self.maps.get(unit).map_or("(the C library)".into(), |map| map.quote(span))
     }
 }

@@ -5,7 +5,7 @@ use bwbv_model::encoding::{Encoding, Time, age};
 use bwbv_solver::{Answer, Solver};
 
 use super::conditions::is_ghost;
-use super::{Condition, Slice};
+use super::{Condition, Tests, leaves};
 use crate::{Obligation, Rejection, decreases, malformed};
 
 #[derive(Clone, Debug, Default)]
@@ -28,13 +28,27 @@ pub struct Goal {
 impl Goal {
     /// Tries the parts of what is known that bear on the goal, before all of it.
     pub(super) fn discharge(&self, solver: &mut Solver) -> Result<(), Rejection> {
+        const SLICES: usize = 3;
         let whole: Vec<Term> = self.known.iter().chain([&self.failure]).cloned().collect();
-        let sliced = Slice::new(&whole, [&self.failure]).apply(&whole);
-        if solver.loosely(|solver| solver.refutes(&sliced))?
-            || sliced != whole && solver.loosely(|solver| solver.refutes(&whole))?
-            || solver.refutes(&sliced)?
-        {
+        let (tests, mut relevant) = (Tests::of(&whole), leaves([&self.failure]));
+        let mut slices = Vec::new();
+        for _ in 0..SLICES {
+            let slice = tests.slice(&relevant);
+            if slices.last() != Some(&slice) {
+                if solver.loosely(|solver| solver.refutes(&slice))? {
+                    return Ok(());
+                }
+                slices.push(slice);
+            }
+            relevant = tests.neighbours(&relevant);
+        }
+        if slices.last() != Some(&whole) && solver.loosely(|solver| solver.refutes(&whole))? {
             return Ok(());
+        }
+        for slice in slices.iter().filter(|slice| **slice != whole) {
+            if solver.refutes(slice)? {
+                return Ok(());
+            }
         }
         let obligation = Obligation { claim: self.claim.clone(), location: 0, formulas: whole };
         match solver.check(&obligation.formulas)? {

@@ -14,7 +14,7 @@ use bwbv_solver::Solver;
 pub use case::Case;
 pub use conditions::{Condition, is_decided_at, links_left, object_bounds};
 use serde::{Deserialize, Serialize};
-pub use slice::{Slice, leaves};
+pub use slice::{Tests, leaves};
 pub use words::{ConditionKind, Stated};
 
 use crate::{CheckedHang, Hang, Rejection, malformed};

@@ -1,7 +1,7 @@
 //! Forgets the tests that have nothing to do with a goal. Each becomes a Boolean of its own, so
 //! the formulas keep their shape and only gain models.
 
-use bwbv_cfg::{Interval, Op, Rewriter, Role, Set, Sort, Term};
+use bwbv_cfg::{Interval, Linear, Op, Rewriter, Role, Set, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 fn is_test(term: &Term) -> bool {
@@ -24,49 +24,43 @@ pub fn leaves<'a>(roots: impl IntoIterator<Item = &'a Term>) -> Set<Term> {
     found
 }
 
-pub struct Slice {
-    /// The leaves of the goals, and of the tests that share one with them, and so on.
-    pub relevant: Set<Term>,
-    forgotten: FxHashMap<Term, Term>,
+/// The comparisons in some formulas, each with its leaves.
+pub struct Tests<'a> {
+    formulas: &'a [Term],
+    tests: Vec<(&'a Term, Set<Term>)>,
 }
 
-impl Slice {
-    pub fn new<'a>(formulas: &[Term], goals: impl IntoIterator<Item = &'a Term>) -> Self {
-        let tests: Vec<(&Term, Set<Term>)> = Term::subterms(formulas)
-            .filter(|term| is_test(term))
-            .map(|test| (test, leaves([test])))
-            .collect();
-        let mut users: FxHashMap<&Term, Vec<usize>> = FxHashMap::default();
-        for (index, (_, own)) in tests.iter().enumerate() {
-            own.iter().for_each(|leaf| users.entry(leaf).or_default().push(index));
-        }
-        let (mut relevant, mut is_kept, mut done) = (leaves(goals), vec![false; tests.len()], 0);
-        while let Some(leaf) = relevant.get_index(done) {
-            for index in users.remove(leaf).unwrap_or_default() {
-                is_kept[index] = true;
-                relevant.extend(tests[index].1.iter().cloned());
-            }
-            done += 1;
-        }
-        let dropped = tests
-            .iter()
-            .zip(is_kept)
-            .enumerate()
-            .filter(|(_, ((_, own), is_kept))| !is_kept && !own.is_empty());
+impl<'a> Tests<'a> {
+    pub fn of(formulas: &'a [Term]) -> Self {
+        let tests = Term::subterms(formulas).filter(|term| is_test(term) && !tells_way(term));
+        Self { formulas, tests: tests.map(|test| (test, leaves([test]))).collect() }
+    }
+
+    /// Some leaves, and those that they are compared with.
+    pub fn neighbours(&self, relevant: &Set<Term>) -> Set<Term> {
+        let near = self.tests.iter().filter(|(_, own)| !own.is_disjoint(relevant));
+        relevant.iter().chain(near.flat_map(|(_, own)| own)).cloned().collect()
+    }
+
+    /// The formulas without the tests that have none of these leaves.
+    pub fn slice(&self, relevant: &Set<Term>) -> Vec<Term> {
         let boolean = |number| {
             Term::scalar(&format!("(test)#{number}"), Role::Undefined, Interval::between(0, 1))
                 .is(1)
         };
-        Self {
-            forgotten: dropped
-                .map(|(number, ((test, _), _))| ((*test).clone(), boolean(number)))
-                .collect(),
-            relevant,
-        }
+        let forgotten: FxHashMap<Term, Term> = (self.tests.iter().enumerate())
+            .filter(|(_, (_, own))| own.is_disjoint(relevant))
+            .map(|(number, (test, _))| ((*test).clone(), boolean(number)))
+            .collect();
+        let mut rewriter = Rewriter::new(|_: &Term| None).replacing(&forgotten);
+        self.formulas.iter().map(|formula| rewriter.rewrite(formula)).collect()
     }
+}
 
-    pub fn apply(&self, formulas: &[Term]) -> Vec<Term> {
-        let mut rewriter = Rewriter::new(|_: &Term| None).replacing(&self.forgotten);
-        formulas.iter().map(|formula| rewriter.rewrite(formula)).collect()
-    }
+/// Whether a test is of one merged value, such as a code of error, and so tells the way that led there.
+fn tells_way(test: &Term) -> bool {
+    test.children().all(|side| match Linear::of(side).summands() {
+        [(atom, _)] => matches!(atom.as_app(), Some((Op::Ite, _))),
+        _ => false,
+    })
 }

@@ -94,6 +94,7 @@ struct Shared {
     node: Node,
     sort: Sort,
     range: Interval,
+    latest_copy: u32,
 }
 
 impl Hash for Shared {
@@ -120,7 +121,11 @@ impl Term {
         let summands = if let Node::Sum(sum) = &node { sum.summands().len() } else { 0 };
         BUILT.set(BUILT.get() + 1 + summands as u64 / 4);
         let hash = FxBuildHasher.hash_one(&node);
-        Self(ArcIntern::new(Shared { hash, node, sort, range }))
+        let latest_copy = match &node {
+            Node::Var(variable) => variable.copy,
+            _ => node.children().map(Self::latest_copy).max().unwrap_or(0),
+        };
+        Self(ArcIntern::new(Shared { hash, node, sort, range, latest_copy }))
     }
 
     pub fn int(value: impl Into<Int>) -> Self {
@@ -181,6 +186,11 @@ impl Term {
     /// Holds the term's value, or every element of an array, whatever its variables are.
     pub fn range(&self) -> &Interval {
         &self.0.range
+    }
+
+    /// The greatest [`Variable::copy`] in it, or 0.
+    pub fn latest_copy(&self) -> u32 {
+        self.0.latest_copy
     }
 
     pub fn as_int(&self) -> Option<&Int> {

@@ -5,14 +5,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Linear, Node, Op, Role, Term};
 use crate::{Evaluator, Map, Set};
 
-impl Term {
-    pub fn children(&self) -> impl DoubleEndedIterator<Item = &Self> {
-        let (summands, operands): (&[_], &[_]) = match self.node() {
-            Node::Sum(sum) => (sum.summands(), &[]),
-            Node::App(_, operands) => (&[], operands),
+impl Node {
+    pub(super) fn children(&self) -> impl DoubleEndedIterator<Item = &Term> {
+        let (summands, operands): (&[_], &[_]) = match self {
+            Self::Sum(sum) => (sum.summands(), &[]),
+            Self::App(_, operands) => (&[], operands),
             _ => (&[], &[]),
         };
         summands.iter().map(|(atom, _)| atom).chain(operands)
+    }
+}
+
+impl Term {
+    pub fn children(&self) -> impl DoubleEndedIterator<Item = &Self> {
+        self.node().children()
     }
 
     /// The children that give the term its value here: of a choice, only the way that it went.
@@ -72,6 +78,7 @@ impl Term {
 pub struct Rewriter<F> {
     replace: F,
     done: FxHashMap<Term, Term>,
+    least_copy: u32,
 }
 
 impl Rewriter<()> {
@@ -89,7 +96,12 @@ impl Rewriter<()> {
 
 impl<F: FnMut(&Term) -> Option<Term>> Rewriter<F> {
     pub fn new(replace: F) -> Self {
-        Self { replace, done: FxHashMap::default() }
+        Self { replace, done: FxHashMap::default(), least_copy: 0 }
+    }
+
+    /// Leaves the subterms as they are whose variables all have a smaller [`Term::copy`].
+    pub fn since_copy(self, least_copy: u32) -> Self {
+        Self { least_copy, ..self }
     }
 
     /// Leaves these subterms as they are, and does not look inside them.
@@ -105,6 +117,9 @@ impl<F: FnMut(&Term) -> Option<Term>> Rewriter<F> {
     }
 
     pub fn rewrite(&mut self, term: &Term) -> Term {
+        if term.latest_copy() < self.least_copy {
+            return term.clone();
+        }
         if let Some(done) = self.done.get(term) {
             return done.clone();
         }

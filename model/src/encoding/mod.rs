@@ -58,6 +58,16 @@ pub struct Event {
     pub kind: EventKind,
 }
 
+impl Event {
+    /// What it reads or writes.
+    pub fn address(&self) -> Option<&Term> {
+        match &self.kind {
+            EventKind::Read { address, .. } | EventKind::Write { address, .. } => Some(address),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum EventKind {
     Test(Term),
@@ -234,5 +244,5 @@ impl<'a> Encoding<'a> {
 
 /// The time of the youngest symbol in a term.
 pub fn age(term: &Term) -> Time {
-    Term::subterms([term]).filter_map(Term::as_var).map(|variable| variable.copy).max().unwrap_or(0)
+    term.latest_copy()
 }

@@ -214,6 +214,6 @@ impl<'a> Encoding<'a> {
             }
             _ => None,
         };
-        Rewriter::new(replace).rewrite(term)
+        Rewriter::new(replace).since_copy(time).rewrite(term)
     }
 }

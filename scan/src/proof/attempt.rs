@@ -6,17 +6,21 @@
 
 use std::cmp::Ordering;
 
-use bwbv_certificate::cycle::{Argument, Condition, Slice};
-use bwbv_cfg::{Evaluator, Set, Term, Valuation};
-use bwbv_model::encoding::Time;
+use bwbv_certificate::cycle::{Argument, Condition, Tests, leaves};
+use bwbv_cfg::{Evaluator, Int, Set, Term};
+use bwbv_model::encoding::{Event, Time};
 use bwbv_solver::{Answer, Exhausted, Solver};
 use itertools::Itertools;
 
 use super::view::View;
+use super::walker::{Slot, Walker};
 
+const MOVES: usize = 8;
+const MOVES_TO_START: usize = 64;
 const LONGEST_RANK: usize = 12;
 /// Smaller formulas are not sliced, and get the exact meaning of the operators where it matters.
 const SMALL: usize = 500;
+const LARGEST: usize = 8_000;
 
 /// A formula or term, and what the queries have for it.
 struct Guess {
@@ -41,6 +45,20 @@ impl Candidate {
 /// How each candidate changes in one round; `Less` only where it also is in its bounds.
 type Sample = Vec<Ordering>;
 
+fn changes(candidates: &[Candidate], mut value: impl FnMut(&Term) -> Int) -> Sample {
+    let change = |own: &Candidate| match (value(&own.before), value(&own.after)) {
+        (before, after) if before < Int::ZERO => after.cmp(&before).max(Ordering::Equal),
+        (before, after) => after.cmp(&before),
+    };
+    candidates.iter().map(change).collect()
+}
+
+enum Round {
+    Found(Sample),
+    None,
+    Unknown,
+}
+
 struct Attempt {
     known: Vec<(Time, Term)>,
     guesses: Vec<Guess>,
@@ -49,6 +67,7 @@ struct Attempt {
     candidates: Vec<Candidate>,
     /// Holds where a round comes back, and where the next does too.
     rounds: [Term; 2],
+    walker: Walker,
 }
 
 /// Why there is no argument.
@@ -80,16 +99,21 @@ pub fn attempt(
     let ranks = view.ranks(conditions);
     let relevant = view.relevant(&[&ranks[..], &view.exits[..view.own_exits]].concat());
     let guesses = guesses.map_or_else(|| view.guesses(&relevant), <[_]>::to_vec);
-    let Some(mut this) = Attempt::new(view, conditions, guesses, ranks, &relevant) else {
-        return Ok(Err(Failure::NoRank));
+    let mut this = match Attempt::new(view, conditions, guesses, ranks, &relevant) {
+        Ok(this) => this,
+        Err(failure) => return Ok(Err(failure)),
     };
     this.keep_facts(solver)?;
-    Ok(this.rank(view.rounds.end, solver)?.map(|(rank, looks_ahead)| Argument {
+    let argument = this.rank(view.rounds.end, solver)?.map(|(rank, looks_ahead)| Argument {
         conditions: conditions.to_vec(),
         facts: this.guesses.into_iter().map(|guess| (guess.number, guess.fact)).collect(),
         rank,
         looks_ahead,
-    }))
+    });
+    Ok(match argument {
+        Ok(argument) if !view.results_leave(&argument, solver)? => Err(Failure::NoRank),
+        other => other,
+    })
 }
 
 impl Attempt {
@@ -99,10 +123,10 @@ impl Attempt {
         guesses: Vec<(usize, Term)>,
         ranks: Vec<Term>,
         relevant: &Set<Term>,
-    ) -> Option<Self> {
+    ) -> Result<Self, Failure> {
         let (encoding, target) = (&mut view.encoding, view.target);
         let mut argument = Argument { conditions: conditions.to_vec(), ..Argument::default() };
-        let mut known = argument.knowledge(encoding).ok()?;
+        let mut known = argument.knowledge(encoding).map_err(|_| Failure::NoRank)?;
         known.sort_by_key(|(time, _)| *time);
         let rounds = [false, true].map(|looks_ahead| {
             argument.looks_ahead = looks_ahead;
@@ -130,13 +154,26 @@ impl Attempt {
             rank,
         });
         let candidates = candidates.filter(|candidate| !candidate.falls().is_false()).collect();
-        let mut this = Self { known, guesses, loops, candidates, rounds };
+        let mut this = Self { known, guesses, loops, candidates, rounds, walker: Walker::new() };
         let whole: Vec<Term> = this.terms().map(|term| term.clone()).collect();
         if Term::subterms(&whole).nth(SMALL).is_some() {
-            let sliced = Slice::new(&whole, relevant).apply(&whole);
+            let apart = conditions.iter().flat_map(|own| match own {
+                Condition::Disjoint { write, read } => vec![*write, *read],
+                _ => Vec::new(),
+            });
+            let events = apart.map(|event| &encoding.events[event]);
+            let mut relevant = leaves(events.filter_map(Event::address).chain(relevant));
+            let tests = Tests::of(&whole);
+            if view.focus.is_none() {
+                relevant = tests.neighbours(&relevant);
+            }
+            let sliced = tests.slice(&relevant);
+            if Term::subterms(&sliced).nth(LARGEST).is_some() {
+                return Err(Failure::TooHard);
+            }
             this.terms().zip(sliced).for_each(|(term, sliced)| *term = sliced);
         }
-        Some(this)
+        Ok(this)
     }
 
     fn terms(&mut self) -> impl Iterator<Item = &mut Term> {
@@ -168,6 +205,40 @@ impl Attempt {
         [Term::all(known), reach.clone()].into_iter().chain(facts).collect()
     }
 
+    /// The same as the walker's conditions.
+    fn slots(&mut self, time: Time, reach: &Term) -> Vec<Slot> {
+        let known = self.known.iter().filter(|(since, _)| *since <= time);
+        let has_started = |guess: &&Guess| {
+            self.loops
+                .iter()
+                .any(|(number, [(entry, _), _])| *number == guess.number && *entry < time)
+        };
+        let facts = self.guesses.iter().filter(has_started).map(|guess| &guess.forms[0]);
+        let all = known.map(|(_, formula)| formula).chain(facts).chain([reach]);
+        all.map(|formula| self.walker.slot(formula)).collect()
+    }
+
+    /// Drops the guesses about a loop that the walker shows to fail in a form.
+    fn drop_nearby(&mut self, time: Time, reach: &Term, number: usize, form: usize) {
+        let own = self.guesses.iter().filter(|guess| guess.number == number);
+        let mut failures = own.map(|guess| self.walker.slot(&!&guess.forms[form])).collect_vec();
+        let (mut premises, mut untried) = (self.slots(time, reach), failures.clone());
+        if failures.is_empty()
+            || !self.walker.reach(premises[premises.len() - 1], &premises, MOVES_TO_START)
+        {
+            return;
+        }
+        while let Some(failure) = untried.pop() {
+            if self.walker.reach(failure, &premises, MOVES) {
+                let mut fail = failures.iter().map(|own| self.walker.holds(*own));
+                self.guesses.retain(|guess| guess.number != number || fail.next() == Some(false));
+                failures.retain(|own| !self.walker.holds(*own));
+                untried.retain(|own| !self.walker.holds(*own));
+                premises = self.slots(time, reach);
+            }
+        }
+    }
+
     fn keep_facts(&mut self, solver: &mut Solver) -> Result<(), Exhausted> {
         let goals = self.loops.iter().flat_map(|(number, sides)| {
             sides.iter().cloned().zip(1..).map(|((time, reach), form)| (time, reach, *number, form))
@@ -178,6 +249,8 @@ impl Attempt {
         while let Some(index) = is_due.iter().position(|is_due| *is_due) {
             let ((time, reach, number, form), count) = (&goals[index], self.guesses.len());
             loop {
+                self.drop_nearby(*time, reach, *number, *form);
+                solver.budget.spend(self.walker.work())?;
                 let own = self.guesses.iter().filter(|guess| guess.number == *number);
                 let mut formulas = self.premises(*time, reach);
                 formulas.push(!&Term::all(own.map(|guess| guess.forms[*form].clone())));
@@ -191,6 +264,7 @@ impl Attempt {
                     guess.number != *number
                         || evaluator.as_mut().is_some_and(|own| own.holds(&guess.forms[*form]))
                 });
+                model.iter().for_each(|model| self.walker.adopt(model));
                 if self.guesses.len() == before {
                     self.guesses.retain(|guess| guess.number != *number);
                 }
@@ -204,21 +278,41 @@ impl Attempt {
         Ok(())
     }
 
-    fn sample(&self, model: &Valuation) -> Sample {
-        let mut evaluator = Evaluator::new(model);
-        let change = |own: &Candidate| match (evaluator.int(&own.before), evaluator.int(&own.after))
-        {
-            (before, after) if before < bwbv_cfg::Int::ZERO => {
-                after.cmp(&before).max(Ordering::Equal)
+    /// A round that is left and has what is wanted.
+    fn sample(
+        &mut self,
+        left: &[Term],
+        wanted: Term,
+        solver: &mut Solver,
+    ) -> Result<Round, Exhausted> {
+        const TRIES: usize = 4;
+        let (walker, candidates) = (&mut self.walker, &self.candidates);
+        let premises =
+            left.iter().flat_map(Term::conjuncts).map(|own| walker.slot(&own)).collect_vec();
+        let goal = walker.slot(&wanted);
+        let is_near = (0..TRIES).any(|_| walker.reach(goal, &premises, 2 * MOVES));
+        solver.budget.spend(walker.work())?;
+        if is_near {
+            let value = |term: &Term| {
+                let slot = walker.slot(term);
+                walker.int(slot).clone()
+            };
+            return Ok(Round::Found(changes(candidates, value)));
+        }
+        Ok(match ask(solver, &[left, &[wanted]].concat())? {
+            Answer::Unsat => Round::None,
+            Answer::Unknown => Round::Unknown,
+            Answer::Sat(model) | Answer::Abstract(model) => {
+                walker.adopt(&model);
+                let mut evaluator = Evaluator::new(&model);
+                Round::Found(changes(candidates, |term| evaluator.int(term)))
             }
-            (before, after) => after.cmp(&before),
-        };
-        self.candidates.iter().map(change).collect()
+        })
     }
 
     /// The rank, and whether it looks ahead.
     fn rank(
-        &self,
+        &mut self,
         end: Time,
         solver: &mut Solver,
     ) -> Result<Result<(Vec<Term>, bool), Failure>, Exhausted> {
@@ -227,12 +321,10 @@ impl Attempt {
         let (mut samples, mut given_up): (Vec<Sample>, Vec<usize>) = (Vec::new(), Vec::new());
         while rank.len() <= LONGEST_RANK {
             if samples.is_empty() {
-                match ask(solver, &left)? {
-                    Answer::Unsat => return Ok(Ok((rank, looks_ahead))),
-                    answer if let Some(model) = answer.clone().model() => {
-                        samples.push(self.sample(&model))
-                    }
-                    _ => return Ok(Err(Failure::TooHard)),
+                match self.sample(&left, Term::bool(true), solver)? {
+                    Round::None => return Ok(Ok((rank, looks_ahead))),
+                    Round::Found(sample) => samples.push(sample),
+                    Round::Unknown => return Ok(Err(Failure::TooHard)),
                 }
             }
             let never_rises = |index: &usize| {
@@ -265,20 +357,18 @@ impl Attempt {
                     continue;
                 }
             };
-            match (ask(solver, &[&left[..], &[wanted]].concat())?, best) {
-                (Answer::Unsat, Some(best)) => {
+            match (self.sample(&left, wanted, solver)?, best) {
+                (Round::None, Some(best)) => {
                     left.push(!&self.candidates[best].falls());
                     rank.push(self.candidates[best].rank.clone());
                     samples.retain(|sample| sample[best] != Ordering::Less);
                     given_up.clear();
                 }
-                (answer, _) => {
-                    failure = failure.max(if matches!(answer, Answer::Unknown) {
-                        Failure::TooHard
-                    } else {
-                        failure
-                    });
-                    let sample = answer.model().map(|model| self.sample(&model));
+                (round, _) => {
+                    if matches!(round, Round::Unknown) {
+                        failure = Failure::TooHard;
+                    }
+                    let sample = if let Round::Found(own) = round { Some(own) } else { None };
                     let shows = |sample: &Sample| {
                         best.map_or(
                             hopeful.iter().any(|index| sample[*index] == Ordering::Less),

@@ -22,8 +22,7 @@ impl View<'_> {
 
     /// That stores through other pointers miss the cells that the exits depend on.
     pub fn disjoint(&mut self) -> Vec<Condition<Term>> {
-        let exits = self.exits.clone();
-        let (support, mut all) = (self.support(&exits), Vec::new());
+        let (support, mut all) = (self.influences(), Vec::new());
         let reads = self.events_in(self.target).filter_map(|(number, event)| match &event.kind {
             EventKind::Read { address, value, access }
                 if age(address) < self.rounds.time
@@ -62,10 +61,20 @@ impl View<'_> {
         place(pointer).is_some() && others.iter().any(|other| place(other) == place(pointer))
     }
 
+    /// What the exits compare, and what that is after a round.
+    pub fn tested(&mut self) -> Set<Term> {
+        let mut all = leaves(&self.exits[..self.own_exits]);
+        let sides = all.iter().filter_map(|leaf| self.sides(leaf)).collect_vec();
+        all.extend(sides.iter().flat_map(|[_, after]| leaves([after])).filter(|leaf| {
+            as_cell(leaf).is_some()
+                && sides.iter().any(|[_, after]| Linear::of(after).coefficient(leaf).is_some())
+        }));
+        all
+    }
+
     /// That the accesses which move with the loop stay in their objects; first those that its exits read.
     pub fn walks(&mut self) -> Vec<Condition<Term>> {
-        let exits = self.exits.clone();
-        let support = self.support(&exits);
+        let support = if self.focus.is_some() { self.tested() } else { self.influences() };
         let accesses =
             self.events_in(self.target).filter_map(|(number, event)| match &event.kind {
                 EventKind::Read { address, value, .. } => Some((
@@ -79,7 +88,7 @@ impl View<'_> {
                 _ => None,
             });
         let (mut all, mut cursors) = (Vec::new(), Vec::new());
-        for (_, number, address) in
+        for (is_idle, number, address) in
             accesses.sorted_by_key(|(is_idle, number, _)| (*is_idle, *number)).collect_vec()
         {
             let forms = self.project(self.target, &address);
@@ -93,7 +102,9 @@ impl View<'_> {
                 })
             };
             let cursor: Vec<Term> = moving.into_iter().filter(advances).collect();
+            let is_aside = is_idle && !cursor.iter().any(|leaf| support.contains(leaf));
             if !cursor.is_empty()
+                && !(is_aside && self.focus.is_some())
                 && cursors.iter().filter(|own| **own == cursor).count() < MOST_WALKS
             {
                 all.push(Condition::InBounds(number));
@@ -106,8 +117,8 @@ impl View<'_> {
 
     /// That the lists which the loop follows are finite, if their links are pointers, or else if not.
     pub fn lists(&mut self, survey: &Survey, by_pointers: bool) -> Vec<Condition<Term>> {
-        let (exits, mut all) = (self.exits.clone(), Vec::new());
-        for cursor in self.support(&exits) {
+        let mut all = Vec::new();
+        for cursor in self.influences() {
             let Some([_, after]) =
                 self.sides(&cursor).filter(|_| self.loop_of(&cursor) == Some(self.target))
             else {
@@ -148,7 +159,10 @@ impl View<'_> {
                         || choice.is_none() && leaves([&next]).contains(value)
                 };
                 match (reads.iter().rfind(|(_, value)| is_part(value)), choice) {
-                    (Some((read, _)), _) => links.push((*read, next.clone())),
+                    (Some((_, link)), _) => {
+                        let same = reads.iter().filter(|(_, value)| value == link);
+                        links.extend(same.map(|(read, _)| (*read, next.clone())));
+                    }
                     (None, Some((atom, factor, operands))) => ways.extend(
                         operands[1..]
                             .iter()

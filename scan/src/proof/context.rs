@@ -1,21 +1,23 @@
 //! The search in one context: from no conditions to many, and from no inlining to all that matters.
 
-use bwbv_certificate::cycle::{Argument, Condition, Slice};
-use bwbv_cfg::project::{Class, Overflow};
-use bwbv_cfg::{Set, Term};
-use bwbv_model::encoding::{Encoding, EventKind, Scope};
+use bwbv_certificate::cycle::{Argument, Condition, Tests, leaves};
+use bwbv_cfg::Term;
+use bwbv_cfg::project::Overflow;
+use bwbv_model::Site;
+use bwbv_model::encoding::{EventKind, Scope};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 
 use super::attempt::{Failure, ask, attempt};
+use super::minimise::is_fair;
+use super::scopes::Inlined;
 use super::view::View;
-use super::{Level, Prover};
+use super::{LEVELS, Level, Prover, WORK_TO_IMPROVE};
 
-const DEEPEST_INLINING: usize = 5;
-const LARGEST_CALLEE: usize = 700;
-/// How many edges inlining may add.
-const MOST_INLINED: usize = 2_500;
-const WORK_PER_ATTEMPT: u64 = 400_000;
+/// A loop with fewer events is looked at as a whole at once.
+const SMALL_LOOP: usize = 24;
+const MOST_FOCI: usize = 3;
+pub const WORK_PER_ATTEMPT: u64 = 400_000;
 
 #[derive(Clone)]
 pub struct Found {
@@ -23,77 +25,19 @@ pub struct Found {
     pub argument: Argument,
     /// Input might break one of its conditions.
     pub is_fragile: bool,
-    /// A caller might make one of its conditions needless.
+    /// The least level that has its conditions.
+    pub level: Level,
+    /// A wider scope might make one of its conditions needless.
     pub may_improve: bool,
 }
 
 impl Found {
     pub fn plain(scope: Scope, argument: Argument) -> Self {
-        Self { scope, argument, is_fragile: false, may_improve: false }
+        Self { scope, argument, is_fragile: false, level: Level::Plain, may_improve: false }
     }
 }
 
 impl<'a> Prover<'a> {
-    /// The inner option is none if no path comes to the loop.
-    pub(super) fn view(&self, scope: &Scope) -> Option<Option<View<'a>>> {
-        let encoding = Encoding::new(self.model, self.cycle, scope.clone()).ok()?;
-        Some(View::new(encoding, self.model.loop_of(self.cycle)))
-    }
-
-    /// With the cells kept apart that would otherwise hide what the exits depend on.
-    fn separated(&self, mut view: View<'a>) -> View<'a> {
-        for _ in 0..DEEPEST_INLINING {
-            let mut scope = view.encoding.scope.clone();
-            scope.separate.extend(view.blocked());
-            match Some(&scope)
-                .filter(|scope| **scope != view.encoding.scope)
-                .and_then(|scope| self.view(scope)?)
-            {
-                Some(wider) => view = wider,
-                None => break,
-            }
-        }
-        view
-    }
-
-    /// The scope with the callees that matter, as far as they fit; none if there are none.
-    fn inlined(&mut self, plain: &Scope) -> Option<Scope> {
-        let mut view = self.view(plain)??;
-        let (most, mut refused) = (view.encoding.size() + MOST_INLINED, Set::default());
-        for _ in 0..DEEPEST_INLINING {
-            view = self.separated(view);
-            let scope = view.encoding.scope.clone();
-            let wanted = view
-                .unfollowed()
-                .into_iter()
-                .filter(|id| !scope.inlined.contains(id) && !refused.contains(id))
-                .collect_vec();
-            let (small, large): (Vec<_>, Vec<_>) = wanted.into_iter().partition(|id| {
-                self.model.body(*id).is_some_and(|body| body.graph.edge_count() <= LARGEST_CALLEE)
-            });
-            refused.extend(large);
-            let mut groups = vec![&small[..small.len().min(16)]];
-            while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
-                let mut wider = view.encoding.scope.clone();
-                wider.inlined.extend(group);
-                match self.view(&wider) {
-                    Some(None) => return Some(Scope { separate: Set::default(), ..wider }),
-                    Some(Some(wider)) if wider.encoding.size() <= most => view = wider,
-                    _ if group.len() == 1 => refused.extend(group),
-                    _ => groups.extend([&group[group.len() / 2..], &group[..group.len() / 2]]),
-                }
-            }
-            if view.encoding.scope == scope {
-                break;
-            }
-        }
-        if plain.callers.is_empty() {
-            self.unfollowed = view.unfollowed();
-        }
-        Some(Scope { separate: Set::default(), ..view.encoding.scope })
-            .filter(|scope| scope != plain)
-    }
-
     /// What a level may assume, the least welcome first.
     fn offered(
         &self,
@@ -114,105 +58,27 @@ impl<'a> Prover<'a> {
             state.reverse();
             all = [state, all, view.exact(self.survey, &relevant)].concat();
         }
-        if level == Level::Environment {
+        if level == Level::Environment && view.focus.is_none() {
             all.splice(0..0, view.environment(&all, solver)?);
         }
         Ok(all)
     }
 
-    fn attempt(
+    pub(super) fn attempt(
         &mut self,
         view: &mut View,
         conditions: &[Condition<Term>],
         guesses: Option<&[(usize, Term)]>,
         solver: &mut Solver,
-    ) -> Result<Option<Argument>, Exhausted> {
+    ) -> Result<Result<Argument, Failure>, Exhausted> {
         let result =
             solver.within(WORK_PER_ATTEMPT, |solver| attempt(view, conditions, guesses, solver))?;
         Ok(result
             .unwrap_or(Err(Failure::TooHard))
-            .inspect_err(|failure| self.failure = self.failure.max(*failure))
-            .ok())
+            .inspect_err(|failure| self.failure = self.failure.max(*failure)))
     }
 
-    /// Drops each group of conditions that is not needed, in halves.
-    fn minimise(
-        &mut self,
-        view: &mut View,
-        mut argument: Argument,
-        solver: &mut Solver,
-    ) -> Result<Argument, Exhausted> {
-        let mut groups = vec![argument.conditions.clone()];
-        while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
-            let rest = argument
-                .conditions
-                .iter()
-                .filter(|own| !group.contains(own))
-                .cloned()
-                .collect_vec();
-            let is_known_to_fail = rest.is_empty() && view.encoding.scope.separate.is_empty();
-            match if is_known_to_fail {
-                None
-            } else {
-                self.attempt(view, &rest, Some(&argument.facts), solver)?
-            } {
-                Some(smaller) => argument = smaller,
-                None if group.len() == 1 => {}
-                None => groups
-                    .extend([group[group.len() / 2..].to_vec(), group[..group.len() / 2].to_vec()]),
-            }
-        }
-        Ok(argument)
-    }
-
-    /// Drops each class that need not be kept apart.
-    fn rejoin(
-        &mut self,
-        mut view: View<'a>,
-        mut argument: Argument,
-        solver: &mut Solver,
-    ) -> Result<(View<'a>, Argument), Exhausted> {
-        let classes: Vec<Class> = view.encoding.scope.separate.iter().rev().cloned().collect();
-        for class in classes {
-            let mut scope = view.encoding.scope.clone();
-            scope.separate.shift_remove(&class);
-            let is_same_code =
-                |other: &View| other.encoding.events.len() == view.encoding.events.len();
-            if let Some(mut narrower) = self.view(&scope).flatten().filter(is_same_code)
-                && let Some(found) =
-                    self.attempt(&mut narrower, &argument.conditions, None, solver)?
-            {
-                (view, argument) = (narrower, found);
-            }
-        }
-        Ok((view, argument))
-    }
-
-    /// Whether the conditions let the loop come round twice, unless it never can.
-    fn is_fair(
-        view: &mut View,
-        argument: &Argument,
-        solver: &mut Solver,
-    ) -> Result<bool, Exhausted> {
-        let head = view.rounds.variables.iter().map(|own| &own.head).chain(&view.rounds.cells);
-        let head = head.cloned().collect_vec();
-        let (encoding, target) = (&mut view.encoding, view.target);
-        let bare = Argument { conditions: argument.conditions.clone(), ..Argument::default() };
-        let Ok(known) = bare.knowledge(encoding) else { return Ok(false) };
-        let once = Term::all(
-            known.into_iter().map(|(_, formula)| formula).chain([view.rounds.comes_back.clone()]),
-        );
-        let is_first = |leaf: &Term| leaf.equals(&encoding.before(target, leaf));
-        let first = Term::all(head.iter().map(is_first));
-        let twice = |encoding: &mut Encoding, once: &Term| {
-            [first.clone(), once.clone(), encoding.after(target, once)]
-        };
-        let (with, without) = (twice(encoding, &once), twice(encoding, &view.rounds.comes_back));
-        Ok(!solver.loosely(|solver| solver.refutes(&with))?
-            || solver.loosely(|solver| solver.refutes(&without))?)
-    }
-
-    fn found(&self, view: View, mut argument: Argument) -> Found {
+    fn found(&self, view: &mut View, mut argument: Argument, level: Level) -> Found {
         let by_loop = argument
             .facts
             .drain(..)
@@ -221,6 +87,7 @@ impl<'a> Prover<'a> {
             .map(|(number, facts)| (number, Term::all(facts.map(|(_, fact)| fact))))
             .collect();
         argument.facts = by_loop;
+        let tested = view.tested();
         let (events, project) = (&view.encoding.events, &self.model.project);
         let is_fragile = |condition: &Condition<Term>| {
             match condition {
@@ -232,15 +99,20 @@ impl<'a> Prover<'a> {
             Condition::Disjoint { .. } | Condition::InBounds(_) | Condition::Initially(_) => false,
         }
         };
-        let is_lasting = |condition: &Condition<Term>| {
-            matches!(condition, Condition::Acyclic { .. } | Condition::Environment { .. })
+        let is_lasting = |condition: &Condition<Term>| match condition {
+            Condition::Acyclic { .. } | Condition::Environment { .. } => true,
+            Condition::InBounds(event) => {
+                matches!(&events[*event].kind, EventKind::Read { value, .. } if !leaves([value]).is_disjoint(&tested))
+            }
+            _ => false,
         };
         let has_conditions =
             !argument.conditions.is_empty() || !view.encoding.scope.separate.is_empty();
         Found {
+            level: if has_conditions { level } else { Level::Plain },
             is_fragile: argument.conditions.iter().any(is_fragile),
             may_improve: has_conditions && !argument.conditions.iter().any(is_lasting),
-            scope: view.encoding.scope,
+            scope: view.encoding.scope.clone(),
             argument,
         }
     }
@@ -266,7 +138,7 @@ impl<'a> Prover<'a> {
                 continue;
             };
             let whole = [goal.known, vec![goal.failure.clone()]].concat();
-            let sliced = Slice::new(&whole, [&goal.failure]).apply(&whole);
+            let sliced = Tests::of(&whole).slice(&leaves([&goal.failure]));
             if solver.within(WORK_PER_ATTEMPT / 4, |solver| Ok(ask(solver, &sliced)?.is_unsat()))?
                 == Some(true)
             {
@@ -276,56 +148,111 @@ impl<'a> Prover<'a> {
         Ok(None)
     }
 
-    /// The first argument that one of the levels gives, in a scope or with callees inlined.
-    pub(super) fn in_context(
+    /// The ways out that may be looked at alone: those that the loop itself works towards.
+    fn foci(view: &mut View) -> Vec<Site> {
+        if view.events_in(view.target).nth(SMALL_LOOP).is_none() {
+            return Vec::new();
+        }
+        let (ways_out, always) = (view.ways_out.clone(), view.rounds.comes_back.conjuncts());
+        let is_always = |test: &Term| always.contains(test) || always.contains(&!test);
+        let ways_out = ways_out.iter().enumerate().filter(|(position, (_, test))| {
+            *position == 0
+                || view.cone([test]).iter().any(|leaf| view.loop_of(leaf) == Some(view.target))
+        });
+        let ways_out = ways_out.map(|(_, own)| own).sorted_by_key(|(_, test)| !is_always(test));
+        ways_out.map(|(site, _)| *site).take(MOST_FOCI).collect()
+    }
+
+    /// An argument with the conditions of the least level that has one, and with few of them.
+    fn at_levels(
         &mut self,
-        plain: &Scope,
-        levels: &[Level],
+        plain: &mut View<'a>,
+        most: Level,
         solver: &mut Solver,
     ) -> Result<Option<Found>, Exhausted> {
-        let mut inlined = None;
-        let mut tried: Vec<(Scope, Vec<Condition<Term>>)> = Vec::new();
-        for (level, is_inlined) in levels.iter().copied().cartesian_product([false, true]) {
-            let scope = if is_inlined {
-                inlined.get_or_insert_with(|| self.inlined(plain)).clone()
-            } else {
-                Some(plain.clone())
-            };
-            let Some(scope) = scope else { continue };
-            let mut view = match self.view(&scope) {
-                Some(Some(view)) if level == Level::Plain => view,
-                Some(Some(view)) => self.separated(view),
-                Some(None) => return Ok(Some(Found::plain(scope, Argument::default()))),
-                None => {
-                    self.failure = Failure::TooHard;
-                    return Ok(None);
-                }
-            };
-            let Some(conditions) =
-                solver.within(WORK_PER_ATTEMPT, |solver| self.offered(&mut view, level, solver))?
-            else {
+        let mut separated = if most > Level::Plain { self.separated(plain) } else { None };
+        let mut tried = None;
+        // What fails with the conditions on memory fails without them, so those come first.
+        for level in
+            LEVELS.into_iter().filter(|level| (most.min(Level::Memory)..=most).contains(level))
+        {
+            let view = separated.as_mut().unwrap_or(plain);
+            let offer =
+                solver.within(WORK_PER_ATTEMPT, |solver| self.offered(view, level, solver))?;
+            let Some(conditions) = offer.filter(|own| tried.as_ref() != Some(own)) else {
                 continue;
             };
-            let key = (view.encoding.scope.clone(), conditions.clone());
-            let is_new = level != Level::Environment
-                || conditions.iter().any(|own| matches!(own, Condition::Environment { .. }));
-            if tried.contains(&key) || !is_new {
-                continue;
-            }
-            tried.push(key);
-            let Some(argument) = self.attempt(&mut view, &conditions, None, solver)? else {
-                continue;
+            let is_bare = conditions.is_empty() && view.encoding.scope.separate.is_empty();
+            let argument = match self.attempt(view, tried.insert(conditions), None, solver)? {
+                Ok(argument) => argument,
+                Err(Failure::TooHard) => break,
+                Err(Failure::NoRank) => continue,
             };
-            let argument = self.minimise(&mut view, argument, solver)?;
-            let (mut view, argument) = self.rejoin(view, argument, solver)?;
-            if argument.conditions.is_empty()
-                || solver.within(WORK_PER_ATTEMPT, |solver| {
-                    Self::is_fair(&mut view, &argument, solver)
-                })? == Some(true)
+            if level == Level::Memory
+                && !is_bare
+                && let Ok(argument) = self.attempt(plain, &[], None, solver)?
             {
-                return Ok(Some(self.found(view, argument)));
+                return Ok(Some(self.found(plain, argument, Level::Plain)));
+            }
+            let view = separated.as_mut().unwrap_or(plain);
+            let argument = self.minimise(view, argument, solver)?;
+            let (mut narrower, argument) = self.rejoin(view, argument, solver)?;
+            let view = narrower.as_mut().unwrap_or(view);
+            let is_fair = |solver: &mut Solver| is_fair(view, &argument, solver);
+            if argument.conditions.is_empty()
+                || solver.within(WORK_PER_ATTEMPT, is_fair)? == Some(true)
+            {
+                return Ok(Some(self.found(view, argument, level)));
             }
         }
         Ok(None)
+    }
+
+    /// Looks at each way out and then at all, first without the callees. Once there is an argument,
+    /// it looks only for one of a lower level. `best` keeps it in case the work runs out.
+    pub(super) fn in_context(
+        &mut self,
+        scope: &Scope,
+        mut most: Level,
+        best: &mut Option<Found>,
+        solver: &mut Solver,
+    ) -> Result<(), Exhausted> {
+        let mut plain = match self.view(scope) {
+            Some(Some(view)) => view,
+            Some(None) => {
+                *best = Some(Found::plain(scope.clone(), Argument::default()));
+                return Ok(());
+            }
+            None => {
+                self.failure = Failure::TooHard;
+                return Ok(());
+            }
+        };
+        let foci = Self::foci(&mut plain).into_iter().map(Some).chain([None]).collect_vec();
+        for (is_inlined, focus) in [false, true].into_iter().cartesian_product(foci) {
+            plain.look_at(focus);
+            let search = |solver: &mut Solver| match is_inlined
+                .then(|| self.inlined(&mut plain, solver))
+                .transpose()?
+            {
+                None => self.at_levels(&mut plain, most, solver),
+                Some(Inlined::Nothing) => Ok(None),
+                Some(Inlined::Unreached(scope)) => {
+                    Ok(Some(Found::plain(scope, Argument::default())))
+                }
+                Some(Inlined::View(mut view)) => self.at_levels(&mut view, most, solver),
+            };
+            let work = if best.is_some() { WORK_TO_IMPROVE / 2 } else { u64::MAX };
+            if let Some(found) = solver.within(work, search)?.flatten() {
+                let found = best.insert(found);
+                match LEVELS.into_iter().rfind(|level| *level < found.level) {
+                    Some(lower) if found.may_improve || found.level == Level::Environment => {
+                        most = lower
+                    }
+                    _ => break,
+                }
+            }
+        }
+        Ok(())
     }
 }

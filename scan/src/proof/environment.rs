@@ -1,6 +1,7 @@
 //! Finds the results of the hardware, or of code without a body, that leave a loop.
 
-use bwbv_certificate::cycle::{Argument, Condition, is_decided_at, leaves};
+use bwbv_certificate::cycle::{Argument, Condition, Tests, is_decided_at, leaves};
+use bwbv_cfg::project::is_pointer;
 use bwbv_cfg::{Int, Linear, Set, Term};
 use bwbv_model::encoding::age;
 use bwbv_solver::{Exhausted, Solver};
@@ -33,7 +34,11 @@ impl View<'_> {
             .collect_vec();
         let decided = exits.iter().map(|exit| self.decided(exit)).collect_vec();
         let taken = if decided.iter().all(|own| !own.is_empty()) { decided.len() } else { 1 };
-        decided.into_iter().take(taken).flatten().unique().take(MOST_EVENTS).collect()
+        let is_allocation = |position: usize, leaf: &Term| position > 0 && is_pointer(leaf);
+        let decided = decided.into_iter().take(taken).enumerate().flat_map(|(position, own)| {
+            own.into_iter().filter(move |(_, leaf)| !is_allocation(position, leaf))
+        });
+        decided.unique().take(MOST_EVENTS).collect()
     }
 
     fn values_for(&self, leaf: &Term) -> Vec<Int> {
@@ -53,6 +58,28 @@ impl View<'_> {
             .chain(range.high.clone())
             .chain(constants);
         all.filter(|value| range.contains(value)).unique().take(MOST_VALUES).collect()
+    }
+
+    /// Whether the results that an argument expects of the environment do leave the loop.
+    pub fn results_leave(
+        &mut self,
+        argument: &Argument,
+        solver: &mut Solver,
+    ) -> Result<bool, Exhausted> {
+        let count = argument.conditions.iter().filter_map(|own| own.given(&self.encoding)).count();
+        if count == 0 {
+            return Ok(true);
+        }
+        let Ok(goals) = argument.goals(&mut self.encoding) else { return Ok(false) };
+        for goal in goals.into_iter().rev().take(count) {
+            let whole = [goal.known, vec![goal.failure.clone()]].concat();
+            let tests = Tests::of(&whole);
+            let relevant = tests.neighbours(&leaves([&goal.failure]));
+            if !ask(solver, &tests.slice(&relevant))?.is_unsat() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// `others` are the conditions that are assumed beside.
@@ -82,17 +109,13 @@ impl View<'_> {
                     conditions: [others, std::slice::from_ref(&condition)].concat(),
                     ..Argument::default()
                 };
-                let Some(goal) =
-                    argument.goals(&mut self.encoding).ok().and_then(|mut goals| goals.pop())
-                else {
-                    continue;
-                };
-                if ask(solver, &[goal.known, vec![goal.failure]].concat())?.is_unsat() {
+                if self.results_leave(&argument, solver)? {
                     all.push(condition);
                     done.insert(event);
                 }
             }
         }
+        all.reverse();
         Ok(all)
     }
 }

@@ -1,6 +1,5 @@
 //! Guesses at what holds at the head of a loop.
 
-use bwbv_certificate::cycle::leaves;
 use bwbv_cfg::project::is_pointer;
 use bwbv_cfg::{Int, Linear, Set, Term, gcd};
 use bwbv_model::encoding::age;
@@ -15,18 +14,15 @@ const MOST_TESTS: usize = 10;
 impl View<'_> {
     /// The leaves whose facts may bear on some terms: their cone, and that of what they are compared with.
     pub fn relevant(&mut self, terms: &[Term]) -> Set<Term> {
-        const DEPTH: usize = 2;
         let mut relevant = self.cone(terms);
-        for _ in 0..DEPTH {
+        for _ in 0..if self.focus.is_some() { 1 } else { 2 } {
             let numbers: Set<usize> = relevant
                 .iter()
                 .filter_map(|leaf| self.loop_of(leaf))
                 .chain([self.target])
                 .collect();
-            let tests = numbers.into_iter().flat_map(|number| self.tests_in(number)).unique();
-            let near: Vec<Term> = tests
-                .filter(|test| leaves([test]).iter().any(|leaf| relevant.contains(leaf)))
-                .collect();
+            let near = numbers.into_iter().flat_map(|number| self.tests_near(number, &relevant));
+            let near = near.collect_vec();
             relevant.extend(self.cone(&near));
         }
         relevant

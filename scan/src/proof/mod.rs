@@ -6,13 +6,14 @@ mod conditions;
 mod context;
 mod environment;
 mod facts;
+mod minimise;
 mod ranks;
 mod scopes;
 mod view;
+mod walker;
 
 use attempt::Failure;
 use bwbv_certificate::cycle::{Case, Evidence, contexts_of};
-use bwbv_cfg::Set;
 use bwbv_cfg::project::FunctionId;
 use bwbv_model::encoding::Scope;
 use bwbv_model::{Cycle, CycleKind, Model};
@@ -25,11 +26,14 @@ use crate::Survey;
 const MOST_CONTEXTS: usize = 24;
 const LONGEST_CHAIN: usize = 4;
 const WORK_IN_FUNCTION: u64 = 1_600_000;
+/// What is spent on doing without conditions, once there is a proof with them.
+const WORK_TO_IMPROVE: u64 = 400_000;
+const WORK_ALONE: u64 = 500_000;
 const WORK_IN_CALLERS: u64 = 1_000_000;
 
 /// Which conditions may be assumed. Each level has those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+pub enum Level {
     Plain,
     /// `separate`, `in-bounds`, and `acyclic` for pointers.
     Memory,
@@ -52,7 +56,7 @@ pub struct Prover<'a> {
     cycle: &'a Cycle,
     failure: Failure,
     /// The functions that the loop's exits depend on, and that could not be inlined.
-    unfollowed: Set<FunctionId>,
+    unfollowed: Vec<FunctionId>,
     contexts_left: usize,
 }
 
@@ -63,7 +67,7 @@ impl<'a> Prover<'a> {
             survey,
             cycle,
             failure: Failure::NoRank,
-            unfollowed: Set::default(),
+            unfollowed: Vec::new(),
             contexts_left: MOST_CONTEXTS,
         }
     }
@@ -89,7 +93,7 @@ impl<'a> Prover<'a> {
     fn in_callers(
         &mut self,
         scope: &Scope,
-        levels: &[Level],
+        most: Level,
         solver: &mut Solver,
     ) -> Result<Option<Vec<Found>>, Exhausted> {
         let root = scope.callers.last().map_or(self.cycle.function, |site| site.function);
@@ -107,9 +111,9 @@ impl<'a> Prover<'a> {
         let mut all = Vec::new();
         for site in sites {
             let wider = Scope { callers: [&scope.callers[..], &[site]].concat(), ..scope.clone() };
-            match self.in_context(&wider, levels, solver)? {
+            match self.within(WORK_IN_CALLERS / 2, &wider, most, solver)? {
                 Some(found) => all.push(found),
-                None => match self.in_callers(&wider, levels, solver)? {
+                None => match self.in_callers(&wider, most, solver)? {
                     Some(found) => all.extend(found),
                     None => return Ok(None),
                 },
@@ -127,41 +131,40 @@ impl<'a> Prover<'a> {
         if let Some(found) = self.at_a_glance(&alone, solver)? {
             return Ok(Some(vec![found]));
         }
-        let mut own = self.limited(WORK_IN_FUNCTION, solver, |this, solver| {
-            this.in_context(scope, &LEVELS, solver)
-        })?;
+        let mut own = self.within(WORK_IN_FUNCTION, scope, Level::Environment, solver)?;
         if own.is_none() && self.failure == Failure::TooHard && alone != *scope {
-            own = self.limited(WORK_IN_FUNCTION, solver, |this, solver| {
-                this.in_context(&alone, &LEVELS, solver)
-            })?;
+            own = self.within(WORK_ALONE, &alone, Level::Environment, solver)?;
         }
-        let failure = self.failure;
-        let mut wider = None;
-        if own.as_ref().is_none_or(|own| own.may_improve) {
-            wider = self.limited(WORK_IN_CALLERS, solver, |this, solver| {
-                this.in_callers(scope, &LEVELS[..1], solver)
+        let (failure, most) = (
+            self.failure,
+            match &own {
+                Some(own) if !own.may_improve => return Ok(Some(vec![own.clone()])),
+                Some(_) => Level::Plain,
+                None => Level::Numbers,
+            },
+        );
+        let wider = solver
+            .within(if own.is_some() { WORK_TO_IMPROVE } else { WORK_IN_CALLERS }, |solver| {
+                self.in_callers(scope, most, solver)
             })?;
-        }
-        if wider.is_none() && own.is_none() {
-            self.contexts_left = MOST_CONTEXTS;
-            wider = self.limited(WORK_IN_CALLERS, solver, |this, solver| {
-                this.in_callers(scope, &LEVELS[..3], solver)
-            })?;
-        }
         self.failure = failure;
-        Ok(wider.or(own.map(|own| vec![own])))
+        Ok(wider.flatten().or(own.map(|own| vec![own])))
     }
 
-    fn limited<T>(
+    /// The best argument in one context that some work finds.
+    fn within(
         &mut self,
         work: u64,
+        scope: &Scope,
+        most: Level,
         solver: &mut Solver,
-        search: impl FnOnce(&mut Self, &mut Solver) -> Result<Option<T>, Exhausted>,
-    ) -> Result<Option<T>, Exhausted> {
-        let result = solver.within(work, |solver| search(self, solver))?;
-        self.failure =
-            self.failure.max(if result.is_none() { Failure::TooHard } else { self.failure });
-        Ok(result.flatten())
+    ) -> Result<Option<Found>, Exhausted> {
+        let mut best = None;
+        if solver.within(work, |solver| self.in_context(scope, most, &mut best, solver))?.is_none()
+        {
+            self.failure = Failure::TooHard;
+        }
+        Ok(best)
     }
 
     pub fn prove(&mut self, solver: &mut Solver) -> Result<Option<Proof>, Exhausted> {

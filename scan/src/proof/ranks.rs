@@ -105,8 +105,8 @@ impl View<'_> {
 
     /// Each integer of the head that the exits depend on, either way, and its bits that are still to be shifted out.
     fn values(&mut self) -> Set<Term> {
-        let (exits, mut all) = (self.exits.clone(), Set::default());
-        for leaf in self.support(&exits) {
+        let mut all = Set::default();
+        for leaf in self.influences() {
             let Some([_, after]) = self
                 .sides(&leaf)
                 .filter(|_| self.loop_of(&leaf) == Some(self.target) && !is_pointer(&leaf))
@@ -159,7 +159,13 @@ impl View<'_> {
     pub fn ranks(&mut self, conditions: &[Condition<Term>]) -> Vec<Term> {
         let may_use_types =
             !conditions.iter().any(|condition| matches!(condition, Condition::Exact(_)));
-        let (exits, tests) = (self.exits.clone(), self.tests_in(self.target));
+        let exits = self.exits.clone();
+        let tests = if self.focus.is_some() {
+            let cone = self.cone(&exits);
+            self.tests_near(self.target, &cone)
+        } else {
+            self.tests_in(self.target)
+        };
         let mut all = self.distances(&exits, may_use_types);
         all.truncate(MOST_RANKS / 2);
         all.extend(self.distances_around(&exits[..self.own_exits]));

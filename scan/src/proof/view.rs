@@ -2,6 +2,7 @@
 
 use bwbv_certificate::cycle::leaves;
 use bwbv_cfg::{Int, Linear, Op, Set, Sort, Term, floor_mod, log2_exact};
+use bwbv_model::Site;
 use bwbv_model::encoding::{Encoding, Event, EventKind, Rounds, age};
 use itertools::Itertools;
 use petgraph::visit::EdgeRef;
@@ -14,11 +15,16 @@ pub struct View<'a> {
     pub encoding: Encoding<'a>,
     pub target: usize,
     pub rounds: Rounds,
+    /// The tests that leave the loop.
+    pub ways_out: Vec<(Site, Term)>,
+    /// The one of them that is looked at, if not all are.
+    pub focus: Option<Site>,
     /// The comparisons that bear on whether a round comes back; first those of the loop's own exits.
     pub exits: Vec<Term>,
     /// How many of them are the loop's own.
     pub own_exits: usize,
     projections: FxHashMap<(usize, Term), Vec<Term>>,
+    sides: FxHashMap<Term, [Term; 2]>,
 }
 
 /// The comparisons that conditions are made of.
@@ -73,19 +79,57 @@ impl<'a> View<'a> {
                     && graph.edges(from).any(|edge| !points.contains(&edge.target())),
             )
         };
-        let own = encoding
-            .events
-            .iter()
-            .filter(|event| rounds.contains(event.time) && leaves_loop(event) == Some(true));
-        let own = comparisons(own.filter_map(|event| {
-            if let EventKind::Test(test) = &event.kind { Some(test) } else { None }
-        }));
-        let before: Set<Term> = rounds.entered.conjuncts().into_iter().collect();
-        let others = comparisons(
-            rounds.comes_back.conjuncts().iter().filter(|part| !before.contains(*part)),
-        );
-        let (own_exits, exits) = (own.len(), own.into_iter().chain(others).unique().collect());
-        Some(Self { encoding, target, rounds, exits, own_exits, projections: FxHashMap::default() })
+        let ways_out = encoding.events.iter().filter_map(|event| match &event.kind {
+            EventKind::Test(test) if rounds.contains(event.time) && leaves_loop(event)? => {
+                Some((event.site, test.clone()))
+            }
+            _ => None,
+        });
+        let mut this = Self {
+            ways_out: ways_out.collect(),
+            encoding,
+            target,
+            rounds,
+            focus: None,
+            exits: Vec::new(),
+            own_exits: 0,
+            projections: FxHashMap::default(),
+            sides: FxHashMap::default(),
+        };
+        this.look_at(None);
+        Some(this)
+    }
+
+    /// Makes the searches see one way out alone, or else all.
+    pub fn look_at(&mut self, focus: Option<Site>) {
+        let own = self.ways_out.iter().filter(|(site, _)| focus.is_none_or(|own| own == *site));
+        let own = comparisons(own.map(|(_, test)| test));
+        let before: Set<Term> = self.rounds.entered.conjuncts().into_iter().collect();
+        let mut others = self.rounds.comes_back.conjuncts();
+        others.retain(|part| focus.is_none() && !before.contains(part));
+        (self.focus, self.own_exits) = (focus, own.len());
+        self.exits = own.into_iter().chain(comparisons(&others)).unique().collect();
+    }
+
+    /// The variables and cells that the exits depend on. Under a focus, only by what they compute
+    /// with, and by what that is compared with in the loop.
+    pub fn influences(&mut self) -> Set<Term> {
+        let exits = self.exits.clone();
+        if self.focus.is_none() {
+            return self.support(&exits);
+        }
+        let cone = self.cone(&exits);
+        let near = self.tests_near(self.target, &cone);
+        self.cone(exits.iter().chain(&near))
+    }
+
+    /// The comparisons in a loop that have a leaf among some which change.
+    pub fn tests_near(&self, number: usize, some: &Set<Term>) -> Vec<Term> {
+        let time = self.encoding.loops[number].time;
+        let is_shared = |leaf: &Term| age(leaf) >= time && some.contains(leaf);
+        let mut tests = self.tests_in(number);
+        tests.retain(|test| leaves([test]).iter().any(is_shared));
+        tests
     }
 
     /// The numbered events of a loop.
@@ -126,7 +170,8 @@ impl<'a> View<'a> {
     /// The values of a leaf of a loop's head before that loop, and after a round.
     pub fn sides(&mut self, leaf: &Term) -> Option<[Term; 2]> {
         let number = self.loop_of(leaf)?;
-        Some([self.encoding.before(number, leaf), self.encoding.after(number, leaf)])
+        let sides = || [self.encoding.before(number, leaf), self.encoding.after(number, leaf)];
+        Some(self.sides.entry(leaf.clone()).or_insert_with(sides).clone())
     }
 
     /// The leaves that the values of terms come from, through any number of rounds of any loop.
@@ -146,7 +191,7 @@ impl<'a> View<'a> {
     }
 
     /// All the variables and cells that terms depend on, by their choices and addresses too.
-    pub fn support<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) -> Set<Term> {
+    fn support<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) -> Set<Term> {
         let (mut all, mut done): (Set<Term>, _) = (terms.into_iter().cloned().collect(), 0);
         while let Some(term) = all.get_index(done).cloned() {
             all.extend(term.children().cloned());
