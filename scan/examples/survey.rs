@@ -52,6 +52,9 @@ fn survey() {
     let survey = bwbv_scan::Survey::new(&model);
     let mut seen = std::collections::HashSet::new();
     for cycle in model.cycles() {
+        if model.never_comes_round(&cycle) {
+            continue;
+        }
         let function = &model.project.functions[cycle.function].name;
         let at = maps[cycle.unit].start(cycle.span).unwrap();
         let place = format!("{}:{}", at.file.rsplit('/').next().unwrap(), at.line);

@@ -111,6 +111,11 @@ impl Encoding<'_> {
         self.leaves.get(pointer)?.as_ref()?.identity
     }
 
+    /// Whether an address lies in an object that the encoded code allocates.
+    pub fn is_allocated(&self, address: &Term) -> bool {
+        matches!(self.address(address).identity, Some(Identity::Allocated(_)))
+    }
+
     /// The objects that an address may lie in.
     pub fn region(&self, address: &Term) -> Region {
         let (pointers, mut objects) = (&self.model.pointers, Vec::new());

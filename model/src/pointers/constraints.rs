@@ -2,14 +2,14 @@
 
 use bwbv_cfg::Term;
 use bwbv_cfg::project::{
-    Access, Call, Class, FunctionId, Instruction, Linkage, Project, Symbol, is_pointer,
+    Access, Call, Class, FunctionId, Global, Instruction, Linkage, Project, Symbol, is_pointer,
 };
 use rustc_hash::FxHashMap;
 
 use super::solver::{Discovery, Member, Node, Solver, Use};
 use super::{Object, Owner, PointsTo, bases};
-use crate::Aliasing;
 use crate::calls::Roots;
+use crate::{Aliasing, STREAM};
 
 struct Builder<'a> {
     project: &'a Project,
@@ -75,6 +75,11 @@ pub fn solve(project: &Project, aliasing: &Aliasing, roots: &Roots) -> PointsTo 
     builder.result
 }
 
+/// Whether another program can name it.
+fn is_public(global: &Global) -> bool {
+    global.linkage != Linkage::Internal && &*global.name != STREAM
+}
+
 impl<'a> Builder<'a> {
     fn solver(&mut self) -> &mut Solver {
         &mut self.result.solver
@@ -101,8 +106,8 @@ impl<'a> Builder<'a> {
             }
             let is_used = self.project.units[global.unit].symbols.get(&global.name)
                 == Some(&Symbol::Global(id));
-            let is_public = global.linkage != Linkage::Internal;
-            let is_foreign = !global.is_defined && &*global.name != crate::effects::STREAM;
+            let is_public = is_public(global);
+            let is_foreign = !global.is_defined && &*global.name != STREAM;
             if global.is_root || is_used && is_foreign || is_public && !self.project.is_complete {
                 self.solver().escape(object);
             }
@@ -147,7 +152,7 @@ impl<'a> Builder<'a> {
                 if let Symbol::Global(id) = symbol
                     && is_kept
                     && self.is_library
-                    && self.project.globals[id].linkage != Linkage::Internal
+                    && is_public(&self.project.globals[id])
                 {
                     self.solver().escape(object);
                 }

@@ -1,9 +1,11 @@
 //! Propagates objects along the edges of the constraint graph, each once.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use bwbv_cfg::Set;
 use bwbv_cfg::project::FunctionId;
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Object;
@@ -28,9 +30,9 @@ pub enum Discovery {
 
 #[derive(Default)]
 struct Entry {
-    objects: Set<Object>,
-    /// How many of them have been passed on.
-    done: usize,
+    objects: FixedBitSet,
+    /// Those that have not been passed on. It has no length unless the node is pending.
+    fresh: FixedBitSet,
     successors: Vec<Node>,
     uses: Vec<Use>,
     /// It is a cell of the outside: what comes here escapes.
@@ -54,7 +56,12 @@ pub struct Solver {
     pub constants: FxHashSet<Object>,
     /// A global that is written may hold anything when an entry is called.
     pub globals_are_open: bool,
-    pending: Vec<Node>,
+    /// The objects that the sets of bits speak of.
+    numbered: Set<Object>,
+    functions: FixedBitSet,
+    /// Those that the outside stands for.
+    merged: FixedBitSet,
+    pending: VecDeque<Node>,
     discoveries: Vec<Discovery>,
 }
 
@@ -77,7 +84,7 @@ impl Solver {
     }
 
     pub fn objects(&self, node: Node) -> impl Iterator<Item = Object> {
-        self.nodes[node].objects.iter().copied()
+        self.nodes[node].objects.ones().map(|number| self.numbered[number])
     }
 
     pub fn contents(
@@ -96,33 +103,50 @@ impl Solver {
         own.chain((object == Object::Outside).then_some(object))
     }
 
-    pub fn add(&mut self, node: Node, mut object: Object) {
+    fn number(&mut self, object: Object) -> usize {
+        let number = self.numbered.insert_full(object).0;
+        if matches!(object, Object::Function(_)) {
+            self.functions.grow_and_insert(number);
+        }
+        number
+    }
+
+    pub fn add(&mut self, node: Node, object: Object) {
+        let mut only = FixedBitSet::new();
+        only.grow_and_insert(self.number(object));
+        self.add_all(node, &only);
+    }
+
+    fn add_all(&mut self, node: Node, objects: &FixedBitSet) {
+        if objects.is_subset(&self.nodes[node].objects) {
+            return;
+        }
+        let mut new = objects.clone();
+        new.difference_with(&self.nodes[node].objects);
         if self.nodes[node].is_outside {
-            self.escape(object);
+            new.ones().for_each(|number| self.escape(self.numbered[number]));
             // Calls through the outside's members show the cycles of calls that pass there.
-            if !matches!(object, Object::Function(_)) {
-                return;
-            }
+            new.intersect_with(&self.functions);
         }
-        object = self.standing_for(object);
         let entry = &mut self.nodes[node];
-        if entry.objects.insert(object) && entry.objects.len() == entry.done + 1 {
-            self.pending.push(node);
+        if entry.fresh.is_empty() {
+            self.pending.push_back(node);
         }
+        entry.objects.union_with(&new);
+        entry.fresh.union_with(&new);
     }
 
     pub fn edge(&mut self, from: Node, to: Node) {
         if from != to && self.edges.insert((from, to)) {
             self.nodes[from].successors.push(to);
-            for index in 0..self.nodes[from].done {
-                self.add(to, self.nodes[from].objects[index]);
-            }
+            self.add_all(to, &self.nodes[from].objects.clone());
         }
     }
 
     pub fn watch(&mut self, node: Node, usage: Use) {
-        for index in 0..self.nodes[node].done {
-            self.apply(&usage, self.nodes[node].objects[index]);
+        let Entry { objects, fresh, .. } = &self.nodes[node];
+        for number in objects.difference(fresh).collect::<Vec<_>>() {
+            self.apply(&usage, self.numbered[number]);
         }
         self.nodes[node].uses.push(usage);
     }
@@ -179,6 +203,8 @@ impl Solver {
             (self.cell(object, &None, true), self.cell(object, &None, false), self.sink());
         self.edge(everything, sink);
         if !self.is_constant(object) {
+            let number = self.number(object);
+            self.merged.grow_and_insert(number);
             self.add(anywhere, Object::Outside);
         }
         for (member, node) in self.cells[&object].members.clone() {
@@ -213,17 +239,18 @@ impl Solver {
     /// Goes on until something is discovered, or nothing changes.
     pub fn next(&mut self) -> Option<Discovery> {
         while self.discoveries.is_empty() {
-            let node = self.pending.pop()?;
-            while let Some(object) =
-                self.nodes[node].objects.get_index(self.nodes[node].done).copied()
-            {
-                self.nodes[node].done += 1;
-                for index in 0..self.nodes[node].successors.len() {
-                    self.add(self.nodes[node].successors[index], object);
-                }
-                for index in 0..self.nodes[node].uses.len() {
-                    self.apply(&self.nodes[node].uses[index].clone(), object);
-                }
+            let node = self.pending.pop_front()?;
+            let mut fresh = std::mem::take(&mut self.nodes[node].fresh);
+            if !fresh.is_disjoint(&self.merged) {
+                fresh.difference_with(&self.merged);
+                self.add(node, Object::Outside);
+            }
+            for index in 0..self.nodes[node].successors.len() {
+                self.add_all(self.nodes[node].successors[index], &fresh);
+            }
+            for index in 0..self.nodes[node].uses.len() {
+                let usage = self.nodes[node].uses[index].clone();
+                fresh.ones().for_each(|number| self.apply(&usage, self.numbered[number]));
             }
         }
         self.discoveries.pop()

@@ -119,11 +119,13 @@ impl View<'_> {
     pub fn lists(&mut self, survey: &Survey, by_pointers: bool) -> Vec<Condition<Term>> {
         let mut all = Vec::new();
         for cursor in self.influences() {
-            let Some([_, after]) =
-                self.sides(&cursor).filter(|_| self.loop_of(&cursor) == Some(self.target))
-            else {
+            // It may be the cell that a pointer to a link leads to, as where a node is taken out.
+            let is_cursor = age(&cursor) == self.rounds.time
+                && (is_pointer(&cursor) || self.loop_of(&cursor) == Some(self.target));
+            if !is_cursor {
                 continue;
-            };
+            }
+            let after = self.encoding.after(self.target, &cursor);
             let reads =
                 self.events_in(self.target).filter_map(|(number, event)| match &event.kind {
                     EventKind::Read { address, value, access }

@@ -3,7 +3,7 @@
 use bwbv_certificate::cycle::{Argument, Condition, Tests, is_decided_at, leaves};
 use bwbv_cfg::project::is_pointer;
 use bwbv_cfg::{Int, Linear, Set, Term};
-use bwbv_model::encoding::age;
+use bwbv_model::encoding::{Event, age};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 
@@ -17,7 +17,13 @@ impl View<'_> {
     /// The leaves of a comparison's cone that the environment decides in the loop, each with its event.
     fn decided(&mut self, comparison: &Term) -> Vec<(usize, Term)> {
         let cone = self.cone([comparison]);
-        let pairs = self.events_in(self.target).cartesian_product(cone.iter().collect_vec());
+        // A local is volatile for the sake of `longjmp`.
+        let is_local =
+            |event: &Event| event.address().is_some_and(|own| self.encoding.is_allocated(own));
+        let pairs = self
+            .events_in(self.target)
+            .filter(|(_, event)| !is_local(event))
+            .cartesian_product(cone.iter().collect_vec());
         pairs
             .filter(|((_, event), leaf)| is_decided_at(event, leaf))
             .map(|((number, _), leaf)| (number, leaf.clone()))
