@@ -1,5 +1,7 @@
 //! What each function may write, with all that it calls.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use bwbv_cfg::project::{Class, FunctionId, GlobalId, Instruction, Project};
 use bwbv_cfg::{Set, Term};
 use fixedbitset::FixedBitSet;
@@ -11,6 +13,9 @@ use crate::{Aliasing, CallGraph, Interference, Object, PointsTo, Region, Site};
 /// The global of the models of libc that says how much the streams still hold.
 pub const STREAM: &str = "__bwbv_stream_left";
 
+/// The functions of those models that only ever lower it.
+const CONSUMERS: [&str; 4] = ["__bwbv_take", "__bwbv_get", "__bwbv_read_line", "__bwbv_scan"];
+
 #[derive(Clone, Debug, Default)]
 pub struct Effect {
     /// Numbers in [`Effects::writes`].
@@ -21,6 +26,8 @@ pub struct Effect {
     pub calls_back: bool,
     /// Anything may have changed, as after `setjmp`.
     pub is_total: bool,
+    /// The streams may hold more afterwards.
+    pub refills: bool,
 }
 
 impl Effect {
@@ -29,7 +36,12 @@ impl Effect {
         self.is_foreign |= other.is_foreign;
         self.calls_back |= other.calls_back;
         self.is_total |= other.is_total;
+        self.refills |= other.refills;
     }
+}
+
+pub(crate) fn is_stream(project: &Project, object: &Object) -> bool {
+    matches!(object, Object::Global(id) if &*project.globals[*id].name == STREAM)
 }
 
 #[derive(Default)]
@@ -37,6 +49,10 @@ pub struct Effects {
     /// Each object and class that some instruction writes.
     writes: Set<(Object, Class)>,
     by_object: FxHashMap<Object, Vec<usize>>,
+    /// The classes of the writes, and the number of each write's among them.
+    classes: Set<Class>,
+    class_numbers: Vec<usize>,
+    bearings: Mutex<FxHashMap<Class, Arc<[Interference]>>>,
     /// Of the edges that have one, without what their callees do.
     own: FxHashMap<Site, (Vec<usize>, Effect)>,
     functions: Vec<Effect>,
@@ -69,17 +85,18 @@ impl Effects {
             }
             component.iter().for_each(|function| this.functions[*function] = effect.clone());
         }
-        for (number, (object, _)) in this.writes.iter().enumerate() {
+        for (number, (object, class)) in this.writes.iter().enumerate() {
+            this.class_numbers.push(this.classes.insert_full(class.clone()).0);
             this.by_object.entry(*object).or_default().push(number);
         }
         let mut again = Effect::default();
         let reenters = |id: &&FunctionId| &*project.functions[**id].name != "main";
         calls.entries.iter().filter(reenters).for_each(|entry| again.add(&this.functions[*entry]));
         let lasting = pointers.lasting(project);
-        let is_stream = |object: &Object| matches!(object, Object::Global(id) if &*project.globals[*id].name == STREAM);
         let written = again.cells.ones().map(|number| this.writes[number].0);
-        this.reentered =
-            written.filter(|object| lasting.contains(object) && !is_stream(object)).collect();
+        this.reentered = written
+            .filter(|object| lasting.contains(object) && !is_stream(project, object))
+            .collect();
         this
     }
 
@@ -135,6 +152,9 @@ impl Effects {
             }
             _ => return,
         }
+        let own = &project.functions[site.function];
+        effect.refills = cells.iter().any(|cell| is_stream(project, &self.writes[*cell].0))
+            && !(own.is_system && CONSUMERS.contains(&&*own.name));
         self.own.insert(site, (cells, effect));
     }
 
@@ -178,25 +198,28 @@ impl Effects {
         region: &Region,
     ) -> Interference {
         let mut worst = if effect.is_total { Interference::Seen } else { Interference::None };
+        let bearings = self.bearings(aliasing, read);
         for object in region.iter() {
             if effect.is_foreign && *object == Object::Outside
                 || effect.calls_back && self.reentered.contains(object)
             {
                 worst = worst.max(Interference::Unseen);
             }
-            for number in self
-                .by_object
-                .get(object)
-                .into_iter()
-                .flatten()
-                .filter(|number| effect.cells.contains(**number))
-            {
+            let writes = self.by_object.get(object).into_iter().flatten();
+            for number in writes.filter(|number| effect.cells.contains(**number)) {
+                worst = worst.max(bearings[self.class_numbers[*number]]);
                 if worst == Interference::Seen {
                     return worst;
                 }
-                worst = worst.max(aliasing.interference(&self.writes[*number].1, read));
             }
         }
         worst
+    }
+
+    /// How each class that is written bears on one that is read.
+    fn bearings(&self, aliasing: &Aliasing, read: &Class) -> Arc<[Interference]> {
+        let mut known = self.bearings.lock().unwrap_or_else(PoisonError::into_inner);
+        let all = || self.classes.iter().map(|write| aliasing.interference(write, read)).collect();
+        known.entry(read.clone()).or_insert_with(all).clone()
     }
 }

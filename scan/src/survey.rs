@@ -71,6 +71,9 @@ impl Survey {
                 }
             }
         }
+        let initial = model.project.globals.iter().flat_map(|global| &global.data);
+        this.stored
+            .extend(initial.filter_map(|own| own.class.member().cloned()).map(Holder::Member));
         this.from_input.insert(Holder::Input);
         let mut done = 0;
         while let Some(holder) = this.from_input.get_index(done) {

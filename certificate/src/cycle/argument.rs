@@ -106,13 +106,12 @@ impl Argument {
         } else {
             Term::bool(true)
         };
-        // Only finitely many rounds ask the environment for a result that it gives in the end.
-        let unasked = self
+        let others = self
             .conditions
             .iter()
-            .filter_map(|condition| condition.asks(encoding))
-            .map(|asks| !&asks);
-        Term::all([own.comes_back, own.is_whole, next].into_iter().chain(unasked))
+            .filter_map(|condition| condition.excepted(encoding))
+            .map(|excepted| !&excepted);
+        Term::all([own.comes_back, own.is_whole, next].into_iter().chain(others))
     }
 
     pub fn goals(&self, encoding: &mut Encoding) -> Result<Vec<Goal>, Rejection> {

@@ -24,6 +24,9 @@ pub enum Condition<T> {
     /// A round that takes the cursor along one of the links lowers [`links_left`]. Each link is a
     /// read at the cursor, and the place that its value leads to.
     Acyclic { cursor: T, links: Vec<(usize, T)> },
+    /// Only finitely many rounds pass the write, which takes a node out of a list: it puts what the
+    /// read finds in the node into the cell that led to the node.
+    Unlinks { write: usize, read: usize },
     /// If rounds passed the event for ever, then in one these values of the environment's would be
     /// these constants; and that leaves the loop.
     Environment { event: usize, results: Vec<(T, T)> },
@@ -56,6 +59,7 @@ impl<T> Condition<T> {
     ) -> Result<Condition<U>, E> {
         Ok(match self {
             Self::Disjoint { write, read } => Condition::Disjoint { write: *write, read: *read },
+            Self::Unlinks { write, read } => Condition::Unlinks { write: *write, read: *read },
             Self::InBounds(event) => Condition::InBounds(*event),
             Self::Exact(event) => Condition::Exact(*event),
             Self::Initially(formula) => Condition::Initially(convert(formula)?),
@@ -105,6 +109,19 @@ pub fn is_decided_at(event: &Event, leaf: &Term) -> bool {
     }
 }
 
+/// See [`Condition::Unlinks`].
+pub fn unlinks(encoding: &Encoding, write: &Event, read: &Event) -> bool {
+    let (
+        EventKind::Write { address: cell, place: Some((_, stored)), .. },
+        EventKind::Read { address: link, value: next, access },
+    ) = (&write.kind, &read.kind)
+    else {
+        return false;
+    };
+    let leads_there = |event: &Event| matches!(&event.kind, EventKind::Read { address, value, .. } if address == cell && (link - value).as_int().is_some());
+    access.class.is_pointer() && stored == next && encoding.events.iter().any(leads_there)
+}
+
 impl Condition<Term> {
     /// What it says, each with the time from which that holds.
     pub fn assumptions(&self, encoding: &mut Encoding) -> Result<Vec<(Time, Term)>, Rejection> {
@@ -141,13 +158,15 @@ impl Condition<Term> {
                 _ => None,
             },
             Self::InBounds(number) => inside(number).and_then(|event| {
-                let (EventKind::Read { address, .. }
-                | EventKind::Write { address, place: Some(_), .. }) = &event.kind
-                else {
-                    return None;
-                };
-                let [start, end] = object_bounds(*number);
-                Some(at(event, start.at_most(address).and(&address.below(&end))))
+                let (address, [start, end]) = (event.address()?, object_bounds(*number));
+                let is_within = start.at_most(address).and(&address.below(&end));
+                Some(at(
+                    event,
+                    match &event.kind {
+                        EventKind::Write { size, .. } => size.is_zero().or(&is_within),
+                        _ => is_within,
+                    },
+                ))
             }),
             Self::Exact(number) => encoding.events.get(*number).and_then(|event| {
                 if let EventKind::Exact(holds, _) = &event.kind {
@@ -204,14 +223,20 @@ impl Condition<Term> {
                     .filter(|_| are_distinct && results.iter().all(is_possible))
                     .map(|_| Vec::new())
             }
+            Self::Unlinks { write, read } => inside(write)
+                .zip(inside(read))
+                .filter(|(write, read)| unlinks(encoding, write, read))
+                .map(|_| Vec::new()),
             Self::Initially(_) => None,
         };
         assumptions.map_or_else(|| malformed("a condition does not fit the code that it names"), Ok)
     }
 
-    /// Holds in the rounds that ask the environment.
-    pub(super) fn asks(&self, encoding: &Encoding) -> Option<Term> {
-        let Self::Environment { event, .. } = self else { return None };
+    /// Holds in the rounds of which it says that there are finitely many.
+    pub(super) fn excepted(&self, encoding: &Encoding) -> Option<Term> {
+        let (Self::Environment { event, .. } | Self::Unlinks { write: event, .. }) = self else {
+            return None;
+        };
         Some(encoding.events.get(*event)?.reach.clone())
     }
 
@@ -222,6 +247,6 @@ impl Condition<Term> {
             .iter()
             .all(|(leaf, value)| leaf.sort() == Sort::Int && value.sort() == Sort::Int);
         let given = results.iter().filter(|_| are_integers).map(|(leaf, value)| leaf.equals(value));
-        Some(Term::all(given.chain(self.asks(encoding))))
+        Some(Term::all(given.chain(self.excepted(encoding))))
     }
 }

@@ -12,7 +12,7 @@ use bwbv_model::encoding::Encoding;
 use bwbv_model::{Cycle, CycleKind, Model, Site};
 use bwbv_solver::Solver;
 pub use case::Case;
-pub use conditions::{Condition, is_decided_at, links_left, object_bounds};
+pub use conditions::{Condition, is_decided_at, links_left, object_bounds, unlinks};
 use serde::{Deserialize, Serialize};
 pub use slice::{Tests, leaves};
 pub use words::{ConditionKind, Stated};

@@ -44,17 +44,46 @@ impl<'a> Tests<'a> {
 
     /// The formulas without the tests that have none of these leaves.
     pub fn slice(&self, relevant: &Set<Term>) -> Vec<Term> {
-        let boolean = |number| {
-            Term::scalar(&format!("(test)#{number}"), Role::Undefined, Interval::between(0, 1))
-                .is(1)
-        };
-        let forgotten: FxHashMap<Term, Term> = (self.tests.iter().enumerate())
-            .filter(|(_, (_, own))| own.is_disjoint(relevant))
-            .map(|(number, (test, _))| ((*test).clone(), boolean(number)))
-            .collect();
-        let mut rewriter = Rewriter::new(|_: &Term| None).replacing(&forgotten);
-        self.formulas.iter().map(|formula| rewriter.rewrite(formula)).collect()
+        let idle = self.tests.iter().filter(|(_, own)| own.is_disjoint(relevant));
+        let (sliced, booleans) = forget(self.formulas, idle.map(|(test, _)| *test), "test");
+        // The ways round code that no longer bears on anything are forgotten too.
+        let choices = Term::subterms(&sliced).filter_map(|term| match term.as_app() {
+            Some((Op::Ite, [test, ..])) if term.sort() == Sort::Int => Some(test),
+            _ => None,
+        });
+        let mut is_idle: FxHashMap<&Term, bool> = booleans.iter().map(|own| (own, true)).collect();
+        is_idle.extend(Term::subterms(choices).map(|term| (term, false)));
+        let ways =
+            Term::subterms(&sliced).filter(|term| matches!(term.as_app(), Some((Op::Or, _))));
+        forget(&sliced, ways.filter(|term| has_only_idle(term, &mut is_idle)), "way").0
     }
+}
+
+/// The formulas with a new Boolean for each of some conditions, and those Booleans.
+fn forget<'a>(
+    formulas: &[Term],
+    conditions: impl Iterator<Item = &'a Term>,
+    name: &str,
+) -> (Vec<Term>, Vec<Term>) {
+    let boolean = |number| {
+        Term::scalar(&format!("({name})#{number}"), Role::Undefined, Interval::between(0, 1)).is(1)
+    };
+    let forgotten: FxHashMap<Term, Term> = conditions.cloned().zip((0..).map(boolean)).collect();
+    let mut rewriter = Rewriter::new(|_: &Term| None).replacing(&forgotten);
+    (
+        formulas.iter().map(|formula| rewriter.rewrite(formula)).collect(),
+        forgotten.into_values().collect(),
+    )
+}
+
+fn has_only_idle<'a>(condition: &'a Term, is_idle: &mut FxHashMap<&'a Term, bool>) -> bool {
+    if let Some(known) = is_idle.get(condition) {
+        return *known;
+    }
+    let own = matches!(condition.as_app(), Some((Op::And | Op::Or | Op::Not, _)))
+        && condition.children().all(|part| has_only_idle(part, is_idle));
+    is_idle.insert(condition, own);
+    own
 }
 
 /// Whether a test is of one merged value, such as a code of error, and so tells the way that led there.

@@ -89,7 +89,7 @@ impl Speaker<'_> {
     fn bare(&mut self, event: &Event) -> String {
         let own = match &event.kind {
             EventKind::Read { access, .. } => Some(access.place),
-            EventKind::Write { place, .. } => *place,
+            EventKind::Write { place, .. } => place.as_ref().map(|(span, _)| *span),
             _ => None,
         };
         let (site, span) = event.through.unwrap_or((
@@ -195,6 +195,17 @@ impl Speaker<'_> {
         self.apart(self.writers(&reads, Interference::Unseen), &cells)
     }
 
+    fn finite(&mut self, links: Vec<usize>) -> Vec<(ConditionKind, String)> {
+        let list = format!("the list through {} is finite", self.all_quoted(links.clone()));
+        // That the links form no cycle when they are read says something of the writes before too.
+        let writers = [Interference::Seen, Interference::Unseen]
+            .map(|kind| self.writers(&links, kind))
+            .concat();
+        let apart = (!writers.is_empty()).then(|| self.apart(writers, "the links ahead"));
+        let apart = apart.map(|text| (ConditionKind::Separate, text));
+        [(ConditionKind::Acyclic, list)].into_iter().chain(apart).collect()
+    }
+
     fn condition(&mut self, condition: &Condition<Term>) -> Vec<(ConditionKind, String)> {
         use ConditionKind as Kind;
         let events = &self.encoding.events;
@@ -233,20 +244,9 @@ impl Speaker<'_> {
                 (Kind::State, format!("`{:+}`", value.at_least(low).and(&value.at_most(high))))
             }
             Condition::Acyclic { links, .. } => {
-                let reads: Vec<usize> = links.iter().map(|(read, _)| *read).collect();
-                let mut all = vec![(
-                    Kind::Acyclic,
-                    format!("the list through {} is finite", self.all_quoted(reads.clone())),
-                )];
-                // That the links form no cycle when they are read says something of the writes before too.
-                let writers = [Interference::Seen, Interference::Unseen]
-                    .map(|kind| self.writers(&reads, kind))
-                    .concat();
-                if !writers.is_empty() {
-                    all.push((Kind::Separate, self.apart(writers, "the links ahead")));
-                }
-                return all;
+                return self.finite(links.iter().map(|(read, _)| *read).collect());
             }
+            Condition::Unlinks { read, .. } => return self.finite(vec![*read]),
             Condition::Environment { results, .. } => {
                 let asked = self.inside().filter(|(_, event)| {
                     results.iter().any(|(leaf, _)| super::is_decided_at(event, leaf))

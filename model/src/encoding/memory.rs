@@ -6,9 +6,11 @@ use std::sync::Arc;
 use bwbv_cfg::memory::Cell;
 use bwbv_cfg::project::{Class, pointer_range};
 use bwbv_cfg::{Int, Linear, Op, Role, Set, Term, Variable, power_of_two};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Encoding, Identity, Origin, Time, age};
+use crate::effects::is_stream;
 use crate::{Effect, Interference, Region, bases};
 
 /// A read stops looking back after so many writes that may or may not have hit it.
@@ -72,6 +74,8 @@ pub struct Memory {
     /// What the arrays of each name hold.
     pub kinds: FxHashMap<Arc<str>, (Class, Cell)>,
     pub read: Set<Term>,
+    /// The counts of what streams hold that are known to be at most the one before.
+    drained: Set<Term>,
 }
 
 impl Encoding<'_> {
@@ -118,20 +122,20 @@ impl Encoding<'_> {
 
     /// The objects that an address may lie in.
     pub fn region(&self, address: &Term) -> Region {
-        let (pointers, mut objects) = (&self.model.pointers, Vec::new());
-        for base in bases(address) {
-            let region = match (self.leaves.get(base), base.as_app()) {
-                (Some(Some(origin)), _) => origin.region.clone(),
-                (_, Some((Op::Select, [array, from])))
-                    if let Some((class, _)) = self.memory.kinds.get(array.name()) =>
-                {
-                    pointers.loaded(&self.model.aliasing, &self.region(from), class)
-                }
-                _ => pointers.region([]),
-            };
-            objects.extend(region.iter().copied());
+        let pointers = &self.model.pointers;
+        let region = |base: &Term| match (self.leaves.get(base), base.as_app()) {
+            (Some(Some(origin)), _) => origin.region.clone(),
+            (_, Some((Op::Select, [array, from])))
+                if let Some((class, _)) = self.memory.kinds.get(array.name()) =>
+            {
+                pointers.loaded(&self.model.aliasing, &self.region(from), class)
+            }
+            _ => pointers.region([]),
+        };
+        match &bases(address).into_iter().map(region).dedup().collect::<Vec<_>>()[..] {
+            [only] => only.clone(),
+            all => pointers.region(all.iter().flat_map(|region| region.iter().copied())),
         }
-        pointers.region(objects)
     }
 
     fn address(&self, whole: &Term) -> Address {
@@ -222,6 +226,15 @@ impl Encoding<'_> {
                 && !(is_separable && self.scope.separate.contains(&read.merged))
             {
                 let cell = self.cell_at(entry.time, read);
+                if let (Change::Effect(effect), [only]) = (&entry.change, &read.from.region[..])
+                    && is_stream(&self.model.project, only)
+                    && !effect.refills
+                    && !effect.is_total
+                    && self.memory.drained.insert(cell.clone())
+                {
+                    let before = self.look_back(entry.before, read, doubts);
+                    self.assumptions.push((entry.time, cell.at_most(&before)));
+                }
                 self.blocked.extend(is_separable.then(|| (cell.clone(), read.merged.clone())));
                 break cell;
             }

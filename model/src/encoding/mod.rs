@@ -76,12 +76,12 @@ pub enum EventKind {
         value: Term,
         access: Access,
     },
-    /// The place is that of a single cell.
     Write {
         address: Term,
         size: Term,
         classes: Vec<Class>,
-        place: Option<Span>,
+        /// If it is of a single cell, the expression for that, and the value.
+        place: Option<(Span, Term)>,
     },
     Exact(Term, Overflow),
     /// A call that is not inlined, or code that is not modelled, with its result and the time of its effect.
@@ -226,10 +226,7 @@ impl<'a> Encoding<'a> {
     /// A symbol for any value that a function's variable can have.
     fn like(&mut self, function: FunctionId, variable: &Term, time: Time) -> Term {
         let pointers = &self.model.pointers;
-        let origin = || Origin {
-            region: pointers.region(pointers.of_variable(function, variable)),
-            identity: None,
-        };
+        let origin = || Origin { region: pointers.of_variable(function, variable), identity: None };
         self.symbol(variable.name(), variable.range(), time, || {
             bwbv_cfg::project::is_pointer(variable).then(origin)
         })

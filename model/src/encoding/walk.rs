@@ -1,7 +1,8 @@
 //! Passes the edges of a function once each, in the order of its nest.
 
-use bwbv_cfg::project::{Body, FunctionId, Instruction, Source};
-use bwbv_cfg::{Edge, Point, Set, Term};
+use bwbv_cfg::memory::Cell;
+use bwbv_cfg::project::{Access, Body, Class, FunctionId, Instruction, Source};
+use bwbv_cfg::{Edge, IntType, Point, Set, Term};
 use petgraph::visit::{Dfs, EdgeRef, Reversed, Walker};
 use rustc_hash::FxHashMap;
 
@@ -160,6 +161,25 @@ impl<'a> Encoding<'a> {
         });
     }
 
+    /// The read of a block's first byte, for conditions on where the block lies.
+    fn record_block_read(
+        &mut self,
+        site: Site,
+        edge: &Edge<Instruction>,
+        state: &State,
+        from: &Term,
+    ) {
+        let (ty, time) = (IntType::unsigned(8), self.tick());
+        let access = Access {
+            class: Class::bytes(),
+            cell: Cell::Int(ty),
+            is_volatile: false,
+            place: edge.span,
+        };
+        let value = self.symbol("(copied)", &ty.range(), time, || None);
+        self.record(site, edge, state, EventKind::Read { address: from.clone(), value, access });
+    }
+
     /// Gives a variable any value, and returns that.
     pub(super) fn renew(
         &mut self,
@@ -255,13 +275,18 @@ impl<'a> Encoding<'a> {
                     address: address.clone(),
                     size,
                     classes,
-                    place: Some(access.place),
+                    place: Some((access.place, value.clone())),
                 }
             }
             (
                 Instruction::Copy { classes, .. } | Instruction::Fill { classes, .. },
                 [to, source, size],
             ) => {
+                if let Instruction::Copy { .. } = edge.action
+                    && let Some(reading) = state.clone().passing(size.is_nonzero())
+                {
+                    self.record_block_read(site, edge, &reading, source);
+                }
                 let contents = match edge.action {
                     Instruction::Copy { .. } => Contents::Copy(source.clone()),
                     _ if source.is_zero().is_true() => Contents::Zeros,

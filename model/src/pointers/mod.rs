@@ -73,7 +73,7 @@ impl PointsTo {
         let all: Region = objects
             .into_iter()
             .map(|object| self.solver.standing_for(object))
-            .sorted()
+            .sorted_unstable()
             .dedup()
             .collect();
         if all.is_empty() { Arc::new([Object::Outside]) } else { all }
@@ -88,13 +88,13 @@ impl PointsTo {
         self.allocations.get(&(function, variable.clone())).copied().unwrap_or(Object::Outside)
     }
 
-    pub fn of_variable(
-        &self,
-        function: FunctionId,
-        variable: &Term,
-    ) -> impl Iterator<Item = Object> {
-        let node = self.variables.get(&(Owner::Function(function), variable.clone()));
-        node.into_iter().flat_map(|node| self.solver.objects(*node))
+    fn node(&self, function: FunctionId, variable: &Term) -> Option<Node> {
+        self.variables.get(&(Owner::Function(function), variable.clone())).copied()
+    }
+
+    /// The data that a variable may lead to.
+    pub fn of_variable(&self, function: FunctionId, variable: &Term) -> Region {
+        self.region(self.solver.data(self.node(function, variable)))
     }
 
     /// Where an address that a function computes may lead.
@@ -104,16 +104,22 @@ impl PointsTo {
             match project.symbol(project.functions[function].unit, base) {
                 Some(symbol) => objects.push(self.of_symbol(symbol)),
                 None if base.as_int().is_some() => objects.push(Object::Outside),
-                None => objects.extend(self.of_variable(function, base)),
+                None => objects.extend(
+                    self.node(function, base)
+                        .into_iter()
+                        .flat_map(|node| self.solver.objects(node)),
+                ),
             }
         }
         self.region(objects)
     }
 
-    /// Where a pointer that is read from a region may lead.
+    /// The data that a pointer which is read from a region may lead to.
     pub fn loaded(&self, aliasing: &Aliasing, from: &Region, class: &Class) -> Region {
         let member = class.member().filter(|_| !aliasing.is_punned(class));
-        self.region(from.iter().flat_map(|object| self.solver.contents(*object, member)))
+        let cells = from.iter().filter_map(|object| self.solver.contents(*object, member));
+        let outside = from.first().copied().filter(|object| *object == Object::Outside);
+        self.region(self.solver.data(cells).into_iter().chain(outside))
     }
 
     /// The objects that a global leads to, in any number of steps, and the globals themselves.
@@ -122,7 +128,7 @@ impl PointsTo {
             (0..project.globals.len()).map(Object::Global).collect();
         let mut done = 0;
         while let Some(object) = all.get_index(done).copied() {
-            all.extend(self.solver.contents(object, None));
+            all.extend(self.solver.data(self.solver.contents(object, None)));
             done += 1;
         }
         all

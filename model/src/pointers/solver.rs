@@ -87,20 +87,23 @@ impl Solver {
         self.nodes[node].objects.ones().map(|number| self.numbered[number])
     }
 
-    pub fn contents(
-        &self,
-        object: Object,
-        member: Option<&Arc<str>>,
-    ) -> impl Iterator<Item = Object> {
-        let node = self.cells.get(&object).map(|cells| match member {
+    /// The node of what an object holds, in a member or anywhere.
+    pub fn contents(&self, object: Object, member: Option<&Arc<str>>) -> Option<Node> {
+        let cells = self.cells.get(&object).filter(|_| object != Object::Outside)?;
+        Some(match member {
             Some(member) => cells.members.get(member).copied().unwrap_or(cells.anywhere),
             None => cells.everything,
-        });
-        let own = node
-            .filter(|_| object != Object::Outside)
-            .into_iter()
-            .flat_map(|node| self.objects(node));
-        own.chain((object == Object::Outside).then_some(object))
+        })
+    }
+
+    /// The objects of some nodes that are no functions, once each.
+    pub fn data(&self, nodes: impl IntoIterator<Item = Node>) -> Vec<Object> {
+        let mut all = FixedBitSet::new();
+        nodes.into_iter().for_each(|node| all.union_with(&self.nodes[node].objects));
+        let outside = (!all.is_disjoint(&self.merged)).then_some(Object::Outside);
+        all.difference_with(&self.merged);
+        all.difference_with(&self.functions);
+        all.ones().map(|number| self.numbered[number]).chain(outside).collect()
     }
 
     fn number(&mut self, object: Object) -> usize {

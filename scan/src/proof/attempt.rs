@@ -7,20 +7,22 @@
 use std::cmp::Ordering;
 
 use bwbv_certificate::cycle::{Argument, Condition, Tests, leaves};
-use bwbv_cfg::{Evaluator, Int, Set, Term};
+use bwbv_cfg::{Evaluator, Int, Term};
 use bwbv_model::encoding::{Event, Time};
 use bwbv_solver::{Answer, Exhausted, Solver};
 use itertools::Itertools;
 
+use super::facts::Breadth;
 use super::view::View;
-use super::walker::{Slot, Walker};
+use super::walker::{MOVES_TO_START, Slot, Walker};
 
 const MOVES: usize = 8;
-const MOVES_TO_START: usize = 64;
 const LONGEST_RANK: usize = 12;
 /// Smaller formulas are not sliced, and get the exact meaning of the operators where it matters.
 const SMALL: usize = 500;
 const LARGEST: usize = 8_000;
+/// The work of sorting out guesses is about their number times that of the terms.
+const MOST_EFFORT: usize = 80_000;
 
 /// A formula or term, and what the queries have for it.
 struct Guess {
@@ -96,12 +98,15 @@ pub fn attempt(
     guesses: Option<&[(usize, Term)]>,
     solver: &mut Solver,
 ) -> Result<Result<Argument, Failure>, Exhausted> {
-    let ranks = view.ranks(conditions);
-    let relevant = view.relevant(&[&ranks[..], &view.exits[..view.own_exits]].concat());
-    let guesses = guesses.map_or_else(|| view.guesses(&relevant), <[_]>::to_vec);
-    let mut this = match Attempt::new(view, conditions, guesses, ranks, &relevant) {
-        Ok(this) => this,
-        Err(failure) => return Ok(Err(failure)),
+    let widest =
+        view.breadth.min(if view.focus.is_some() { Breadth::Neighbours } else { Breadth::Wide });
+    let breadths = [Breadth::Wide, Breadth::Neighbours, Breadth::Cone, Breadth::Bounds];
+    let mut breadths = breadths.into_iter().filter(|own| *own <= widest);
+    let Some(mut this) = breadths.find_map(|breadth| {
+        view.breadth = breadth;
+        Attempt::new(view, conditions, guesses)
+    }) else {
+        return Ok(Err(Failure::TooHard));
     };
     this.keep_facts(solver)?;
     let argument = this.rank(view.rounds.end, solver)?.map(|(rank, looks_ahead)| Argument {
@@ -117,17 +122,18 @@ pub fn attempt(
 }
 
 impl Attempt {
+    /// None, if it is too large at the view's breadth.
     fn new(
         view: &mut View,
         conditions: &[Condition<Term>],
-        guesses: Vec<(usize, Term)>,
-        ranks: Vec<Term>,
-        relevant: &Set<Term>,
-    ) -> Result<Self, Failure> {
+        guesses: Option<&[(usize, Term)]>,
+    ) -> Option<Self> {
+        let (ranks, breadth) = (view.ranks(conditions), view.breadth);
+        let depth = (breadth as usize).saturating_sub(Breadth::Cone as usize);
+        let relevant = &view.relevant(&[&ranks[..], &view.exits[..view.own_exits]].concat(), depth);
+        let guesses = guesses.map_or_else(|| view.guesses(relevant, breadth), <[_]>::to_vec);
         let (encoding, target) = (&mut view.encoding, view.target);
         let mut argument = Argument { conditions: conditions.to_vec(), ..Argument::default() };
-        let mut known = argument.knowledge(encoding).map_err(|_| Failure::NoRank)?;
-        known.sort_by_key(|(time, _)| *time);
         let rounds = [false, true].map(|looks_ahead| {
             argument.looks_ahead = looks_ahead;
             argument.ranked_rounds(encoding, target)
@@ -154,6 +160,8 @@ impl Attempt {
             rank,
         });
         let candidates = candidates.filter(|candidate| !candidate.falls().is_false()).collect();
+        let mut known = argument.knowledge(encoding).ok()?;
+        known.sort_by_key(|(time, _)| *time);
         let mut this = Self { known, guesses, loops, candidates, rounds, walker: Walker::new() };
         let whole: Vec<Term> = this.terms().map(|term| term.clone()).collect();
         if Term::subterms(&whole).nth(SMALL).is_some() {
@@ -164,16 +172,19 @@ impl Attempt {
             let events = apart.map(|event| &encoding.events[event]);
             let mut relevant = leaves(events.filter_map(Event::address).chain(relevant));
             let tests = Tests::of(&whole);
-            if view.focus.is_none() {
+            if breadth == Breadth::Wide {
                 relevant = tests.neighbours(&relevant);
             }
             let sliced = tests.slice(&relevant);
-            if Term::subterms(&sliced).nth(LARGEST).is_some() {
-                return Err(Failure::TooHard);
+            let size = Term::subterms(&sliced).count();
+            if size > LARGEST
+                || breadth > Breadth::Bounds && size * this.guesses.len() > MOST_EFFORT
+            {
+                return None;
             }
             this.terms().zip(sliced).for_each(|(term, sliced)| *term = sliced);
         }
-        Ok(this)
+        Some(this)
     }
 
     fn terms(&mut self) -> impl Iterator<Item = &mut Term> {

@@ -1,9 +1,9 @@
 //! The conditions that a proof may be offered.
 
-use bwbv_certificate::cycle::{Condition, leaves};
-use bwbv_cfg::project::is_pointer;
+use bwbv_certificate::cycle::{Condition, leaves, unlinks};
+use bwbv_cfg::project::{Instruction, is_pointer};
 use bwbv_cfg::{Int, Interval, Linear, Op, Rewriter, Set, Term};
-use bwbv_model::encoding::{Event, EventKind, age};
+use bwbv_model::encoding::{Event, EventKind, Scope, age};
 use bwbv_model::{Interference, bases};
 use itertools::Itertools;
 
@@ -69,6 +69,8 @@ impl View<'_> {
             as_cell(leaf).is_some()
                 && sides.iter().any(|[_, after]| Linear::of(after).coefficient(leaf).is_some())
         }));
+        let addresses = all.iter().filter_map(|leaf| Some(as_cell(leaf)?.1.clone())).collect_vec();
+        all.extend(leaves(&addresses));
         all
     }
 
@@ -82,9 +84,7 @@ impl View<'_> {
                     number,
                     address.clone(),
                 )),
-                EventKind::Write { address, place: Some(_), .. } => {
-                    Some((true, number, address.clone()))
-                }
+                EventKind::Write { address, .. } => Some((true, number, address.clone())),
                 _ => None,
             });
         let (mut all, mut cursors) = (Vec::new(), Vec::new());
@@ -179,6 +179,33 @@ impl View<'_> {
         all
     }
 
+    /// That the lists which the loop takes nodes out of are finite.
+    pub fn unlinked(&mut self) -> Vec<Condition<Term>> {
+        let influences = self.influences();
+        let is_tested = |cell: &Term| {
+            influences.iter().any(|leaf| as_cell(leaf).is_some_and(|(_, address)| address == cell))
+        };
+        let events = self.events_in(self.target).collect_vec();
+        let writes = events.iter().filter(|(_, event)| matches!(&event.kind, EventKind::Write { address, place: Some(_), .. } if is_tested(address)));
+        let mut all = Vec::new();
+        for same_cell in writes
+            .into_group_map_by(|(_, event)| event.address())
+            .into_values()
+            .sorted_by_key(|own| own[0].0)
+        {
+            let unlink = |(write, event): &&(usize, &Event)| {
+                let (read, _) =
+                    events.iter().rfind(|(_, read)| unlinks(&self.encoding, event, read))?;
+                Some(Condition::Unlinks { write: *write, read: *read })
+            };
+            // Any other write to the cell may put a node in.
+            all.extend(
+                same_cell.iter().map(unlink).collect::<Option<Vec<_>>>().into_iter().flatten(),
+            );
+        }
+        all
+    }
+
     /// Whether a leaf may hold input.
     pub fn is_input(&self, survey: &Survey, leaf: &Term) -> bool {
         let (model, scope) = (self.encoding.model, &self.encoding.scope);
@@ -237,7 +264,7 @@ impl View<'_> {
         all.map(|(number, _)| Condition::Exact(number)).take(MOST_OF_A_KIND).collect()
     }
 
-    /// That the members and globals which the steps come from are positive.
+    /// That the members and globals which the steps and limits come from are positive.
     pub fn state(&mut self, survey: &Survey) -> Vec<Condition<Term>> {
         let exits = self.exits.clone();
         let counters: Vec<Term> = self
@@ -247,7 +274,8 @@ impl View<'_> {
             .collect();
         let moves: Vec<Term> =
             counters.iter().filter_map(|leaf| self.sides(leaf)).map(|[_, after]| after).collect();
-        let (cone, model) = (self.cone(&moves), self.encoding.model);
+        let (cone, model) =
+            (self.cone(moves.iter().chain(&exits[..self.own_exits])), self.encoding.model);
         let factors = leaves(Term::subterms(&moves).filter(|term| term.is_nonlinear()));
         let mut all = Vec::new();
         for (read, event) in self.reads_of(&cone).filter(|(_, event)| event.time <= self.rounds.end)
@@ -272,6 +300,57 @@ impl View<'_> {
             }
         }
         all.truncate(MOST_OF_A_KIND);
+        all
+    }
+
+    /// That the arguments of an entry are within limits that all the project's own calls keep.
+    pub fn arguments(&mut self) -> Vec<Condition<Term>> {
+        let (model, function) = (self.encoding.model, self.rounds.function);
+        let Scope { is_alone, callers, head, .. } = &self.encoding.scope;
+        if *is_alone
+            || !callers.is_empty()
+            || head.is_some()
+            || !model.calls.entries.contains(&function)
+        {
+            return Vec::new();
+        }
+        let (exits, mut all) = (self.exits.clone(), Vec::new());
+        let cone = self.cone(&exits);
+        for (position, parameter) in
+            model.body(function).iter().flat_map(|body| &body.parameters).enumerate()
+        {
+            let Some(variable) = parameter.variable.as_ref().filter(|own| !is_pointer(own)) else {
+                continue;
+            };
+            let Some(symbol) = cone
+                .iter()
+                .filter(|leaf| leaf.name() == variable.name())
+                .min_by_key(|leaf| age(leaf))
+            else {
+                continue;
+            };
+            let given = model.calls.callers[function].iter().map(|site| {
+                match &model.body(site.function)?.graph[site.edge].action {
+                    Instruction::Call(call) => {
+                        Some(call.arguments.get(position)?.as_ref()?.range().clone())
+                    }
+                    _ => None,
+                }
+            });
+            let hull = given.map(|own| own.unwrap_or(Interval::ALL)).reduce(|a, b| a.hull(&b));
+            let Some((low, high)) =
+                hull.as_ref().and_then(Interval::bounds).filter(|_| age(symbol) == 1)
+            else {
+                continue;
+            };
+            let lows = [Int::ZERO, Int::ONE, low.clone()].into_iter().filter(|own| own <= low);
+            let limits = lows
+                .map(|low| symbol.at_least(&Term::int(low)))
+                .chain([symbol.at_most(&Term::int(high.clone()))]);
+            all.extend(
+                limits.filter(|limit| limit.as_bool().is_none()).unique().map(Condition::Initially),
+            );
+        }
         all
     }
 

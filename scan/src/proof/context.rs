@@ -2,22 +2,24 @@
 
 use bwbv_certificate::cycle::{Argument, Condition, Tests, leaves};
 use bwbv_cfg::Term;
-use bwbv_cfg::project::Overflow;
+use bwbv_cfg::project::{Overflow, is_pointer};
 use bwbv_model::Site;
 use bwbv_model::encoding::{EventKind, Scope};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 
 use super::attempt::{Failure, ask, attempt};
+use super::facts::Breadth;
 use super::minimise::is_fair;
 use super::scopes::Inlined;
 use super::view::View;
+use super::walker::Walker;
 use super::{LEVELS, Level, Prover, WORK_TO_IMPROVE};
 
 /// A loop with fewer events is looked at as a whole at once.
 const SMALL_LOOP: usize = 24;
 const MOST_FOCI: usize = 3;
-pub const WORK_PER_ATTEMPT: u64 = 400_000;
+pub const WORK_PER_ATTEMPT: u64 = 600_000;
 
 #[derive(Clone)]
 pub struct Found {
@@ -48,13 +50,19 @@ impl<'a> Prover<'a> {
         if level == Level::Plain {
             return Ok(Vec::new());
         }
-        let mut all =
-            [view.starts(), view.walks(), view.disjoint(), view.lists(self.survey, true)].concat();
+        let mut all = [
+            view.starts(),
+            view.walks(),
+            view.disjoint(),
+            view.unlinked(),
+            view.lists(self.survey, true),
+        ]
+        .concat();
         if level >= Level::Numbers {
             all.splice(0..0, view.lists(self.survey, false));
             let ranks = view.ranks(&all);
             let relevant = view.cone(&ranks);
-            let mut state = view.state(self.survey);
+            let mut state = [view.state(self.survey), view.arguments()].concat();
             state.reverse();
             all = [state, all, view.exact(self.survey, &relevant)].concat();
         }
@@ -96,11 +104,14 @@ impl<'a> Prover<'a> {
             }
             Condition::Acyclic { links, .. } => links.iter().any(|(read, _)| matches!(&events[*read].kind, EventKind::Read { access, .. } if !access.class.is_pointer())),
             Condition::Environment { .. } | Condition::Within { .. } => true,
-            Condition::Disjoint { .. } | Condition::InBounds(_) | Condition::Initially(_) => false,
+            Condition::Initially(limit) => !leaves([limit]).iter().any(is_pointer),
+            Condition::Disjoint { .. } | Condition::InBounds(_) | Condition::Unlinks { .. } => false,
         }
         };
         let is_lasting = |condition: &Condition<Term>| match condition {
-            Condition::Acyclic { .. } | Condition::Environment { .. } => true,
+            Condition::Acyclic { .. }
+            | Condition::Unlinks { .. }
+            | Condition::Environment { .. } => true,
             Condition::InBounds(event) => {
                 matches!(&events[*event].kind, EventKind::Read { value, .. } if !leaves([value]).is_disjoint(&tested))
             }
@@ -123,13 +134,15 @@ impl<'a> Prover<'a> {
         scope: &Scope,
         solver: &mut Solver,
     ) -> Result<Option<Found>, Exhausted> {
-        const MOST_TRIED: usize = 3;
+        const MOST_TRIED: usize = 12;
+        const MOST_ASKED: usize = 3;
         let Some(mut view) = self.view(scope).flatten() else { return Ok(None) };
         let exits = view.exits[..view.own_exits].to_vec();
         let mut ranks = view.distances(&exits, true);
         ranks.extend(view.distances_around(&exits));
         let may_fall =
             |rank: &Term| view.steps(view.target, rank).iter().all(|step| *step < 0.into());
+        let (mut walker, mut asked) = (Walker::new(), 0);
         for rank in ranks.into_iter().filter(may_fall).take(MOST_TRIED).collect_vec() {
             let argument = Argument { rank: vec![rank], ..Argument::default() };
             let Some(goal) =
@@ -139,6 +152,10 @@ impl<'a> Prover<'a> {
             };
             let whole = [goal.known, vec![goal.failure.clone()]].concat();
             let sliced = Tests::of(&whole).slice(&leaves([&goal.failure]));
+            if asked == MOST_ASKED || asked > 0 && walker.finds(&sliced) {
+                continue;
+            }
+            asked += 1;
             if solver.within(WORK_PER_ATTEMPT / 4, |solver| Ok(ask(solver, &sliced)?.is_unsat()))?
                 == Some(true)
             {
@@ -150,9 +167,6 @@ impl<'a> Prover<'a> {
 
     /// The ways out that may be looked at alone: those that the loop itself works towards.
     fn foci(view: &mut View) -> Vec<Site> {
-        if view.events_in(view.target).nth(SMALL_LOOP).is_none() {
-            return Vec::new();
-        }
         let (ways_out, always) = (view.ways_out.clone(), view.rounds.comes_back.conjuncts());
         let is_always = |test: &Term| always.contains(test) || always.contains(&!test);
         let ways_out = ways_out.iter().enumerate().filter(|(position, (_, test))| {
@@ -183,7 +197,13 @@ impl<'a> Prover<'a> {
                 continue;
             };
             let is_bare = conditions.is_empty() && view.encoding.scope.separate.is_empty();
-            let argument = match self.attempt(view, tried.insert(conditions), None, solver)? {
+            let conditions = tried.insert(conditions);
+            let mut result = self.attempt(view, conditions, None, solver)?;
+            if matches!(result, Err(Failure::TooHard)) && view.breadth > Breadth::Bounds {
+                view.breadth = Breadth::Bounds;
+                result = self.attempt(view, conditions, None, solver)?;
+            }
+            let argument = match result {
                 Ok(argument) => argument,
                 Err(Failure::TooHard) => break,
                 Err(Failure::NoRank) => continue,
@@ -229,7 +249,11 @@ impl<'a> Prover<'a> {
             }
         };
         let foci = Self::foci(&mut plain).into_iter().map(Some).chain([None]).collect_vec();
+        let is_small = plain.events_in(plain.target).nth(SMALL_LOOP).is_none();
         for (is_inlined, focus) in [false, true].into_iter().cartesian_product(foci) {
+            if is_small && focus.is_some() && (!is_inlined || plain.ways_out.len() == 1) {
+                continue;
+            }
             plain.look_at(focus);
             let search = |solver: &mut Solver| match is_inlined
                 .then(|| self.inlined(&mut plain, solver))

@@ -1,5 +1,6 @@
 //! Guesses at what holds at the head of a loop.
 
+use bwbv_certificate::cycle::leaves;
 use bwbv_cfg::project::is_pointer;
 use bwbv_cfg::{Int, Linear, Set, Term, gcd};
 use bwbv_model::encoding::age;
@@ -11,25 +12,37 @@ const MOST_LOOPS: usize = 16;
 const MOST_LEAVES: usize = 10;
 const MOST_TESTS: usize = 10;
 
+/// How much an attempt takes in.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Breadth {
+    /// Only how the values that the loop's own exits compute with compare with their start.
+    Bounds,
+    /// All guesses about those values.
+    Cone,
+    /// And about what they are compared with.
+    Neighbours,
+    Wide,
+}
+
 impl View<'_> {
     /// The leaves whose facts may bear on some terms: their cone, and that of what they are compared with.
-    pub fn relevant(&mut self, terms: &[Term]) -> Set<Term> {
+    pub fn relevant(&mut self, terms: &[Term], depth: usize) -> Set<Term> {
         let mut relevant = self.cone(terms);
-        for _ in 0..if self.focus.is_some() { 1 } else { 2 } {
+        for _ in 0..depth {
             let numbers: Set<usize> = relevant
                 .iter()
                 .filter_map(|leaf| self.loop_of(leaf))
                 .chain([self.target])
                 .collect();
-            let near = numbers.into_iter().flat_map(|number| self.tests_near(number, &relevant));
-            let near = near.collect_vec();
+            let tests = numbers.into_iter().flat_map(|number| self.tests_in(number)).unique();
+            let near = tests.filter(|test| !leaves([test]).is_disjoint(&relevant)).collect_vec();
             relevant.extend(self.cone(&near));
         }
         relevant
     }
 
     /// Guesses for the loops that change relevant leaves, each with its loop's number.
-    pub fn guesses(&mut self, relevant: &Set<Term>) -> Vec<(usize, Term)> {
+    pub fn guesses(&mut self, relevant: &Set<Term>, breadth: Breadth) -> Vec<(usize, Term)> {
         let mut loops: bwbv_cfg::Map<usize, Vec<Term>> = Default::default();
         for leaf in relevant {
             if let Some(number) = self
@@ -44,12 +57,10 @@ impl View<'_> {
             loops.into_iter().take(MOST_LOOPS).sorted_by_key(|(number, _)| *number)
         {
             own.truncate(MOST_LEAVES);
-            let guesses = [
-                self.of_leaves(number, &own),
-                self.of_pairs(number, &own),
-                self.of_tests(number, &own),
-            ]
-            .concat();
+            let mut guesses = self.of_leaves(number, &own);
+            if breadth > Breadth::Bounds {
+                guesses.extend([self.of_pairs(number, &own), self.of_tests(number, &own)].concat());
+            }
             all.extend(
                 guesses
                     .into_iter()

@@ -47,7 +47,8 @@ impl<'a> Prover<'a> {
             scope.separate.shift_remove(class);
             let is_same_code =
                 |other: &View| other.encoding.events.len() == view.encoding.events.len();
-            if let Some(mut narrower) = self.refocused(&scope, view).flatten().filter(is_same_code)
+            let narrower = self.refocused(&scope, view).flatten().filter(is_same_code);
+            if let Some(mut narrower) = narrower.map(|own| own.with_breadth(view.breadth))
                 && let Ok(found) =
                     self.attempt(&mut narrower, &argument.conditions, None, solver)?
             {

@@ -25,7 +25,7 @@ use crate::Survey;
 
 const MOST_CONTEXTS: usize = 24;
 const LONGEST_CHAIN: usize = 4;
-const WORK_IN_FUNCTION: u64 = 1_600_000;
+const WORK_IN_FUNCTION: u64 = 2_400_000;
 /// What is spent on doing without conditions, once there is a proof with them.
 const WORK_TO_IMPROVE: u64 = 400_000;
 const WORK_ALONE: u64 = 500_000;

@@ -5,6 +5,7 @@ use bwbv_cfg::project::is_pointer;
 use bwbv_cfg::{BitKind, BitOp, Int, IntType, Linear, Op, Set, Term};
 use bwbv_model::encoding::{EventKind, age};
 
+use super::facts::Breadth;
 use super::view::{View, compared, is_flag};
 
 const MOST_RANKS: usize = 96;
@@ -159,8 +160,12 @@ impl View<'_> {
     pub fn ranks(&mut self, conditions: &[Condition<Term>]) -> Vec<Term> {
         let may_use_types =
             !conditions.iter().any(|condition| matches!(condition, Condition::Exact(_)));
-        let exits = self.exits.clone();
-        let tests = if self.focus.is_some() {
+        let is_narrow = self.breadth <= Breadth::Cone;
+        let exits =
+            self.exits[..if is_narrow { self.own_exits } else { self.exits.len() }].to_vec();
+        let tests = if is_narrow {
+            Vec::new()
+        } else if self.focus.is_some() {
             let cone = self.cone(&exits);
             self.tests_near(self.target, &cone)
         } else {

@@ -8,6 +8,8 @@ use itertools::Itertools;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::facts::Breadth;
+
 /// A term stands for at most so many at a loop's head.
 const MOST_PROJECTIONS: usize = 6;
 
@@ -19,6 +21,8 @@ pub struct View<'a> {
     pub ways_out: Vec<(Site, Term)>,
     /// The one of them that is looked at, if not all are.
     pub focus: Option<Site>,
+    /// It only narrows, until the focus changes.
+    pub breadth: Breadth,
     /// The comparisons that bear on whether a round comes back; first those of the loop's own exits.
     pub exits: Vec<Term>,
     /// How many of them are the loop's own.
@@ -91,6 +95,7 @@ impl<'a> View<'a> {
             target,
             rounds,
             focus: None,
+            breadth: Breadth::Wide,
             exits: Vec::new(),
             own_exits: 0,
             projections: FxHashMap::default(),
@@ -100,6 +105,10 @@ impl<'a> View<'a> {
         Some(this)
     }
 
+    pub fn with_breadth(self, breadth: Breadth) -> Self {
+        Self { breadth, ..self }
+    }
+
     /// Makes the searches see one way out alone, or else all.
     pub fn look_at(&mut self, focus: Option<Site>) {
         let own = self.ways_out.iter().filter(|(site, _)| focus.is_none_or(|own| own == *site));
@@ -107,7 +116,7 @@ impl<'a> View<'a> {
         let before: Set<Term> = self.rounds.entered.conjuncts().into_iter().collect();
         let mut others = self.rounds.comes_back.conjuncts();
         others.retain(|part| focus.is_none() && !before.contains(part));
-        (self.focus, self.own_exits) = (focus, own.len());
+        (self.focus, self.own_exits, self.breadth) = (focus, own.len(), Breadth::Wide);
         self.exits = own.into_iter().chain(comparisons(&others)).unique().collect();
     }
 
@@ -115,7 +124,9 @@ impl<'a> View<'a> {
     /// with, and by what that is compared with in the loop.
     pub fn influences(&mut self) -> Set<Term> {
         let exits = self.exits.clone();
-        if self.focus.is_none() {
+        if self.breadth <= Breadth::Cone {
+            return self.cone(&exits[..self.own_exits]);
+        } else if self.focus.is_none() {
             return self.support(&exits);
         }
         let cone = self.cone(&exits);

@@ -13,6 +13,9 @@ use rustc_hash::FxHashMap;
 /// A term's place in a [`Walker`]. It comes after those of its operands.
 pub type Slot = usize;
 
+/// How many moves it gets from a state that is no model of anything.
+pub const MOVES_TO_START: usize = 64;
+
 struct Entry {
     term: Term,
     /// A cell has its address, the value that it has unless it is an earlier cell of its array,
@@ -244,6 +247,13 @@ impl Walker {
         if term.as_bool().is_none() {
             self.set(slot, term.range().clamp(wanted));
         }
+    }
+
+    /// Whether it finds a model of some formulas.
+    pub fn finds(&mut self, formulas: &[Term]) -> bool {
+        let all: Vec<Slot> =
+            formulas.iter().flat_map(Term::conjuncts).map(|own| self.slot(&own)).collect();
+        all.last().is_none_or(|goal| self.reach(*goal, &all, MOVES_TO_START))
     }
 
     /// Tries to make the goal and the premises hold, in so many moves. If it fails, nothing changes.

@@ -31,3 +31,6 @@ int ready(void);
 void polls(void) { while (!ready()) sink++; } // ends-if environment
 void waits(volatile unsigned *status) { while (*status & 1) {} } // ends-if environment
 void serves(void) { for (;;) ready(); } // endless
+
+void shared_stride(unsigned n, unsigned step) { while (n >= step) n -= step; } // ends-if state
+void by_eight(unsigned n) { shared_stride(n, 8); }

@@ -40,3 +40,26 @@ void ring(void) {
     a.next = &a;
     while (n) n = n->next; // unproved
 }
+
+void release(struct node *);
+
+void remove_keys(struct node **link, int key) {
+    while (*link) { // ends-if acyclic separate
+        struct node *n = *link;
+        if (n->key == key) { *link = n->next; release(n); } else link = &n->next;
+    }
+}
+
+void puts_back(struct node **link) {
+    while (*link) { // unproved
+        struct node *n = *link;
+        *link = n->next;
+        *link = n;
+    }
+}
+
+struct word { unsigned char length, is_last; };
+
+void copies(const struct word *words) {
+    for (struct word w = {0}; !w.is_last;) w = *words++; // ends-if in-bounds
+}
