@@ -136,14 +136,6 @@ impl Hang {
         }
         let stem_reads_stream = log.reads_stream;
         let log = self.recurrence.check(replay.clone(), head, solver)?;
-        if !log.reads_input && log.calls_foreign && log.reads_memory {
-            return malformed("the loop may be waiting for a function without a body");
-        }
-        if !log.reads_input && replay.has_doubtful_argument {
-            return malformed(
-                "the hang is due to an argument that the project's own calls may never give",
-            );
-        }
         Ok(CheckedHang {
             hang: self.clone(),
             cycle: *cycle,

@@ -262,6 +262,8 @@ impl Recurrence {
                         Value::int(1)
                     }
                     Err(Stop::Needs(Need::Truth(test))) if paths < MOST_PATHS => {
+                        let machine = &path.run.machine;
+                        machine.world.charge(machine.size()).map_err(rejection)?;
                         let mut other = path.clone();
                         other.conditions.extend(test.as_ref().map(|test| !test));
                         other.run.machine.answer(Value::int(0));
@@ -278,7 +280,23 @@ impl Recurrence {
             }
             is_back(path, &start.machine, &kept, head, solver)?;
         }
+        if !log.reads_input && log.calls_foreign && log.reads_memory {
+            return malformed("the loop may be waiting for a function without a body");
+        }
+        if !log.reads_input && start.has_doubtful_argument {
+            return malformed("the hang is due to an argument that the project may never give");
+        }
         Ok(log)
+    }
+
+    /// The part of a hang's check that follows the run to the head. It makes no status.
+    pub fn holds_from(
+        &self,
+        start: Replay,
+        head: &Head,
+        solver: &mut Solver,
+    ) -> Result<(), Rejection> {
+        self.check(start, head, solver).map(drop)
     }
 }
 

@@ -65,6 +65,7 @@ impl<'a> Replay<'a> {
             stream: hang.stream.iter(),
             values: hang.values.iter(),
         };
+        world.charge(this.rules.iter().map(Rules::size).sum())?;
         this.check_arguments()?;
         Ok(this)
     }

@@ -64,6 +64,11 @@ impl<'a> Rules<'a> {
         entries.iter().enumerate().map(of_call).collect()
     }
 
+    /// A measure of the work that has made them.
+    pub fn size(&self) -> u64 {
+        self.reached.iter().map(|id| 1 + self.model.calls.callees[*id].len() as u64 / 4).sum()
+    }
+
     /// The constants that the project's calls give to an integer parameter, and the other values that it may get.
     pub fn argument(&self, position: usize) -> (Set<Int>, Option<Interval>) {
         let model = self.model;

@@ -156,6 +156,10 @@ impl<'a> Memory<'a> {
         Ok(())
     }
 
+    pub(super) fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
     fn numbered(&self, number: u64) -> Option<&Rc<Block>> {
         self.blocks.get(&number).or_else(|| self.world.global(number))
     }
@@ -173,6 +177,10 @@ impl<'a> Memory<'a> {
                 own.insert(self.world.global(number)?.clone())
             }
         };
+        if Rc::strong_count(shared) > 1 {
+            // The next step fails if the fuel is gone.
+            let _ = self.world.charge(PAGE / 4 + shared.pages.len() as u64 / 4);
+        }
         Some(Rc::make_mut(shared))
     }
 

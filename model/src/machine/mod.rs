@@ -124,6 +124,12 @@ impl<'a> Machine<'a> {
         &self.frames
     }
 
+    /// How many variables and objects a copy of it takes.
+    pub fn size(&self) -> u64 {
+        let variables: usize = self.frames.iter().map(|own| 1 + own.variables.len()).sum();
+        (variables + self.memory.block_count()) as u64
+    }
+
     /// The instruction that the next step runs. None for a return.
     pub fn instruction(&self) -> Option<&'a Instruction> {
         self.frame().next().map(|(edge, _)| &edge.action)

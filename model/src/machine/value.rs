@@ -78,7 +78,7 @@ impl Machine<'_> {
                 match open[..] {
                     _ if is_unknown => Value::Unknown,
                     [] => Value::Known(constant),
-                    _ => Value::of(bwbv_cfg::Linear::combine(constant, open).into_term()),
+                    _ => self.built(bwbv_cfg::Linear::combine(constant, open).into_term())?,
                 }
             }
             Node::App(op, operands) => self.application(*op, operands)?,
@@ -136,7 +136,14 @@ impl Machine<'_> {
             }
             _ => value.term(),
         });
-        Ok(Value::of(Term::apply(op, &terms.collect::<Vec<_>>())))
+        let terms: Vec<Term> = terms.collect();
+        self.world.charge(terms.iter().map(|own| own.children().count() as u64).sum())?;
+        self.built(Term::apply(op, &terms))
+    }
+
+    /// Pays for a new term: a sum of a whole buffer has thousands of parts.
+    fn built(&self, term: Term) -> Result<Value, Stop> {
+        self.world.charge(4 * term.children().count() as u64).map(|()| Value::of(term))
     }
 
     /// The run may only go on where a condition holds.

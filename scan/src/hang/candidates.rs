@@ -12,15 +12,18 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::explore::Explorer;
 use super::path::Path;
-use super::rounds::Round;
-use super::settle::{Settled, settle};
+use super::rounds::{Known, Round};
+use super::settle::{Allowance, Settled, settle};
 use super::sizing::Sizing;
-use super::trace::{Change, changes};
+use super::tiling::tiled;
+use super::trace::{Change, Step, changes};
 use super::witness::witness;
 
 /// How often input is guessed for rounds that go the same way.
 const GUESSES_PER_WAY: u32 = 2;
 const MOST_GUESSED_WAYS: usize = 12;
+/// The first runs have small numbers, so one that goes on for long may be on its way to the end of its input.
+const PATIENT_RUNS: usize = 2;
 const MOST_BOUNDS: usize = 3;
 
 /// What the paths of one plan have shown.
@@ -31,6 +34,7 @@ pub struct Findings {
     pub asked: FxHashSet<(usize, u64, Arc<str>)>,
     /// Some round has changed what its tests depend on.
     has_progressed: bool,
+
     /// With whether its path is doubtful.
     hang: Option<(Judged, bool)>,
     guesses: FxHashMap<u64, u32>,
@@ -56,10 +60,17 @@ impl<'a> Explorer<'a> {
     pub fn at_head(&mut self, path: &mut Path<'a>, solver: &mut Solver) -> Result<(), Exhausted> {
         let head = &self.target.head;
         path.momentum = 0;
-        if !path.rounds.arrive(&path.machine, path.facts.conditions.len(), head) {
+        let known = Known {
+            conditions: path.facts.conditions.len(),
+            stream_bytes: path.inputs.stream.len(),
+        };
+        if !path.rounds.arrive(&path.machine, known, head) {
             return Ok(());
         }
         self.findings.has_come_round = true;
+        // The function may be how the loop waits for another thread.
+        path.is_doubtful |=
+            path.rounds.fresh().take(1).any(|own| own.steps.iter().any(Step::is_foreign));
         let (path, mut steps) = (&*path, Vec::new());
         for (round, period) in path.rounds.fresh().zip(1..) {
             steps.splice(0..0, round.steps.iter().copied());
@@ -105,6 +116,11 @@ impl<'a> Explorer<'a> {
                 !own.is_bytes
                     && path.extents.get(&own.base).is_some_and(|extent| extent.used > own.element)
             });
+        if path.stream_length.is_some() {
+            let ended =
+                Path { stream_length: Some(round.known.stream_bytes as u64), ..path.clone() };
+            self.try_with(&ended, &Term::bool(true), None, solver)?;
+        }
         for equality in equalities
             .iter()
             .filter(|own| !own.is_false() && equalities.len() > 1)
@@ -131,6 +147,9 @@ impl<'a> Explorer<'a> {
             for (wish, bits) in wishes {
                 self.try_with(path, &wish, bits, solver)?;
             }
+        }
+        if is_first && let Some(tiled) = tiled(path, round, changed, solver)? {
+            self.try_with(&tiled, &Term::bool(true), None, solver)?;
         }
         // A string has no bound but its end.
         if let Some(bits) = widths.iter().copied().filter(|bits| is_first && *bits <= 16).min() {
@@ -173,8 +192,12 @@ impl<'a> Explorer<'a> {
             if !self.findings.tried.insert(hang.clone()) {
                 break;
             }
-            match settle(self.target, hang, solver)? {
-                Settled::Hangs(judged) => self.findings.hang = Some((judged, path.is_doubtful)),
+            let allowance = Allowance {
+                stem: path.fuel + self.fuel - path.machine.world.fuel.get(),
+                is_patient: self.findings.tried.len() <= PATIENT_RUNS && bits.is_none(),
+            };
+            match settle(self.target, hang, allowance, solver)? {
+                Settled::Hangs(judged) => self.findings.hang = Some((*judged, path.is_doubtful)),
                 Settled::LacksRoom => continue,
                 Settled::Fails => {}
             }
@@ -186,7 +209,7 @@ impl<'a> Explorer<'a> {
 
 /// The terms of the input that the round has compared with something, or has started from.
 fn bounds(path: &Path, round: &Round) -> Set<Term> {
-    let (earlier, own) = path.facts.conditions.split_at(round.conditions);
+    let (earlier, own) = path.facts.conditions.split_at(round.known.conditions);
     let mut found = Set::default();
     // A test that repeats an earlier one has added no condition.
     for condition in own.iter().chain(earlier.iter().rev().take(2)) {

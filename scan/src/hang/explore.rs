@@ -1,8 +1,5 @@
-//! The paths of one plan, and the order in which they are followed: first the choices that have been
-//! made least often, and among those the nearest to the loop.
+//! Follows the paths of one plan.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::hash::{BuildHasher, Hash};
 
 use bwbv_certificate::cycle::Judged;
@@ -10,30 +7,23 @@ use bwbv_certificate::hang::{Replay, Rules};
 use bwbv_cfg::{Interval, Point, Term};
 use bwbv_model::machine::{Done, Machine, Memory, Stop, Value, World};
 use bwbv_solver::{Exhausted, Solver};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
 use super::Target;
 use super::candidates::Findings;
 use super::inputs::{Inputs, stream_length};
 use super::path::Path;
 use super::plan::Plan;
+use super::queue::Queue;
 
 /// What a path may use up without a choice. It is then taken to be stuck.
 const FUEL_BETWEEN_CHOICES: u64 = 400_000;
 /// How many rounds of the loop a path may make without a choice.
 const MOST_FORCED_ROUNDS: u32 = 300;
 
-const MOMENTUM: u32 = 24;
-
-/// A path that waits for its turn, and the condition that it must then meet.
-struct Waiting<'a> {
-    path: Path<'a>,
-    condition: Term,
-    /// The choice, and how often the path has made it before.
-    choice: (u64, u32),
-    /// It goes first during this turn.
-    urgent_in: Option<u64>,
-}
+const FUEL_PER_INPUT: u64 = 30;
+/// A little more than a counter of 16 bits reaches.
+const LONGEST_INPUT: u64 = 72_000;
 
 pub struct Explorer<'a> {
     pub target: &'a Target<'a>,
@@ -41,51 +31,41 @@ pub struct Explorer<'a> {
     pub rules: Vec<Rules<'a>>,
     pub findings: Findings,
     pub proposals: Vec<Plan>,
-    waiting: Vec<Option<Waiting<'a>>>,
-    /// The score, the distance, and the number in `waiting`.
-    queue: BinaryHeap<(Reverse<u32>, Reverse<u32>, usize)>,
-    /// How often each choice has been followed.
-    followed: FxHashMap<(u64, u32), u32>,
-    /// The choices that some path could make.
-    pub covered: FxHashSet<u64>,
-    /// How many paths have been followed.
-    turn: u64,
+    pub queue: Queue<'a>,
     work: u64,
+    /// What the current turn has been given.
+    pub fuel: u64,
+    /// The most values that a path has read.
+    pub longest_input: u64,
 }
 
 impl<'a> Explorer<'a> {
     pub fn new(target: &'a Target<'a>, world: &'a World<'a>, plan: Plan) -> Self {
         let rules = Rules::of_calls(target.model, &plan.functions());
-        let (waiting, queue, followed) = Default::default();
+
         let mut this = Self {
             target,
             plan,
             rules,
             findings: Findings::default(),
             proposals: Vec::new(),
-            waiting,
-            queue,
-            followed,
-            covered: FxHashSet::default(),
-            turn: 0,
+            queue: Queue::default(),
             work: 0,
+            fuel: 0,
+            longest_input: 0,
         };
         let (mut memory, mut inputs) = (Memory::new(world), Inputs::default());
-        memory.set_stream_left(&Value::Open(stream_length()));
+        memory.set_stream_left(&this.plan.stream.map_or(Value::Open(stream_length()), Value::int));
         let started = this.arguments(&mut memory, world, &mut inputs, &[]).and_then(
             |(arguments, condition)| {
                 Ok((Machine::new(memory, world, this.plan.functions()[0], arguments)?, condition))
             },
         );
         if let Ok((machine, condition)) = started {
-            let (point, is_doubtful) = (machine.frame().point, !this.plan.setups.is_empty());
-            this.offer(Path::new(machine, inputs, is_doubtful), condition, point, 0);
+            let point = machine.frame().point;
+            this.offer(Path::new(machine, inputs, &this.plan), condition, point, 0);
         }
         this
-    }
-
-    pub fn has_paths(&self) -> bool {
-        !self.queue.is_empty()
     }
 
     /// A plan that has been to the loop deserves more work than one that has not.
@@ -110,50 +90,23 @@ impl<'a> Explorer<'a> {
         let context: Vec<_> =
             frames.iter().rev().take(4).map(|frame| (frame.function, frame.point)).collect();
         let key = FxBuildHasher.hash_one((context, option, path.rounds.count().min(2)));
-        let choice = (key, path.choices.iter().filter(|own| **own == key).count() as u32);
-        path.choices.push(key);
-        self.work += 20 + (path.choices.len() + path.rounds.step_count()) as u64 / 16;
-        let urgent_in = (path.momentum > 0).then_some(self.turn);
-        path.momentum = path.momentum.saturating_sub(1);
-        let waiting = Waiting { path, condition, choice, urgent_in };
-        self.queue.push((Reverse(self.score(&waiting)), Reverse(distance), self.waiting.len()));
-        self.waiting.push(Some(waiting));
-    }
-
-    fn score(&self, waiting: &Waiting) -> u32 {
-        let (followed, repeats) =
-            (self.followed.get(&waiting.choice).unwrap_or(&0), waiting.choice.1);
-        if waiting.urgent_in == Some(self.turn) {
-            0
-        } else {
-            1 + 4 * followed + repeats.min(4) + repeats.saturating_sub(4) / 4
-        }
+        self.work += 20 + path.size() / 8;
+        path.fuel += self.fuel.saturating_sub(path.machine.world.fuel.get());
+        self.queue.push(path, condition, key, distance);
     }
 
     /// Follows the best path up to its next choice.
     pub fn advance(&mut self, solver: &mut Solver) -> Result<Option<Judged>, Exhausted> {
-        let Some((Reverse(score), distance, number)) = self.queue.pop() else { return Ok(None) };
-        let now = self.waiting[number].as_ref().map_or(0, |own| self.score(own));
-        if now > score {
-            self.queue.push((Reverse(now), distance, number));
-            return Ok(None);
-        }
-        let Some(Waiting { mut path, condition, choice, .. }) = self.waiting[number].take() else {
-            return Ok(None);
-        };
-        *self.followed.entry(choice).or_default() += 1;
+        let Some((mut path, condition)) = self.queue.pop() else { return Ok(None) };
         let (world, remaining, work) = (path.machine.world, solver.budget.remaining(), self.work);
         if path.facts.assume(&condition, solver)? {
-            self.turn += 1;
-            if self.covered.insert(choice.0) {
-                path.momentum = MOMENTUM;
-            }
-            world.fuel.set(FUEL_BETWEEN_CHOICES);
+            self.queue.note_possible(&mut path);
+            self.fuel = FUEL_BETWEEN_CHOICES;
+            world.fuel.set(self.fuel);
             self.follow(path, solver)?;
-            solver.budget.spend(
-                self.work - work
-                    + (FUEL_BETWEEN_CHOICES - world.fuel.get()) / Replay::FUEL_PER_WORK,
-            )?;
+            solver
+                .budget
+                .spend(self.work - work + (self.fuel - world.fuel.get()) / Replay::FUEL_PER_WORK)?;
         }
         self.work = work + 1 + (remaining - solver.budget.remaining());
         Ok(self.findings.accepted())
@@ -196,6 +149,16 @@ impl<'a> Explorer<'a> {
                     return Ok(());
                 }
             }
+        }
+    }
+
+    /// A program may fill a large buffer before it makes its first choice.
+    pub fn allow_for_input(&mut self, path: &Path) {
+        let count = path.inputs.values.len() as u64;
+        if (self.longest_input + 1..LONGEST_INPUT).contains(&count) {
+            let fuel = &path.machine.world.fuel;
+            (self.longest_input, self.fuel) = (count, self.fuel + FUEL_PER_INPUT);
+            fuel.set(fuel.get() + FUEL_PER_INPUT);
         }
     }
 

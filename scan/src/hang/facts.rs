@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::formulas::{Formulas, Values, small};
 
-const QUERY_WORK: u64 = 200_000;
+const QUERY_WORK: u64 = 150_000;
 const OPERATIONS_PER_WORK: u64 = 32;
 const MOST_CHANGES: usize = 4;
 const MOST_TRIED_SYMBOLS: usize = 6;
@@ -43,6 +43,13 @@ impl Facts {
         formulas.values[slot]
     }
 
+    /// Gives values to those of the symbols that no condition has.
+    pub fn choose_free(&mut self, values: Vec<(Term, i128)>) {
+        let bound: FxHashSet<&Term> = self.conditions.iter().flat_map(|own| &own.symbols).collect();
+        Rc::make_mut(&mut self.values)
+            .extend(values.into_iter().filter(|(own, _)| !bound.contains(own)));
+    }
+
     pub fn has(&self, condition: &Term) -> bool {
         self.conditions.iter().rev().any(|own| own.term == *condition)
     }
@@ -59,8 +66,10 @@ impl Facts {
                     .push(Rc::new(Condition { symbols: Term::variables([&term]), term }));
             }
         }
-        solver.budget.spend(4 + count as u64 / 32)?;
-        let is_met = self.value(condition) != 0 || self.solve(count, solver)?;
+        let mut formulas = Formulas::default();
+        let slot = formulas.add(condition, &self.values);
+        solver.budget.spend(4 + count as u64 / 32 + formulas.work / 8)?;
+        let is_met = formulas.values[slot] != 0 || self.solve(count, solver)?;
         if !is_met {
             self.conditions.truncate(count);
         }
@@ -80,11 +89,11 @@ impl Facts {
             Guess::Impossible => return Ok(false),
             Guess::Missed => {
                 let terms: Vec<Term> = related.iter().map(|own| own.term.clone()).collect();
-                let Some(Answer::Sat(model)) =
-                    solver.within(QUERY_WORK, |solver| solver.check(&terms))?
-                else {
-                    return Ok(false);
-                };
+                let before = solver.budget.remaining();
+                let answer = solver.within(QUERY_WORK, |solver| solver.check(&terms))?;
+                // Z3 takes twice as long for a unit of work as the rest of the search does.
+                solver.budget.spend(before - solver.budget.remaining())?;
+                let Some(Answer::Sat(model)) = answer else { return Ok(false) };
                 let mut evaluator = Evaluator::new(&model);
                 let symbols = related.iter().flat_map(|own| &own.symbols).unique();
                 Rc::make_mut(&mut self.values)

@@ -61,6 +61,11 @@ pub fn stream_length() -> Term {
 }
 
 impl Inputs {
+    /// A measure of the work that a copy takes.
+    pub fn size(&self) -> u64 {
+        (self.objects.len() + self.cells.len() + (self.stream.len() + self.values.len()) / 4) as u64
+    }
+
     pub fn object_at(&self, memory: &Memory, address: u64) -> Option<&Object> {
         self.objects.get(&memory.block(address)?.base)
     }

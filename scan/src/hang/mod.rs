@@ -16,16 +16,18 @@ mod inputs;
 mod needs;
 mod path;
 mod plan;
+mod queue;
 mod rounds;
 mod settle;
 mod sizing;
 mod tables;
 mod text;
+mod tiling;
 mod trace;
 mod witness;
 
 use bwbv_certificate::cycle::Judged;
-use bwbv_certificate::hang::Head;
+use bwbv_certificate::hang::{Head, Rules};
 use bwbv_cfg::Set;
 use bwbv_model::machine::{Layout, World};
 use bwbv_model::{Cycle, Model};
@@ -37,11 +39,15 @@ use plan::Plan;
 pub use text::call_text;
 
 /// The work that [`find`] needs for nearly all hangs. Most searches give up after a fraction of it.
-pub const WORK: u64 = 3_000_000;
+pub const WORK: u64 = 4_000_000;
 /// The share of its work after which a search gives up, if no path has come round.
-const ARRIVAL_SHARE: u64 = 4;
+const ARRIVAL_SHARE: u64 = 8;
 /// The share after which it gives up, if no path has made a new choice.
-const PATIENCE_SHARE: u64 = 8;
+const PATIENCE_SHARE: u64 = 12;
+/// What both are multiplied by in a program, whose runs all start far from the loop.
+const PROGRAM_FACTOR: u64 = 2;
+/// What both grow by for each value that a program reads, since every run must read it again.
+const WORK_PER_INPUT: u64 = 60;
 const MOST_ENTRIES: usize = 8;
 const MOST_PLANS: usize = 40;
 
@@ -72,20 +78,26 @@ fn search<'a>(
     let mut explorers: Vec<Explorer> = Vec::new();
     let work = solver.budget.remaining();
     let (mut at_news, mut has_come_round) = (work, false);
-    while at_news - solver.budget.remaining() < work / PATIENCE_SHARE
-        && (has_come_round || work - solver.budget.remaining() < work / ARRIVAL_SHARE)
+    let (scale, mut extra) = (if target.model.calls.is_program { PROGRAM_FACTOR } else { 1 }, 0);
+    while at_news - solver.budget.remaining() < scale * work / PATIENCE_SHARE + extra
+        && (has_come_round
+            || work - solver.budget.remaining() < scale * work / ARRIVAL_SHARE + extra)
     {
         for plan in plans.iter().take(MOST_PLANS).skip(explorers.len()) {
-            explorers.push(Explorer::new(target, world, plan.clone()));
+            let explorer = Explorer::new(target, world, plan.clone());
+            solver.budget.spend(explorer.rules.iter().map(Rules::size).sum())?;
+            explorers.push(explorer);
         }
-        let open = explorers.iter_mut().filter(|own| own.has_paths());
+        let open = explorers.iter_mut().filter(|own| !own.queue.is_empty());
         let Some(explorer) = open.min_by_key(|own| own.weighted_work()) else { break };
-        let covered = explorer.covered.len();
+        let covered = explorer.queue.coverage();
         if let Some(judged) = explorer.advance(solver)? {
             return Ok(Some(judged));
         }
+        extra = extra.max(explorer.longest_input * WORK_PER_INPUT);
         has_come_round |= explorer.findings.has_come_round;
-        if explorer.covered.len() > covered && explorer.findings.has_come_round == has_come_round {
+        if explorer.queue.coverage() > covered && explorer.findings.has_come_round == has_come_round
+        {
             at_news = solver.budget.remaining();
         }
         plans.extend(explorer.take_proposals());

@@ -5,18 +5,23 @@ use std::rc::Rc;
 use bwbv_certificate::hang::Freedom;
 use bwbv_cfg::memory::Cell;
 use bwbv_cfg::project::{Instruction, Source};
-use bwbv_cfg::{Interval, Linear, Term};
+use bwbv_cfg::{Interval, Linear, Op, Term};
 use bwbv_model::machine::{Done, Need, Value};
 use bwbv_solver::{Exhausted, Solver};
 
 use super::explore::Explorer;
+use super::facts::Facts;
 use super::formulas::small;
 use super::inputs::{Given, NEAR, symbol};
 use super::path::Path;
+use super::plan::Plan;
 use super::tables::{LARGEST_TABLE, table_entry};
 
 /// The size that the search gives an object whose size depends on input.
 const ROOMY: u64 = 1 << 17;
+
+/// For a line or a small file, and for a header of any size.
+const STREAM_LENGTHS: [u64; 2] = [32, NEAR];
 
 /// The path, if it goes on at once. Else it has ended, or its continuations wait.
 type Met<'a> = Result<Option<Path<'a>>, Exhausted>;
@@ -37,7 +42,7 @@ impl<'a> Explorer<'a> {
             Need::Address(address, size) => self.address(path, &address, size, solver),
             Need::Number(term) => self.number(path, &term, solver),
             Need::Input(source, range) => {
-                let inputs = Rc::make_mut(&mut path.inputs);
+                let inputs = path.inputs_mut();
                 let (list, name) = if source == Source::Stream {
                     (&mut inputs.stream, "byte")
                 } else {
@@ -45,6 +50,15 @@ impl<'a> Explorer<'a> {
                 };
                 let fresh = symbol(&format!("{name}#{}", list.len()), range);
                 list.push(fresh.clone());
+                self.allow_for_input(&path);
+                if source == Source::Stream
+                    && path.inputs.stream.len() == 2
+                    && self.plan.stream.is_none()
+                {
+                    self.proposals.extend(
+                        STREAM_LENGTHS.map(|own| Plan { stream: Some(own), ..self.plan.clone() }),
+                    );
+                }
                 Ok(Some(answered(path, Value::Open(fresh))))
             }
             Need::Contents { origin, cell, is_copy } => {
@@ -60,11 +74,42 @@ impl<'a> Explorer<'a> {
         }
         // Of two that are as good, the later is followed first, and this one needs no solving.
         let given = usize::from(path.facts.value(test) != 0);
-        for (side, path) in [(1 - given, path.clone()), (given, path)] {
+        let longer = self.longer_side(&path);
+        // In `strcmp` and its kin, each character of a keyword is a choice of its own.
+        let frame = path.machine.frame();
+        let constant = match test.polarity().0.as_app() {
+            Some((Op::Zero, [difference]))
+                if self.target.model.project.functions[frame.function].is_system
+                    && difference.range().width() <= Some(10) =>
+            {
+                small(&Linear::of(difference).constant)
+            }
+            _ => 0,
+        };
+        for (side, mut path) in [(1 - given, path.clone()), (given, path)] {
             let Some(point) = path.machine.frame().side(side == 1) else { continue };
-            self.offer(answered(path, Value::int(side)), sides[side].clone(), point, side);
+            path.is_hurried = longer == Some(side);
+            self.offer(
+                answered(path, Value::int(side)),
+                sides[side].clone(),
+                point,
+                (side, constant),
+            );
         }
         None
+    }
+
+    /// The side of a branch on which a model of libc goes on through a short stream's bytes.
+    /// To try the longest line or word first leaves the most room for what the program looks for.
+    fn longer_side(&self, path: &Path) -> Option<usize> {
+        let (frame, project) = (path.machine.frame(), &self.target.model.project);
+        if self.plan.stream != Some(STREAM_LENGTHS[0])
+            || !project.functions[frame.function].is_system
+        {
+            return None;
+        }
+        let rest = |holds| self.target.distances.to_exit(frame.function, frame.side(holds)?);
+        Some(usize::from(rest(true)? > rest(false)?))
     }
 
     /// Gives a term one value: by the first preference that can be met. The other values wait.
@@ -87,6 +132,18 @@ impl<'a> Explorer<'a> {
         }
         if let Some(other) = other {
             let point = other.machine.frame().point;
+            // An offset of zero may stop a cursor, and an old address may close a cycle.
+            let old = other
+                .machine
+                .instruction()
+                .and_then(|own| other.rounds.addresses_read_by(own).next());
+            let special = [Some(Facts::default().value(term)), old.map(i128::from)];
+            for (own, option) in special.into_iter().zip(["zero", "old"]) {
+                let Some(own) = own.filter(|own| *own != value) else { continue };
+                let mut other = answered(other.clone(), Value::int(own));
+                other.pinned.extend(symbols.iter().cloned());
+                self.offer(other, term.is(own), point, option);
+            }
             self.offer(other, !&term.is(value), point, "another value");
         }
         path.pinned.extend(symbols);
@@ -202,7 +259,7 @@ impl<'a> Explorer<'a> {
         let name = member.map(|own| own.rsplit('.').next().unwrap_or_default().into());
         let is_pointer = access.class.is_pointer();
         let giving = |mut path: Path<'a>, value: Value| {
-            Rc::make_mut(&mut path.inputs).cells.insert(
+            path.inputs_mut().cells.insert(
                 address,
                 Given { size, value: value.clone(), name: name.clone(), is_pointer },
             );
@@ -266,7 +323,7 @@ impl<'a> Explorer<'a> {
                 None
             }
             None => {
-                let value = Rc::make_mut(&mut path.inputs).number(address, cell, name.clone());
+                let value = path.inputs_mut().number(address, cell, name.clone());
                 Some(answered(path, value))
             }
         }

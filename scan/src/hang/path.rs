@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::facts::Facts;
 use super::inputs::Inputs;
+use super::plan::Plan;
 use super::rounds::Rounds;
 
 /// How far the run has read in an object, and how far it has read or written.
@@ -33,13 +34,19 @@ pub struct Path<'a> {
     pub is_loose: bool,
     /// It rests on state, which may be why it hangs.
     pub is_doubtful: bool,
+    /// How much the streams hold, unless that is open.
+    pub stream_length: Option<u64>,
+    /// What its machine has used.
+    pub fuel: u64,
     pub choices: Vec<u64>,
     /// For how many more choices it goes first, to take a new choice of its own to the head.
     pub momentum: u32,
+    /// Its next choice goes first in any case.
+    pub is_hurried: bool,
 }
 
 impl<'a> Path<'a> {
-    pub fn new(machine: Machine<'a>, inputs: Inputs, is_doubtful: bool) -> Self {
+    pub fn new(machine: Machine<'a>, inputs: Inputs, plan: &Plan) -> Self {
         Self {
             machine,
             facts: Facts::default(),
@@ -49,10 +56,27 @@ impl<'a> Path<'a> {
             extents: FxHashMap::default(),
             pinned: Set::default(),
             is_loose: false,
-            is_doubtful,
+            is_doubtful: !plan.setups.is_empty(),
+            stream_length: plan.stream,
+            fuel: 0,
             choices: Vec::new(),
             momentum: 0,
+            is_hurried: false,
         }
+    }
+
+    /// Pays for the copy that it may take.
+    pub fn inputs_mut(&mut self) -> &mut Inputs {
+        if Rc::strong_count(&self.inputs) > 1 {
+            let _ = self.machine.world.charge(self.inputs.size());
+        }
+        Rc::make_mut(&mut self.inputs)
+    }
+
+    /// A measure of the work that a copy takes.
+    pub fn size(&self) -> u64 {
+        let lists = self.choices.len() + self.rounds.step_count() + self.facts.conditions.len();
+        self.machine.size() + (self.extents.len() + self.pinned.len() + lists / 2) as u64
     }
 
     /// Notes an access, and says whether it is the first to its object.

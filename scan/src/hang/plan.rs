@@ -38,6 +38,8 @@ pub struct Plan {
     pub lacks_callbacks: bool,
     /// `argc`, for a `main` that takes it.
     pub words: Option<u64>,
+    /// How much the streams hold. If this is open, short streams are tried first.
+    pub stream: Option<u64>,
 }
 
 impl Plan {
@@ -48,6 +50,7 @@ impl Plan {
             ties: Vec::new(),
             lacks_callbacks: false,
             words: None,
+            stream: None,
         };
         let parameters = model.body(entry).map_or(&[][..], |body| &body.parameters);
         if &*model.project.functions[entry].name == "main" && !parameters.is_empty() {

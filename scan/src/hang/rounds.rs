@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use bwbv_certificate::hang::Head;
+use bwbv_cfg::project::Instruction;
 use bwbv_model::machine::{Done, Machine};
 
 use super::trace::Step;
@@ -11,11 +12,18 @@ use super::trace::Step;
 const LONGEST_PERIOD: usize = 3;
 const LONGEST_ROUND: usize = 20_000;
 
+/// How much a path has learnt of its input.
+#[derive(Clone, Copy)]
+pub struct Known {
+    pub conditions: usize,
+    pub stream_bytes: usize,
+}
+
 /// A round that a path has made.
 pub struct Round<'a> {
     pub start: Machine<'a>,
-    /// How many conditions the path had at its start.
-    pub conditions: usize,
+    /// At its start.
+    pub known: Known,
     pub steps: Vec<Step<'a>>,
 }
 
@@ -23,7 +31,7 @@ pub struct Round<'a> {
 #[derive(Clone, Default)]
 pub struct Rounds<'a> {
     made: Vec<Rc<Round<'a>>>,
-    start: Option<Rc<(Machine<'a>, usize)>>,
+    start: Option<Rc<(Machine<'a>, Known)>>,
     steps: Vec<Step<'a>>,
     /// How many it has made in a row without a new condition.
     forced: usize,
@@ -56,8 +64,8 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// Notes that the path is at the head with so many conditions, and says whether it has come round.
-    pub fn arrive(&mut self, machine: &Machine<'a>, conditions: usize, head: &Head) -> bool {
+    /// Notes that the path is at the head, and says whether it has come round.
+    pub fn arrive(&mut self, machine: &Machine<'a>, known: Known, head: &Head) -> bool {
         if self
             .start
             .as_ref()
@@ -65,17 +73,23 @@ impl<'a> Rounds<'a> {
         {
             return false;
         }
-        let Some(start) = self.start.replace(Rc::new((machine.clone(), conditions))) else {
+        let Some(start) = self.start.replace(Rc::new((machine.clone(), known))) else {
             return false;
         };
         let (start, before) = Rc::unwrap_or_clone(start);
-        self.forced = if before == conditions { self.forced + 1 } else { 0 };
+        self.forced = if before.conditions == known.conditions { self.forced + 1 } else { 0 };
         self.made.insert(
             0,
-            Rc::new(Round { start, conditions: before, steps: std::mem::take(&mut self.steps) }),
+            Rc::new(Round { start, known: before, steps: std::mem::take(&mut self.steps) }),
         );
         self.made.truncate(LONGEST_PERIOD);
         true
+    }
+
+    /// Where an instruction has read in the last rounds.
+    pub fn addresses_read_by(&self, instruction: &Instruction) -> impl Iterator<Item = u64> {
+        let steps = self.made.iter().flat_map(|round| &round.steps);
+        steps.filter(move |own| own.is_of(instruction)).filter_map(|own| Some(own.read()?.0))
     }
 
     /// The last rounds, latest first; none if input has not borne on any of them.

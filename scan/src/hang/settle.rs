@@ -3,7 +3,7 @@
 
 use bwbv_certificate::Rejection;
 use bwbv_certificate::cycle::{Evidence, Judged};
-use bwbv_certificate::hang::{Hang, Place, Recurrence, Replay, Varying};
+use bwbv_certificate::hang::{Hang, Head, Place, Recurrence, Replay, Varying};
 use bwbv_cfg::Set;
 use bwbv_model::machine::{Layout, Machine, Stop, Value, World};
 use bwbv_solver::{Exhausted, Solver};
@@ -12,135 +12,204 @@ use super::Target;
 use super::trace::{Change, Step, changes};
 
 const FUEL: u64 = 600_000;
+/// Enough for a narrow counter to wrap twice.
 const MOST_ROUNDS: u64 = 1100;
+/// Enough to read a buffer of some pages to its end.
+const MOST_PATIENT_ROUNDS: u64 = 1 << 15;
 const DEEPEST_RECURSION: u64 = 40;
 /// After so many rounds, those with these numbers are tried as a set of states.
-const GENERAL_ROUNDS: [u64; 4] = [3, 9, 70, 300];
-const CHECK_WORK: u64 = 600_000;
+const GENERAL_ROUNDS: [u64; 5] = [3, 9, 70, 300, 5000];
+/// What a run may use outside the loop, beside its stem. It may be stuck in another loop.
+const FUEL_OUTSIDE: u64 = 40_000;
+const CHECK_WORK: u64 = 300_000;
 
-/// A state at the head.
+/// A run at the head.
 struct Visit<'a> {
-    machine: Machine<'a>,
+    run: Replay<'a>,
     /// How often the run had been at the head before.
     passes: u64,
     /// How many rounds it had made since it entered the loop.
     rounds: u64,
-    /// How many steps it had made since the oldest visit that is kept.
+    /// How many steps it had made since the mark.
     steps: usize,
 }
 
+/// A run's stay in the loop.
+struct Stay<'a> {
+    /// The visit to compare with.
+    mark: Visit<'a>,
+    /// The visit before one of the [`GENERAL_ROUNDS`].
+    last: Option<Visit<'a>>,
+    rounds: u64,
+    /// Since the mark.
+    steps: Vec<Step<'a>>,
+    /// The places that have differed from the mark and matter, with their values there.
+    watched: Vec<(Place, Value)>,
+}
+
 pub enum Settled {
-    Hangs(Judged),
+    Hangs(Box<Judged>),
     /// The run has left one of its objects.
     LacksRoom,
     Fails,
 }
 
-pub fn settle(target: &Target, hang: Hang, solver: &mut Solver) -> Result<Settled, Exhausted> {
-    let world = World::new(target.model, Layout::Rising, FUEL);
-    let found = run(target, &hang, &world, solver);
-    solver.budget.spend(50 + (FUEL - world.fuel.get()) / Replay::FUEL_PER_WORK)?;
-    found
+/// How long a run may be.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    /// The fuel that it is known to need on its way to the loop.
+    pub stem: u64,
+    pub is_patient: bool,
+}
+
+pub fn settle(
+    target: &Target,
+    hang: Hang,
+    allowance: Allowance,
+    solver: &mut Solver,
+) -> Result<Settled, Exhausted> {
+    let fuel = allowance.stem + FUEL * if allowance.is_patient { 3 } else { 1 };
+    let fuel = fuel.min(solver.budget.remaining().saturating_mul(Replay::FUEL_PER_WORK));
+    let most_rounds = match target.head.inside {
+        None => DEEPEST_RECURSION,
+        Some(_) if allowance.is_patient => MOST_PATIENT_ROUNDS,
+        Some(_) => MOST_ROUNDS,
+    };
+    let world = World::new(target.model, Layout::Rising, fuel);
+    let found =
+        run(&target.head, &hang, &world, most_rounds, allowance.stem + FUEL_OUTSIDE, solver);
+    solver.budget.spend(50 + (fuel - world.fuel.get()) / Replay::FUEL_PER_WORK)?;
+    let recurrence = match found? {
+        Ok(recurrence) => recurrence,
+        Err(Stop::Fault(Stop::INVALID)) => return Ok(Settled::LacksRoom),
+        Err(_) => return Ok(Settled::Fails),
+    };
+    let evidence = Evidence::Hang(Hang { recurrence, ..hang }.into());
+    let judged = accepted(evidence.check(target.model, target.cycle, solver))?;
+    Ok(judged.map_or(Settled::Fails, |own| Settled::Hangs(own.into())))
+}
+
+fn accepted<T>(result: Result<T, Rejection>) -> Result<Option<T>, Exhausted> {
+    match result {
+        Err(Rejection::Exhausted(exhausted)) => Err(exhausted),
+        result => Ok(result.ok()),
+    }
 }
 
 fn run<'a>(
-    target: &Target,
+    head: &Head,
     hang: &'a Hang,
     world: &'a World<'a>,
+    most_rounds: u64,
+    mut fuel_outside: u64,
     solver: &mut Solver,
-) -> Result<Settled, Exhausted> {
-    let (Ok(mut replay), head) = (Replay::new(hang, world), &target.head) else {
-        return Ok(Settled::Fails);
+) -> Result<Result<Recurrence, Stop>, Exhausted> {
+    let mut replay = match Replay::new(hang, world) {
+        Ok(replay) => replay,
+        Err(stop) => return Ok(Err(stop)),
     };
-    let most_rounds = if head.inside.is_some() { MOST_ROUNDS } else { DEEPEST_RECURSION };
-    let (mut passes, mut steps) = (0, Vec::new());
-    // The visit to compare with, and the last one.
-    let mut visits: Option<(Visit, Visit)> = None;
-    // The places in which the state has differed from that of the visit, and which matter.
-    let mut watched: Vec<(Place, Value)> = Vec::new();
+    let (mut passes, mut stay) = (0, None::<Stay>);
     loop {
         if replay.is_at(head) {
-            let machine = &replay.machine;
-            let visit = |rounds, steps| Visit { machine: machine.clone(), passes, rounds, steps };
-            match &mut visits {
-                None => visits = Some((visit(0, 0), visit(0, 0))),
-                Some((mark, last)) if head.has_come_round(machine, last.machine.frames().len()) => {
-                    let rounds = last.rounds + 1;
-                    let mut tries = Vec::new();
-                    if watched
-                        .iter()
-                        .all(|(place, value)| place.value(machine, head).as_ref() == Some(value))
-                    {
-                        let changed = changes(head, &mark.machine, machine, &steps, |_| None);
-                        watched = changed
-                            .iter()
-                            .filter(|own| own.matters && own.before != Value::Unknown)
-                            .filter_map(|own| {
-                                Some((own.place.clone(), own.place.value(&mark.machine, head)?))
-                            })
-                            .collect();
-                        if changed.iter().all(|own| !own.matters) {
-                            tries.push(Recurrence {
-                                passes: mark.passes,
-                                rounds: rounds - mark.rounds,
-                                varying: forgetting(&changed),
-                            });
-                        }
+            match &mut stay {
+                None => stay = Some(Stay::new(Visit::new(&replay, passes, 0, 0))),
+                Some(stay) if head.has_come_round(&replay.machine, stay.depth()) => {
+                    stay.rounds += 1;
+                    if let Some(recurrence) = stay.recurrence(&replay.machine, head, solver)? {
+                        return Ok(Ok(recurrence));
                     }
-                    if GENERAL_ROUNDS.contains(&rounds) {
-                        let changed =
-                            changes(head, &last.machine, machine, &steps[last.steps..], |_| None);
-                        let general = [forgetting(&changed), striding(&changed, machine)];
-                        tries.extend(general.map(|varying| Recurrence {
-                            passes: last.passes,
-                            rounds: 1,
-                            varying,
-                        }));
-                        tries.dedup();
+                    if stay.rounds >= most_rounds {
+                        return Ok(Err(Stop::Fault("the run does not settle")));
                     }
-                    for recurrence in tries {
-                        if let Some(judged) =
-                            check(target, Hang { recurrence, ..hang.clone() }, solver)?
-                        {
-                            return Ok(Settled::Hangs(judged));
-                        }
-                    }
-                    if rounds >= most_rounds {
-                        return Ok(Settled::Fails);
-                    }
-                    if rounds.is_power_of_two() {
-                        (*mark, steps, watched) = (visit(rounds, 0), Vec::new(), Vec::new());
-                    }
-                    *last = visit(rounds, steps.len());
+                    stay.remember(&replay, passes);
                 }
                 Some(_) => {}
             }
             passes += 1;
         }
-        let step = visits.is_some().then(|| Step::before(&replay.machine));
+        let (step, fuel) =
+            (stay.is_some().then(|| Step::before(&replay.machine)), world.fuel.get());
         let done = match replay.step() {
             Ok(done) => done,
-            Err(Stop::Fault(Stop::INVALID)) => return Ok(Settled::LacksRoom),
-            Err(_) => return Ok(Settled::Fails),
+            Err(stop) => return Ok(Err(stop)),
         };
-        steps.extend(step.map(|own| own.after(done, &replay.machine)));
-        if visits
-            .as_ref()
-            .is_some_and(|(mark, _)| head.is_left(&replay.machine, mark.machine.frames().len()))
-        {
-            (visits, steps, watched) = (None, Vec::new(), Vec::new());
+        stay.take_if(|own| head.is_left(&replay.machine, own.depth()));
+        if let (Some(stay), Some(step)) = (&mut stay, step) {
+            stay.steps.push(step.after(done, &replay.machine));
+        } else if let Some(left) = fuel_outside.checked_sub(fuel - world.fuel.get()) {
+            fuel_outside = left;
+        } else {
+            return Ok(Err(Stop::Fault("the run does not come back to the loop")));
         }
     }
 }
 
-fn check(target: &Target, hang: Hang, solver: &mut Solver) -> Result<Option<Judged>, Exhausted> {
-    let judged = solver.within(CHECK_WORK, |solver| {
-        match Evidence::Hang(hang.into()).check(target.model, target.cycle, solver) {
-            Err(Rejection::Exhausted(exhausted)) => Err(exhausted),
-            result => Ok(result.ok()),
+impl<'a> Visit<'a> {
+    fn new(run: &Replay<'a>, passes: u64, rounds: u64, steps: usize) -> Self {
+        let _ = run.machine.world.charge(run.machine.size());
+        Self { run: run.clone(), passes, rounds, steps }
+    }
+}
+
+impl<'a> Stay<'a> {
+    fn new(mark: Visit<'a>) -> Self {
+        Self { rounds: mark.rounds, mark, last: None, steps: Vec::new(), watched: Vec::new() }
+    }
+
+    fn depth(&self) -> usize {
+        self.mark.run.machine.frames().len()
+    }
+
+    fn remember(&mut self, run: &Replay<'a>, passes: u64) {
+        if self.rounds.is_power_of_two() {
+            *self = Self::new(Visit::new(run, passes, self.rounds, 0));
         }
-    });
-    judged.map(Option::flatten)
+        let is_wanted = GENERAL_ROUNDS.contains(&(self.rounds + 1));
+        self.last = is_wanted.then(|| Visit::new(run, passes, self.rounds, self.steps.len()));
+    }
+
+    /// A set of states that the run does not leave, if the round that it has just made shows one.
+    fn recurrence(
+        &mut self,
+        machine: &Machine,
+        head: &Head,
+        solver: &mut Solver,
+    ) -> Result<Option<Recurrence>, Exhausted> {
+        let (mark, mut tries) = (&self.mark, Vec::new());
+        if self
+            .watched
+            .iter()
+            .all(|(place, value)| place.value(machine, head).as_ref() == Some(value))
+        {
+            let changed = changes(head, &mark.run.machine, machine, &self.steps, |_| None);
+            self.watched = changed
+                .iter()
+                .filter(|own| own.matters && own.before != Value::Unknown)
+                .filter_map(|own| {
+                    Some((own.place.clone(), own.place.value(&mark.run.machine, head)?))
+                })
+                .collect();
+            if changed.iter().all(|own| !own.matters) {
+                tries.push((mark, forgetting(&changed)));
+            }
+        }
+        if let Some(last) = &self.last {
+            let changed =
+                changes(head, &last.run.machine, machine, &self.steps[last.steps..], |_| None);
+            tries.extend([(last, forgetting(&changed)), (last, striding(&changed, machine))]);
+            tries.dedup_by(|a, b| a.0.passes == b.0.passes && a.1 == b.1);
+        }
+        for (from, varying) in tries {
+            let own =
+                Recurrence { passes: from.passes, rounds: self.rounds - from.rounds, varying };
+            let check =
+                |solver: &mut Solver| accepted(own.holds_from(from.run.clone(), head, solver));
+            if solver.within(CHECK_WORK, check)?.flatten().is_some() {
+                return Ok(Some(own));
+            }
+        }
+        Ok(None)
+    }
 }
 
 fn forgetting(changed: &[Change]) -> Vec<Varying> {

@@ -112,8 +112,8 @@ impl Sizing<'_, '_> {
                 }
             }
         }
-        let read = self.path.inputs.stream.len();
-        facts.assume(&stream_length().is(read), solver).map(|_| true)
+        let length = self.path.stream_length.unwrap_or(self.path.inputs.stream.len() as u64);
+        facts.assume(&stream_length().is(length), solver).map(|_| true)
     }
 
     /// If `is_roomy`, an object whose length nothing states has room for later rounds to use.

@@ -109,6 +109,8 @@ impl Writer<'_> {
                 format!("&{}", self.datum(&format!("*{name}"), &only.value))
             }
             fields => {
+                let is_ambiguous =
+                    !fields.iter().map(|own| &own.name).filter(|own| !own.is_empty()).all_unique();
                 let mut parts = fields.iter().map(|field| match &field.name[..] {
                     "" => {
                         let index = field.offset / field.size.max(1);
@@ -118,7 +120,12 @@ impl Writer<'_> {
                         )
                     }
                     member => format!(
-                        ".{member} = {}",
+                        ".{member}{} = {}",
+                        if is_ambiguous {
+                            format!(" at byte {}", field.offset)
+                        } else {
+                            String::new()
+                        },
                         self.datum(&format!("{name}->{member}"), &field.value)
                     ),
                 });

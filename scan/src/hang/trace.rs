@@ -46,6 +46,23 @@ impl<'a> Step<'a> {
         Self { done, callee: self.callee.or(entered), point: machine.frame().point.index(), ..self }
     }
 
+    pub fn is_of(&self, instruction: &Instruction) -> bool {
+        self.instruction.is_some_and(|own| std::ptr::eq(own, instruction))
+    }
+
+    pub fn is_foreign(&self) -> bool {
+        matches!(self.done, Done::Foreign(_))
+    }
+
+    pub fn read(&self) -> Option<(u64, u64)> {
+        match self.done {
+            Done::Read { address, size } | Done::Copied { from: address, size, .. } => {
+                Some((address, size))
+            }
+            _ => None,
+        }
+    }
+
     fn written(&self) -> Option<(u64, u64)> {
         match self.done {
             Done::Wrote { address, size } | Done::Copied { to: address, size, .. } => {
@@ -137,7 +154,8 @@ pub struct Change {
     pub matters: bool,
 }
 
-/// How the state at the head differs after the steps. `given` says what the caller has put at an address.
+/// The places in which the state at the head differs after the steps, and those that they write and that do not matter.
+/// `given` says what the caller has put at an address.
 pub fn changes(
     head: &Head,
     before: &Machine,
@@ -162,7 +180,9 @@ pub fn changes(
         }
     }
     let mut found = Vec::new();
-    for variable in &head.variables {
+    let at_head = steps.iter().filter(|own| own.depth - usize::from(own.is_return) == first);
+    let assigned: FxHashSet<&Term> = at_head.filter_map(|own| own.instruction?.target()).collect();
+    for variable in head.variables.iter().filter(|own| first != last || assigned.contains(own)) {
         let [before, after] = [before, after]
             .map(|own| own.frame().variables.get(variable).cloned().unwrap_or(Value::Unknown));
         let (range, matters) =
@@ -208,11 +228,9 @@ pub fn changes(
                 Value::Unknown
             }
         };
-        if old != new && old.iter().any(|byte| *byte != Byte::Unknown) {
-            let (place, matters) = (
-                Place::Bytes { object, offset, size },
-                (address..address + size).any(|at| needed.bytes.contains(&at)),
-            );
+        let matters = (address..address + size).any(|at| needed.bytes.contains(&at));
+        if (old != new || !matters) && old.iter().any(|byte| *byte != Byte::Unknown) {
+            let place = Place::Bytes { object, offset, size };
             found.push(Change {
                 place,
                 before: value(&old),
@@ -224,7 +242,9 @@ pub fn changes(
         }
     }
     found.retain(|own| {
-        own.before != own.after
+        // A sum that has stayed the same may not with other bytes.
+        !own.matters && own.before != Value::Unknown
+            || own.before != own.after
             || own.before == Value::Unknown && matches!(own.place, Place::Bytes { .. })
     });
     found

@@ -87,7 +87,13 @@ pub fn witness(sizing: &Sizing, facts: &Facts, is_roomy: bool) -> Hang {
         complete_command_line(&mut hang, count, model.project.pointer_bytes);
     }
     hang.stream = inputs.stream.iter().map(|own| facts.value(own) as u8).collect();
-    hang.stream.resize(hang.stream.len().max(facts.value(&stream_length()) as usize), 0);
+    hang.stream.resize(
+        path.stream_length
+            .map_or(hang.stream.len().max(facts.value(&stream_length()) as usize), |own| {
+                own as usize
+            }),
+        0,
+    );
     hang.values = inputs.values.iter().map(|own| facts.value(own) as i64).collect();
     hang.values.truncate(hang.values.iter().rposition(|own| *own != 0).map_or(0, |last| last + 1));
     hang

@@ -121,3 +121,11 @@ uint32_t bisect(uint32_t low, uint32_t high, uint32_t key) {
     }
     return low;
 }
+
+int find_end(const uint8_t *data, size_t size) {
+    for (uint16_t at = 0; at + 2u <= size; at += data[at + 1]) { // hangs
+        if (data[at] == 0xff) return at;
+        if (data[at + 1] < 2) return -1;
+    }
+    return -1;
+}

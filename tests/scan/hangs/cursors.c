@@ -131,3 +131,14 @@ int skip_triples(const uint8_t *data, size_t size) {
     for (; size != 0; size -= 4, data += 4) sum ^= data[0]; // not hangs
     return sum;
 }
+
+// Each link is checked before it is followed.
+int count_tables(const uint8_t *file, size_t size) {
+    int count = 0;
+    for (size_t at = 8; at + 3 <= size; count ^= 1) { // hangs
+        size_t next = file[at + 1] | file[at + 2] << 8;
+        if (next < 8 || next >= size || file[next] != 'T') return -1;
+        at = next;
+    }
+    return count;
+}

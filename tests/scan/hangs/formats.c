@@ -209,18 +209,6 @@ int expand(char *out, size_t room, const char *pattern) {
     return used;
 }
 
-int sum_chunks(const char *body) {
-    int total = 0;
-    for (;;) {
-        char *end;
-        long size = strtol(body, &end, 16);
-        if (size == 0 || end[0] != '\r' || end[1] != '\n') return total;
-        if (size > (long)strlen(end + 2)) return -1;
-        body = end + 2 + size;
-        total++;
-    }
-}
-
 int next_header(const uint8_t *packet, uint32_t size) {
     if (size < 40 || packet[0] >> 4 != 6) return -1;
     uint8_t next = packet[6];

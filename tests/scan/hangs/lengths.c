@@ -155,3 +155,17 @@ int count_frames(const uint8_t *data, size_t size) {
     }
     return frames;
 }
+
+int count_names(const uint8_t *data, size_t size) {
+    char name[256];
+    int count = 0;
+    while (size >= 2 && data[1] <= size) { // hangs
+        size_t length = data[1];
+        memcpy(name, data, length);
+        name[length] = 0;
+        count ^= name[0] == '*';
+        data += length;
+        size -= length;
+    }
+    return count;
+}

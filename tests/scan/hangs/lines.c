@@ -6,7 +6,7 @@
 
 static int count_items(char *list) {
     int count = 0;
-    for (char *comma; (comma = strchr(list, ',')); count++) list = comma[1] == ' ' ? comma + 2 : comma;
+    for (char *comma; (comma = strchr(list, ',')); count++) list = comma[1] == ' ' ? comma + 2 : comma; // hangs
     return count;
 }
 
@@ -17,10 +17,7 @@ int main(void) {
         line[strcspn(line, "\r\n")] = 0;
         char *key = line;
         while (isspace((unsigned char)*key)) key++; // not hangs
-        char *equals = strchr(key, '=');
-        if (*key == '#' || !equals) continue;
-        *equals = 0;
-        if (strcmp(key, "hosts") == 0) total += count_items(equals + 1);
+        if (strncmp(key, "hosts=", 6) == 0) total += count_items(key + 6);
     }
     return total;
 }

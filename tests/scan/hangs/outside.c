@@ -56,3 +56,7 @@ int with_unset_step(unsigned size) {
 void clear(uint8_t *to, const uint8_t *size) {
     for (unsigned i = 0; i < *size; i++) to[i] = 255; // not hangs
 }
+
+void wait_for_thread(const int *is_done) {
+    while (!*is_done) pause_briefly(); // not hangs
+}

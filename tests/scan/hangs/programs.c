@@ -16,7 +16,7 @@ static void skip_string(void) {
 }
 
 static int walk_blocks(void) {
-    while (position + 4 <= size) {
+    while (position + 4 <= size) { // hangs
         unsigned length = buffer[position + 2] | buffer[position + 3] << 8;
         if (is_verbose) printf("block %d\n", buffer[position]);
         if (buffer[position] == 0x3b) return 0;
