@@ -16,7 +16,8 @@ pub fn choose(written: String, preprocessed: &str) -> String {
         |all: &[Token<'_>]| [all.first(), all.last()].map(|end| end.map(|own| own.text.to_owned()));
     let is_use = own.first().is_some_and(|own| own.kind == Kind::Word) && written.ends_with(')');
     if is_balanced(&own)
-        && (ends(&own) == ends(&other) || is_use && expanded.len() > LONGEST_EXPANSION)
+        && (ends(&own) == ends(&other) && !written.starts_with('(')
+            || is_use && expanded.len() > LONGEST_EXPANSION)
     {
         return written;
     }
@@ -36,7 +37,7 @@ fn is_balanced(all: &[Token]) -> bool {
     depths.try_fold(0, is_within) == Some(0)
 }
 
-/// Drops the brackets that macros put round one name, where they are no cast and no call.
+/// Drops the brackets that macros put round all, and round one name where they are no cast and no call.
 fn without_idle_brackets(text: &str) -> String {
     let all = tokens(text).collect_vec();
     let starts_operand = |token: &Token| {
@@ -56,7 +57,14 @@ fn without_idle_brackets(text: &str) -> String {
         Some((_, own)) => without_idle_brackets(
             &[&text[..own[0].start], own[1].text, &text[own[2].end()..]].concat(),
         ),
-        None => text.into(),
+        None => match &all[..] {
+            [open, inner @ .., close]
+                if (open.text, close.text) == ("(", ")") && is_balanced(inner) =>
+            {
+                without_idle_brackets(&text[open.end()..close.start])
+            }
+            _ => text.into(),
+        },
     }
 }
 
@@ -68,6 +76,7 @@ mod tests {
             ("p[n + SIZE]", "p[n + 12]", "p[n + SIZE]"),
             (", ptr)", "*((ptr))", "*ptr"),
             ("REMOVE(&list, item)", "(at)->next", "at->next"),
+            ("(p)", "((p)->next)", "p->next"),
             ("2", "(char)(p)[f(i)]", "(char)(p)[f(i)]"),
             ("FREE(p)", "parser->memory_functions.free_with_context(parser, (p))", "FREE(p)"),
         ] {

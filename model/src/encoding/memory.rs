@@ -74,6 +74,8 @@ pub struct Memory {
     /// What the arrays of each name hold.
     pub kinds: FxHashMap<Arc<str>, (Class, Cell)>,
     pub read: Set<Term>,
+    /// How many changes all reads have looked at.
+    pub looks: u64,
     /// The counts of what streams hold that are known to be at most the one before.
     drained: Set<Term>,
 }
@@ -201,6 +203,7 @@ impl Encoding<'_> {
         }
         let mut at = memory;
         let value = loop {
+            self.memory.looks += 1;
             let Some(entry) = at.checked_sub(1).map(|index| self.memory.history[index].clone())
             else {
                 break self.cell_at(0, read);

@@ -185,6 +185,11 @@ impl<'a> Encoding<'a> {
         self.steps
     }
 
+    /// A measure of the time that it has taken, which is the same on every run.
+    pub fn effort(&self) -> u64 {
+        self.memory.looks + 4 * self.steps as u64
+    }
+
     /// Whether a variable or a cell is one that the encoding has.
     pub fn has(&self, leaf: &Term) -> bool {
         self.leaves.contains_key(leaf)

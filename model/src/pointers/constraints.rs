@@ -44,6 +44,7 @@ pub fn solve(project: &Project, aliasing: &Aliasing, roots: &Roots) -> PointsTo 
         variables: FxHashMap::default(),
         symbols,
         allocations: FxHashMap::default(),
+        loaded: Default::default(),
     };
     let mut builder = Builder {
         project,

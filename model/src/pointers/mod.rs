@@ -7,7 +7,7 @@
 mod constraints;
 mod solver;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bwbv_cfg::Term;
 use bwbv_cfg::project::{Class, FunctionId, GlobalId, Project, Symbol};
@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Aliasing;
 use crate::calls::Roots;
-use solver::{Node, Solver};
+use solver::{Member, Node, Solver};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Object {
@@ -53,6 +53,7 @@ pub struct PointsTo {
     variables: FxHashMap<(Owner, Term), Node>,
     symbols: FxHashMap<Symbol, Object>,
     allocations: FxHashMap<(FunctionId, Term), Object>,
+    loaded: Mutex<FxHashMap<(Region, Member), Region>>,
 }
 
 impl PointsTo {
@@ -117,9 +118,13 @@ impl PointsTo {
     /// The data that a pointer which is read from a region may lead to.
     pub fn loaded(&self, aliasing: &Aliasing, from: &Region, class: &Class) -> Region {
         let member = class.member().filter(|_| !aliasing.is_punned(class));
-        let cells = from.iter().filter_map(|object| self.solver.contents(*object, member));
-        let outside = from.first().copied().filter(|object| *object == Object::Outside);
-        self.region(self.solver.data(cells).into_iter().chain(outside))
+        let mut known = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let region = || {
+            let cells = from.iter().filter_map(|object| self.solver.contents(*object, member));
+            let outside = from.first().copied().filter(|object| *object == Object::Outside);
+            self.region(self.solver.data(cells).into_iter().chain(outside))
+        };
+        known.entry((from.clone(), member.cloned())).or_insert_with(region).clone()
     }
 
     /// The objects that a global leads to, in any number of steps, and the globals themselves.

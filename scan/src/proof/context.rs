@@ -37,6 +37,12 @@ impl Found {
     pub fn plain(scope: Scope, argument: Argument) -> Self {
         Self { scope, argument, is_fragile: false, level: Level::Plain, may_improve: false }
     }
+
+    /// The level at which a better argument might be found.
+    pub fn lower(&self) -> Option<Level> {
+        let lower = LEVELS.into_iter().rfind(|level| *level < self.level);
+        lower.filter(|_| self.may_improve || self.level == Level::Environment)
+    }
 }
 
 impl<'a> Prover<'a> {
@@ -79,6 +85,7 @@ impl<'a> Prover<'a> {
         guesses: Option<&[(usize, Term)]>,
         solver: &mut Solver,
     ) -> Result<Result<Argument, Failure>, Exhausted> {
+        self.pay(solver)?;
         let result =
             solver.within(WORK_PER_ATTEMPT, |solver| attempt(view, conditions, guesses, solver))?;
         Ok(result
@@ -191,6 +198,7 @@ impl<'a> Prover<'a> {
             LEVELS.into_iter().filter(|level| (most.min(Level::Memory)..=most).contains(level))
         {
             let view = separated.as_mut().unwrap_or(plain);
+            self.pay(solver)?;
             let offer =
                 solver.within(WORK_PER_ATTEMPT, |solver| self.offered(view, level, solver))?;
             let Some(conditions) = offer.filter(|own| tried.as_ref() != Some(own)) else {
@@ -268,13 +276,8 @@ impl<'a> Prover<'a> {
             };
             let work = if best.is_some() { WORK_TO_IMPROVE / 2 } else { u64::MAX };
             if let Some(found) = solver.within(work, search)?.flatten() {
-                let found = best.insert(found);
-                match LEVELS.into_iter().rfind(|level| *level < found.level) {
-                    Some(lower) if found.may_improve || found.level == Level::Environment => {
-                        most = lower
-                    }
-                    _ => break,
-                }
+                let Some(lower) = best.insert(found).lower() else { break };
+                most = lower;
             }
         }
         Ok(())

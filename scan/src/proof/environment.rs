@@ -8,7 +8,7 @@ use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 
 use super::attempt::ask;
-use super::view::{View, compared};
+use super::view::{View, as_cell, compared};
 
 const MOST_EVENTS: usize = 6;
 const MOST_VALUES: usize = 8;
@@ -26,6 +26,10 @@ impl View<'_> {
             .cartesian_product(cone.iter().collect_vec());
         pairs
             .filter(|((_, event), leaf)| is_decided_at(event, leaf))
+            // What a callee's callee might write is nothing that the loop waits for.
+            .filter(|((_, event), leaf)| {
+                as_cell(leaf).is_none() || event.site.function == self.rounds.function
+            })
             .map(|((number, _), leaf)| (number, leaf.clone()))
             .collect()
     }

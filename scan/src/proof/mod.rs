@@ -12,11 +12,13 @@ mod scopes;
 mod view;
 mod walker;
 
+use std::cell::Cell;
+
 use attempt::Failure;
 use bwbv_certificate::cycle::{Case, Evidence, contexts_of};
 use bwbv_cfg::project::FunctionId;
 use bwbv_model::encoding::Scope;
-use bwbv_model::{Cycle, CycleKind, Model};
+use bwbv_model::{Cycle, CycleKind, Model, Site};
 use bwbv_solver::{Exhausted, Solver};
 use context::Found;
 use itertools::Itertools;
@@ -25,6 +27,9 @@ use crate::Survey;
 
 const MOST_CONTEXTS: usize = 24;
 const LONGEST_CHAIN: usize = 4;
+/// In a function with more edges, a loop is first tried alone.
+const LARGE_FUNCTION: usize = 800;
+const LARGEST_CALLER: usize = 3_000;
 const WORK_IN_FUNCTION: u64 = 2_400_000;
 /// What is spent on doing without conditions, once there is a proof with them.
 const WORK_TO_IMPROVE: u64 = 400_000;
@@ -58,6 +63,8 @@ pub struct Prover<'a> {
     /// The functions that the loop's exits depend on, and that could not be inlined.
     unfollowed: Vec<FunctionId>,
     contexts_left: usize,
+    /// Work that the budget does not know of yet.
+    unpaid: Cell<u64>,
 }
 
 impl<'a> Prover<'a> {
@@ -69,7 +76,12 @@ impl<'a> Prover<'a> {
             failure: Failure::NoRank,
             unfollowed: Vec::new(),
             contexts_left: MOST_CONTEXTS,
+            unpaid: Cell::new(0),
         }
+    }
+
+    fn size(&self, function: FunctionId) -> usize {
+        self.model.body(function).map_or(0, |body| body.graph.edge_count())
     }
 
     /// The scopes of the cycle's own function; of a recursion, one for each function that can be its head.
@@ -97,10 +109,11 @@ impl<'a> Prover<'a> {
         solver: &mut Solver,
     ) -> Result<Option<Vec<Found>>, Exhausted> {
         let root = scope.callers.last().map_or(self.cycle.function, |site| site.function);
-        let is_closed = |sites: &Vec<_>| {
+        let is_closed = |sites: &Vec<Site>| {
             !self.model.calls.entries.contains(&root)
                 && scope.callers.len() < LONGEST_CHAIN
                 && sites.len() <= self.contexts_left
+                && sites.iter().all(|site| self.size(site.function) <= LARGEST_CALLER)
         };
         let Some(sites) =
             contexts_of(self.model, self.cycle, root, &scope.callers).filter(is_closed)
@@ -131,9 +144,17 @@ impl<'a> Prover<'a> {
         if let Some(found) = self.at_a_glance(&alone, solver)? {
             return Ok(Some(vec![found]));
         }
-        let mut own = self.within(WORK_IN_FUNCTION, scope, Level::Environment, solver)?;
-        if own.is_none() && self.failure == Failure::TooHard && alone != *scope {
-            own = self.within(WORK_ALONE, &alone, Level::Environment, solver)?;
+        let mut own;
+        if alone != *scope && self.size(self.cycle.function) > LARGE_FUNCTION {
+            own = self.within(WORK_IN_FUNCTION, &alone, Level::Environment, solver)?;
+            let most = own.as_ref().map_or(Some(Level::Environment), Found::lower);
+            let wider = most.map(|most| self.within(WORK_IN_FUNCTION / 2, scope, most, solver));
+            own = wider.transpose()?.flatten().or(own);
+        } else {
+            own = self.within(WORK_IN_FUNCTION, scope, Level::Environment, solver)?;
+            if own.is_none() && self.failure == Failure::TooHard && alone != *scope {
+                own = self.within(WORK_ALONE, &alone, Level::Environment, solver)?;
+            }
         }
         let (failure, most) = (
             self.failure,

@@ -9,6 +9,9 @@ use itertools::Itertools;
 use super::Prover;
 use super::view::{View, as_cell, birth};
 
+const WORK_PER_EFFORT: u64 = 6;
+/// A call with more targets is not followed.
+const MOST_TARGETS: usize = 6;
 const DEEPEST: usize = 5;
 const LARGEST_CALLEE: usize = 700;
 /// What runs before the loop is followed for its writes only if it is this small.
@@ -27,7 +30,13 @@ impl<'a> Prover<'a> {
     /// The inner option is none if no path comes to the loop.
     pub(super) fn view(&self, scope: &Scope) -> Option<Option<View<'a>>> {
         let encoding = Encoding::new(self.model, self.cycle, scope.clone()).ok()?;
+        self.unpaid.update(|work| work + WORK_PER_EFFORT * encoding.effort());
         Some(View::new(encoding, self.model.loop_of(self.cycle)))
+    }
+
+    /// Pays for the views that were made.
+    pub(super) fn pay(&self, solver: &mut Solver) -> Result<(), Exhausted> {
+        solver.budget.spend(self.unpaid.take())
     }
 
     /// The same, with the focus of another view.
@@ -60,13 +69,13 @@ impl<'a> Prover<'a> {
         solver: &mut Solver,
     ) -> Result<Inlined<'a>, Exhausted> {
         let (most, mut refused) = (plain.encoding.size() + MOST_INLINED, Set::default());
-        let (mut widest, model): (Option<View>, _) = (None, self.model);
+        let mut widest: Option<View> = None;
         let joined = |scope: Scope| Scope { separate: Set::default(), ..scope };
         for _ in 0..DEEPEST {
             widest = self.separated(widest.as_mut().unwrap_or(plain)).or(widest);
             let view = widest.as_mut().unwrap_or(plain);
             let mut scope = view.encoding.scope.clone();
-            let size = |id: &FunctionId| model.body(*id).map_or(0, |body| body.graph.edge_count());
+            let size = |id: &FunctionId| self.size(*id);
             let wanted = view.unfollowed().into_iter().filter(|id| !scope.inlined.contains(id));
             let (small, large): (Vec<_>, Vec<_>) = wanted
                 .filter(|id| !refused.contains(id))
@@ -74,7 +83,7 @@ impl<'a> Prover<'a> {
             refused.extend(large);
             let (mut groups, before) = (vec![&small[..small.len().min(16)]], scope.inlined.len());
             while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
-                solver.budget.spend(0)?;
+                self.pay(solver)?;
                 let mut wider = scope.clone();
                 wider.inlined.extend(group);
                 let least = widest.as_ref().unwrap_or(plain).encoding.size()
@@ -154,6 +163,7 @@ impl View<'_> {
             self.events_in(self.target).map(|(_, event)| event).chain(earlier).filter(matters);
         let targets = calls.filter_map(|event| model.calls.targets(event.site));
         targets
+            .filter(|targets| targets.functions.len() <= MOST_TARGETS)
             .flat_map(|targets| &targets.functions)
             .copied()
             .filter(|id| model.body(*id).is_some_and(|body| body.failure.is_none()))
