@@ -170,6 +170,14 @@ impl Program {
         self.graph.add_edge(at, to, Edge { action: last, span });
     }
 
+    /// The runs in which some inputs are always 0.
+    pub fn with_zeros(mut self, inputs: &[Term]) -> Self {
+        let zeros = inputs.iter().map(|input| (input.clone(), Term::int(0))).collect();
+        let terms = self.graph.edge_weights_mut().filter_map(|edge| edge.action.term_mut());
+        terms.for_each(|term| *term = term.substitute(&zeros));
+        self
+    }
+
     /// The program without the runs in which signed arithmetic overflows.
     pub fn without_overflow(&self) -> Self {
         let mut program = self.clone();

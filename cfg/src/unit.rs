@@ -2,7 +2,7 @@
 
 use petgraph::visit::{Dfs, EdgeRef};
 
-use crate::memory::{self, Lowering, Object};
+use crate::memory::{self, Lowering, Object, Precision};
 use crate::recursion::Call;
 use crate::{Action, Graph, Inputs, LoopHead, Map, Point, Program, Recursion, Span, Term};
 
@@ -60,7 +60,11 @@ impl Unit {
 
     /// Replaces memory by variables, and calls as `recursion` says.
     pub fn lower(&self, recursion: Recursion) -> Program {
-        let mut memory = Lowering::new(self);
+        self.lower_with(recursion, &Precision::default())
+    }
+
+    pub fn lower_with(&self, recursion: Recursion, precision: &Precision) -> Program {
+        let mut memory = Lowering::new(self, precision.tells_fields_apart);
         let mut program = Program {
             graph: self.graph.filter_map(|_, ()| Some(()), |_, _| None),
             entry: self.entry,
@@ -75,6 +79,13 @@ impl Unit {
         for edge in self.graph.edge_references() {
             let (from, to, span) = (edge.source(), edge.target(), edge.weight().span);
             match &edge.weight().action {
+                Operation::Plain(Action::Assign(variable, value))
+                    if let Some(pointer) = precision.sizes.get(value) =>
+                {
+                    let size = memory.size_from(pointer);
+                    let size = size.within(value.range()).ite(&size, value);
+                    program.connect(from, to, vec![Action::Assign(variable.clone(), size)], span);
+                }
                 Operation::Plain(action) => program.connect(from, to, vec![action.clone()], span),
                 Operation::Memory(operation) => {
                     program.connect(from, to, memory.lower(operation, span), span);

@@ -26,7 +26,8 @@ mod types;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bwbv_cfg::{Interval, Set, Span, Unit};
+use bwbv_cfg::memory::Precision;
+use bwbv_cfg::{Interval, Set, Span, Term, Unit};
 pub use compilation::Compilation;
 pub use dialect::Dialect;
 pub use error::{Diagnostic, Error, Position};
@@ -131,4 +132,31 @@ pub struct Translation {
     pub globals: Set<String>,
     /// The operators whose operands make calls in an order that C leaves open.
     pub unsequenced: Set<Span>,
+}
+
+/// What surrounds the program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Environment {
+    /// The functions in [`libc`] have no body. Certificates of format 1 speak of this.
+    #[default]
+    Bare,
+    /// They have their models.
+    Library,
+    /// The same, with only the runs in which the entry function's pointers lead to separate objects.
+    SeparateArguments,
+}
+
+/// How a [`Translation`] depends on its [`Environment`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Dependence {
+    /// The functions of [`libc`] that the program calls.
+    pub functions: Set<String>,
+    /// Undefined values that are 0 when the C library does what is usual.
+    pub mishaps: Vec<Term>,
+    /// What the unit is to be lowered with.
+    pub precision: Precision,
+    /// Whether the entry function uses an argument that is a pointer.
+    pub has_pointer_arguments: bool,
 }

@@ -11,7 +11,10 @@ use crate::error::{Error, Result};
 use crate::lexer::{Kind, tokens};
 use crate::normalise::normalise;
 use crate::preprocess::{MAIN_FILE, preprocess};
-use crate::{Compilation, Dialect, Operators, Options, Source, SourceMap, Translation, lower};
+use crate::{
+    Compilation, Dependence, Dialect, Environment, Operators, Options, Source, SourceMap,
+    Translation, lower,
+};
 
 /// Each atom becomes a function, named by this and its number, at the end of the source. There it
 /// sees the source's macros.
@@ -92,7 +95,15 @@ impl Parsed {
 
     /// Lowers what the entry function can reach.
     pub fn translate(&self, options: &Options) -> Result<Translation> {
-        lower::translate(self, options)
+        Ok(self.translate_in(Environment::Bare, options)?.0)
+    }
+
+    pub fn translate_in(
+        &self,
+        environment: Environment,
+        options: &Options,
+    ) -> Result<(Translation, Dependence)> {
+        lower::translate(self, environment, options)
     }
 
     /// The bit-level operators in the user's functions that are evaluated when the program runs.

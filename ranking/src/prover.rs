@@ -25,6 +25,22 @@ pub struct Obstacle {
     pub ranked: Vec<LocationId>,
 }
 
+impl Obstacle {
+    /// The same loops in another system of the same program.
+    pub fn moved(&self, from: &System, to: &System) -> Self {
+        let moved = |location: &LocationId| {
+            to.locations.iter().position(|other| other.name == from.locations[*location].name)
+        };
+        let paths = self.paths.iter().filter_map(|(at, path)| Some((moved(at)?, path.clone())));
+        Self {
+            locations: self.locations.iter().filter_map(moved).collect(),
+            step: self.step.clone(),
+            paths: paths.collect(),
+            ranked: self.ranked.iter().filter_map(moved).collect(),
+        }
+    }
+}
+
 pub struct Prover<'a> {
     system: &'a System,
     knowledge: Knowledge<'a>,

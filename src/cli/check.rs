@@ -47,7 +47,7 @@ fn task(file: &Path, flags: &Check) -> Result<Task> {
 }
 
 fn of_task(task: &Task, certificate: &str, flags: &Check) -> Result<String> {
-    let bwbv::Accepted { verdict, task, .. } =
+    let bwbv::Accepted { verdict, task, unmodelled, .. } =
         bwbv::check(task, certificate, &flags.limits.limits())?;
     let modes = [
         ("integers", task.integers.to_string()),
@@ -58,8 +58,12 @@ fn of_task(task: &Task, certificate: &str, flags: &Check) -> Result<String> {
     let modes = modes.iter().map(|(flag, value)| format!("--{flag} {value}"));
     let modes = modes.chain(task.defines.iter().map(|define| format!("-D {define}"))).join(" ");
     let [property, modes] = [task.property.to_string(), modes].map(|text| one_line(&text));
+    let notes = unmodelled.iter().map(|function| {
+        format!("assumed:  {function} has no body, as in format 1; with its model, the verdict may differ\n")
+    });
+    let notes: String = notes.collect();
     Ok(format!(
-        "property: {property}\nmodes:    {modes}\n{GOOD}ACCEPTED{GOOD:#}: the verdict is {verdict}\n"
+        "property: {property}\nmodes:    {modes}\n{notes}{GOOD}ACCEPTED{GOOD:#}: the verdict is {verdict}\n"
     ))
 }
 

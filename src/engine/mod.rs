@@ -84,7 +84,7 @@ fn settle(task: Task, control: &Control, interim: &Interim) -> Result<Outcome> {
 }
 
 fn views(view: impl Fn(Variant) -> Result<Option<View>>) -> Result<Vec<View>> {
-    [Variant::Exact, Variant::Summaries]
+    [Variant::Exact, Variant::Summaries, Variant::NoMishap, Variant::SeparateArguments]
         .into_iter()
         .filter_map(|variant| view(variant).transpose())
         .collect()

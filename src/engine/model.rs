@@ -3,7 +3,7 @@
 use bwbv_bwb::{Mode, Rewrite, rewrite_program};
 use bwbv_certificate::Fidelity;
 use bwbv_cfg::{Ending, Program, Recursion, System, TooLarge};
-use bwbv_frontend::{Options, Parsed, SourceMap, Translation};
+use bwbv_frontend::{Dependence, Environment, Options, Parsed, SourceMap, Translation};
 use bwbv_ltl::{Automaton, drop_repeated_states, observes_from, product};
 use serde::{Deserialize, Serialize};
 
@@ -19,8 +19,12 @@ pub enum Variant {
     Exact,
     /// Recursive calls are summarised.
     Summaries,
-    /// The runs with signed overflow are left out.
+    /// The runs with signed overflow are left out, and those with a mishap.
     NoOverflow,
+    /// The runs in which the C library has a mishap, such as a short read, are left out.
+    NoMishap,
+    /// As `NoMishap`, and the entry function's pointers lead to separate objects.
+    SeparateArguments,
 }
 
 impl Variant {
@@ -28,7 +32,7 @@ impl Variant {
         match self {
             Self::Exact => Fidelity::Exact,
             Self::Summaries => Fidelity::MoreRuns,
-            Self::NoOverflow => Fidelity::FewerRuns,
+            Self::NoOverflow | Self::NoMishap | Self::SeparateArguments => Fidelity::FewerRuns,
         }
     }
 }
@@ -45,6 +49,11 @@ pub struct Model {
     pub task: Task,
     pub map: SourceMap,
     pub translation: Translation,
+    pub dependence: Dependence,
+    /// The same for [`Variant::SeparateArguments`], if that applies.
+    separate: Option<(Translation, Dependence)>,
+    /// Whether the systems are those that a certificate of format 1 speaks of.
+    pub format_1: bool,
     /// The formula, and the automaton of its negation.
     pub ltl: Option<(bwbv_ltl::Property, Automaton)>,
 }
@@ -69,6 +78,10 @@ pub fn formula_of(task: &Task) -> Result<Option<bwbv_ltl::Property>> {
 
 impl Model {
     pub fn new(task: Task, control: &Control) -> Result<Self> {
+        Self::lowered(task, false, control)
+    }
+
+    pub fn lowered(task: Task, format_1: bool, control: &Control) -> Result<Self> {
         let formula = formula_of(&task)?;
         let options = Options {
             atoms: formula.as_ref().map(|formula| formula.atoms.clone()),
@@ -80,7 +93,12 @@ impl Model {
         };
         control.tell(|| format!("reading {}", task.source.name()));
         let parsed = Parsed::new(task.source.clone(), &options).map_err(failed)?;
-        let translation = parsed.translate(&options).map_err(failed)?;
+        let environment = if format_1 { Environment::Bare } else { Environment::Library };
+        let (translation, dependence) =
+            parsed.translate_in(environment, &options).map_err(failed)?;
+        let separate = (dependence.has_pointer_arguments && !format_1)
+            .then(|| parsed.translate_in(Environment::SeparateArguments, &options).ok())
+            .flatten();
         let with_automaton =
             |formula: bwbv_ltl::Property| match Automaton::of(&formula.formula.negated()) {
                 Ok(automaton) => Ok((formula, automaton)),
@@ -93,20 +111,29 @@ impl Model {
             task,
             map: parsed.map,
             translation,
+            dependence,
+            separate,
+            format_1,
         })
     }
 
     /// The program of a variant; none if the variant does not apply.
     pub fn program(&self, variant: Variant) -> Option<(Program, Vec<Rewrite>)> {
-        let unit = &self.translation.unit;
-        if variant == Variant::Summaries && unit.procedures.is_empty() {
+        let (Translation { unit, .. }, Dependence { mishaps, precision, .. }) = match variant {
+            Variant::SeparateArguments => self.separate.as_ref().map(|(a, b)| (a, b))?,
+            _ => (&self.translation, &self.dependence),
+        };
+        if variant == Variant::Summaries && unit.procedures.is_empty()
+            || variant == Variant::NoMishap && mishaps.is_empty()
+        {
             return None;
         }
-        let mut program = unit.lower(if variant == Variant::Summaries {
-            Recursion::Summaries
-        } else {
-            Recursion::Stack
-        });
+        let recursion =
+            if variant == Variant::Summaries { Recursion::Summaries } else { Recursion::Stack };
+        let mut program = unit.lower_with(recursion, precision);
+        if variant.fidelity() == Fidelity::FewerRuns && !mishaps.is_empty() {
+            program = program.with_zeros(mishaps);
+        }
         let rewrites = if self.task.rules.mode() == Mode::Full {
             rewrite_program(&mut program)
         } else {
@@ -161,6 +188,9 @@ impl Model {
             .and_then(mark)
             .map_err(|TooLarge| control.passed_limit())?;
         let mut system = system.simplified();
+        if !self.format_1 && self.task.rules.mode() == Mode::Full {
+            system = system.with_tables_as_ranges();
+        }
         system.atoms.clone_from(&program.atoms);
         Ok(Some(View { variant, program, system, rewrites }))
     }

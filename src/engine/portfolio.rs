@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bwbv_bwb::Mode;
-use bwbv_certificate::{Certificate, Checked, Rejection};
+use bwbv_certificate::{Certificate, Checked, Fidelity, Rejection};
 use bwbv_cfg::{InputOrigin, Role, Term};
 use bwbv_ranking::Obstacle;
 use bwbv_solver::{Budget, Cancel, Solver};
@@ -99,6 +99,14 @@ impl<'a> Portfolio<'a> {
             };
             waiting.iter_mut().filter(|entry| is_late(entry)).for_each(|entry| entry.turns = 4);
         }
+        if views.iter().any(|view| view.variant == Variant::NoMishap) {
+            // What these find in the exact view mostly serves to explain an UNKNOWN.
+            let is_late = |entry: &&mut Entry| {
+                Method::for_variant(Variant::NoMishap).contains(&entry.method)
+                    && views[entry.view].variant == Variant::Exact
+            };
+            waiting.iter_mut().filter(is_late).for_each(|entry| entry.turns = 4);
+        }
         let shared = Mutex::new(Shared { waiting, ..Shared::default() });
         Self { views, rules, control, most_turns, note, stop: control.signal(), shared }
     }
@@ -178,7 +186,11 @@ impl<'a> Portfolio<'a> {
                 .iter()
                 .enumerate()
                 .filter(|(_, entry)| entry.turns < self.most_turns);
-            if let Some((index, _)) = eligible.min_by_key(|(_, entry)| (entry.turns, entry.method))
+            // Separate arguments make the clearer counterexample.
+            let may_alias =
+                |entry: &Entry| self.views[entry.view].variant != Variant::SeparateArguments;
+            if let Some((index, _)) =
+                eligible.min_by_key(|(_, entry)| (entry.turns, entry.method, may_alias(entry)))
             {
                 shared.running += 1;
                 return Some(shared.waiting.remove(index));
@@ -199,10 +211,12 @@ impl<'a> Portfolio<'a> {
         self.control.tell(|| format!("{} (turn {})", entry.method.activity(), entry.turns + 1));
         let search = entry.search.get_or_insert_with(|| Search::new(entry.method, &view.system));
         solver.budget = self.budget(slice, slice / 2);
-        if let Some((_, obstacle)) =
-            self.shared().hindrance.obstacle.as_ref().filter(|(view, _)| *view == entry.view)
-        {
-            search.steer(obstacle);
+        match &self.shared().hindrance.obstacle {
+            Some((own, obstacle)) if *own == entry.view => search.steer(obstacle),
+            Some((other, obstacle)) if view.variant.fidelity() == Fidelity::FewerRuns => {
+                search.steer(&obstacle.moved(&self.views[*other].system, &view.system));
+            }
+            _ => {}
         }
         let found = search.next(solver);
         entry.credit = solver.budget.remaining();

@@ -33,7 +33,9 @@ impl Method {
                 Self::Universal,
             ],
             Variant::Summaries => &[Self::Ranking, Self::Universal],
-            Variant::NoOverflow => &[Self::RandomRuns, Self::BoundedRuns],
+            Variant::NoOverflow | Variant::NoMishap | Variant::SeparateArguments => {
+                &[Self::RandomRuns, Self::BoundedRuns]
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! C that defines a program's input functions so that it makes the counterexample's run.
 
 use bwbv_cfg::{Int, Span};
+use bwbv_frontend::libc::{self, STREAM_LEFT};
 use bwbv_frontend::{Assumption, External, ExternalRole};
 use itertools::Itertools;
 
@@ -8,7 +9,7 @@ use super::VERSION;
 use super::c_text::commented;
 use crate::engine::Settled;
 use crate::error::{Error, Result};
-use crate::replay::{Effect, Event, Replay};
+use crate::replay::{Effect, Event, Hidden, Replay};
 use crate::report::{at, overflow_message};
 use crate::{DataModel, Integers};
 
@@ -32,6 +33,18 @@ static inline unsigned long long bwbv_next(struct cursor *at) {
   }
   return value;
 }
+";
+
+/// What [`STREAM_PRELUDE`] defines in place of the models.
+const PROVIDED: [&str; 4] = ["__bwbv_mishap", "__bwbv_any", "__bwbv_errno", "__bwbv_new_stream"];
+const STREAM_PRELUDE: &str = "
+/* Whatever the program reads, from any stream, comes from __bwbv_stream_byte. */
+extern int *__errno_location(void);
+extern void *tmpfile(void);
+#define __bwbv_errno (*__errno_location())
+#define __bwbv_mishap() 0
+#define __bwbv_any() 0ul
+#define __bwbv_new_stream() tmpfile()
 ";
 
 pub fn write(settled: &Settled) -> Result<String> {
@@ -72,7 +85,28 @@ pub fn write(settled: &Settled) -> Result<String> {
             );
         }
     }
-    Ok(text)
+    Ok(text + &streams(settled, replay))
+}
+
+fn modelled(settled: &Settled) -> impl Iterator<Item = &str> {
+    settled.model.dependence.functions.iter().map(String::as_str)
+}
+
+/// The models of the stream functions that the program calls, which then read the run's bytes.
+fn streams(settled: &Settled, replay: &Replay) -> String {
+    let functions = modelled(settled).filter(|name| libc::is_of_streams(name)).collect_vec();
+    if functions.is_empty() {
+        return String::new();
+    }
+    let length = replay.stem.iter().find_map(|event| match &event.effect {
+        Effect::Returned { function, value } if **function == *STREAM_LEFT => Some(value.clone()),
+        _ => None,
+    });
+    format!(
+        "{STREAM_PRELUDE}unsigned long long {STREAM_LEFT} = {}ull;\n\n{}",
+        length.unwrap_or_default(),
+        libc::excerpt(functions, &PROVIDED)
+    )
 }
 
 /// Why the run cannot be replayed, if it cannot.
@@ -80,6 +114,7 @@ fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
     let (task, map) = (&settled.model.task, &settled.model.map);
     let results = || {
         replay.stem.iter().chain(&replay.cycle).filter_map(|event| match &event.effect {
+            Effect::Returned { function, .. } if **function == *STREAM_LEFT => None,
             Effect::Returned { function, value } => Some((function, value, event.span)),
             _ => None,
         })
@@ -111,6 +146,10 @@ fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
             .tuple_combinations()
             .any(|(a, b)| a.0 == b.0 && a.1 != b.1 && a.2 != b.2)
     };
+    // The models only ask whether two streams are the same.
+    let is_stream_identity = |hidden: &Hidden| {
+        hidden.what.ends_with(" of stdin") && modelled(settled).any(libc::is_of_streams)
+    };
     if task.entry != "main" {
         Some(format!("the run starts in {}, which no main calls", task.entry))
     } else if let Some(warning) = translation.warnings.first() {
@@ -124,7 +163,9 @@ fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
             "the run depends on the order of the calls{}, which the compiler chooses",
             at(map, *operator)
         ))
-    } else if let Some(hidden) = replay.hidden.first() {
+    } else if let Some(name) = modelled(settled).find(|name| libc::SCANNERS.contains(name)) {
+        Some(format!("the program calls {name}, for which the run has no text"))
+    } else if let Some(hidden) = replay.hidden.iter().find(|hidden| !is_stream_identity(hidden)) {
         Some(format!(
             "the run depends on {}{}, which no function returns",
             hidden.what,

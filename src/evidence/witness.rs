@@ -3,6 +3,7 @@
 use bwbv_certificate::{Certificate, Claim, decreases};
 use bwbv_cfg::{LoopHead, Rewriter, Term};
 use bwbv_frontend::Position;
+use bwbv_frontend::libc::{STREAM_BYTE, STREAM_LEFT};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
@@ -67,6 +68,11 @@ fn segments(settled: &Settled, replay: &Replay) -> Result<Vec<Value>> {
     let map = &settled.model.map;
     let waypoint = |event: &Event, action: &str| {
         let (kind, position, constraint) = match &event.effect {
+            Effect::Returned { function, .. }
+                if [STREAM_BYTE, STREAM_LEFT].contains(&&**function) =>
+            {
+                return None;
+            }
             Effect::Returned { value, .. } => {
                 let suffix = if i64::try_from(value).is_ok() { "" } else { "ULL" };
                 (

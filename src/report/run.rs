@@ -2,6 +2,7 @@
 
 use bwbv_cfg::{Map, Span};
 use bwbv_frontend::SourceMap;
+use bwbv_frontend::libc::{STREAM_BYTE, STREAM_LEFT};
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -76,7 +77,11 @@ impl Run {
                         Effect::Returned { function, value } => {
                             inputs.push(Input {
                                 location,
-                                what: format!("{function}()"),
+                                what: match &**function {
+                                    STREAM_BYTE => "the next byte of input".into(),
+                                    STREAM_LEFT => "the length of the input".into(),
+                                    _ => format!("{function}()"),
+                                },
                                 value: value.to_string(),
                                 in_cycle,
                             });

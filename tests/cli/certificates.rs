@@ -24,6 +24,22 @@ fn stored_certificates_are_accepted() {
 }
 
 #[test]
+fn a_certificate_of_format_1_says_which_models_it_lacks() {
+    let stored = |name| std::fs::read_to_string(format!("tests/certificates/1/{name}")).unwrap();
+    let certificate = stored("strlen.json");
+    let mut relabelled: Value = serde_json::from_str(&certificate).unwrap();
+    relabelled["version"] = json!(2);
+    relabelled.as_object_mut().unwrap().remove("checksum");
+    let sandbox = Sandbox::with(&[
+        ("p.c", stored("strlen.c")),
+        ("1.json", certificate),
+        ("2.json", relabelled.to_string()),
+    ]);
+    sandbox.run("bwbv check p.c 1.json").gives(0, "strlen has no body");
+    sandbox.run("bwbv check p.c 2.json").gives(1, "REJECTED");
+}
+
+#[test]
 fn spoilt_certificates_are_rejected() {
     let sandbox = Sandbox::with(&[("ends.c", ENDS), ("hangs.c", HANGS)]);
     let [proof, lasso] = [("ends", 0), ("hangs", 1)].map(|(name, code)| {

@@ -63,7 +63,8 @@ fn with_harness(source: &str, flags: &str) -> Sandbox {
 #[test]
 fn a_harness_reaches_the_error() {
     let awkward = "long next(void); void __VERIFIER_assume(long), absent(void);\nvoid unused(void) { absent(); }\nint main(void) { __VERIFIER_assume(next() & 1L << 40); reach_error(); }";
-    for source in [FAILS, awkward] {
+    let reads = "#include <stdio.h>\nvoid reach_error(void);\nint main(void) { char line[4] = \"\"; if (fgets(line, 4, stdin) && line[1] == 'x' && getchar() == EOF && feof(stdin)) reach_error(); }";
+    for source in [FAILS, awkward, reads] {
         let sandbox = with_harness(source, "--reach");
         let run = Run::of(&mut Command::new(sandbox.path("replay")));
         assert!(run.stderr.contains("the error is reached"), "{}", run.stderr);

@@ -4,6 +4,7 @@ mod bench;
 mod certificates;
 mod evidence;
 mod input;
+mod libc;
 mod limits;
 mod sandbox;
 mod scan;

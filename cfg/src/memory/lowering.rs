@@ -23,8 +23,8 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(unit: &'a Unit) -> Self {
-        let analysis = PointsTo::of(unit);
+    pub fn new(unit: &'a Unit, tells_fields_apart: bool) -> Self {
+        let analysis = PointsTo::of(unit, tells_fields_apart);
         let mut allocations = Map::default();
         for edge in unit.graph.edge_references() {
             if let crate::Operation::Memory(Operation::Allocate { object, size, zeroed, .. }) =
@@ -127,6 +127,14 @@ impl<'a> Lowering<'a> {
             }
         }
         self.unit.atoms.iter().map(|atom| atom.substitute(&values)).collect()
+    }
+
+    /// The number of bytes from the pointer to the end of its object.
+    pub fn size_from(&self, pointer: &Pointer) -> Term {
+        self.reachable(pointer).fold(Term::int(0), |other, object| {
+            let region = &self.regions[object];
+            region.owns(pointer).ite(&(&region.size(pointer) - &pointer.offset), &other)
+        })
     }
 
     pub fn lower(&mut self, operation: &Operation, span: Span) -> Vec<Action> {

@@ -12,7 +12,7 @@ mod region;
 pub(crate) use lowering::Lowering;
 pub use region::LARGEST_OBJECT;
 
-use crate::{IntType, Term};
+use crate::{IntType, Map, Term};
 
 /// The object of a pointer that was made from an integer; its offset is the address.
 pub const ADDRESS: usize = 0;
@@ -108,6 +108,15 @@ pub struct Load {
     /// What the offset of an arbitrary pointer in the cell is a multiple of.
     pub alignment: u64,
     pub volatile: bool,
+}
+
+/// How exactly memory is lowered. The default is sound, but has more runs.
+#[derive(Clone, Debug, Default)]
+pub struct Precision {
+    /// Whether a pointer that is read from an object is one of those stored in that very field.
+    pub tells_fields_apart: bool,
+    /// Undefined values that stand for the number of bytes from a pointer to the end of its object.
+    pub sizes: Map<Term, Pointer>,
 }
 
 #[derive(Clone, Debug)]

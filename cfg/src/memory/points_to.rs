@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::overwritten::{Links, is_unused, links_set_at_once};
 use super::{ADDRESS, Cell, Load, NULL, OUTSIDE, Operation, Pointer, Storage};
-use crate::{Action, Congruence, Int, Node, Op, Set, Term, Unit, floor_mod, gcd};
+use crate::{Action, Congruence, Int, Map, Node, Op, Set, Term, Unit, floor_mod, gcd};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Targets {
@@ -60,8 +60,10 @@ impl Access {
 #[derive(Clone, Debug, Default)]
 pub struct Contents {
     pub accesses: Set<Access>,
+    /// The targets of all pointers that are stored here.
     pointers: Targets,
-    offsets: Option<Congruence>,
+    /// The targets and offsets of those that each tracked access stores.
+    fields: Map<Access, (Targets, Option<Congruence>)>,
     /// Some cell may hold a value that no store put there.
     arbitrary: bool,
     /// If instances start with arbitrary values: the pointer cells where those are never read.
@@ -70,6 +72,7 @@ pub struct Contents {
 
 pub struct PointsTo<'a> {
     unit: &'a Unit,
+    tells_fields_apart: bool,
     targets: FxHashMap<Term, Targets>,
     values: FxHashMap<Term, Congruence>,
     pub contents: Vec<Contents>,
@@ -79,13 +82,14 @@ pub struct PointsTo<'a> {
 }
 
 impl<'a> PointsTo<'a> {
-    pub fn of(unit: &'a Unit) -> Self {
+    pub fn of(unit: &'a Unit, tells_fields_apart: bool) -> Self {
         let contents = unit.objects.iter().map(|object| Contents {
             arbitrary: object.storage == Storage::Foreign || !object.volatile.is_empty(),
             ..Contents::default()
         });
         let mut analysis = Self {
             unit,
+            tells_fields_apart,
             targets: FxHashMap::default(),
             values: FxHashMap::default(),
             contents: contents.collect(),
@@ -254,11 +258,15 @@ impl<'a> PointsTo<'a> {
             Operation::Store { to, cell, datum } => {
                 let stored =
                     datum.object.as_ref().map(|o| (self.targets(o), self.values(&datum.value)));
-                for (object, _) in self.access(to, *cell, true) {
-                    if let Some((targets, offsets)) = &stored {
+                for (object, access) in self.access(to, *cell, true) {
+                    if let Some((targets, offsets)) = &stored
+                        && self.is_recorded(object)
+                    {
                         let contents = &mut self.contents[object];
                         self.changed |= contents.pointers.absorb(targets);
-                        self.changed |= widen(&mut contents.offsets, offsets.clone());
+                        let field = contents.fields.entry(access).or_default();
+                        self.changed |= field.0.absorb(targets);
+                        self.changed |= widen(&mut field.1, offsets.clone());
                     }
                 }
                 let others = &self.untracked(to) | &self.forgeable(to);
@@ -282,13 +290,19 @@ impl<'a> PointsTo<'a> {
         }
     }
 
+    /// No access through a null pointer is valid, and the fields of all types would meet there.
+    fn is_recorded(&self, object: usize) -> bool {
+        object != NULL || !self.tells_fields_apart
+    }
+
     /// Records an access in each object that it can reach, and returns those.
     fn access(&mut self, pointer: &Pointer, cell: Cell, writes: bool) -> Vec<(usize, Access)> {
         let Some(offset) = self.values(&pointer.offset) else { return Vec::new() };
         let access = Access { cell, offset, writes };
         let objects = self.targets(&pointer.object).objects;
         for &object in &objects {
-            self.changed |= self.contents[object].accesses.insert(access.clone());
+            self.changed |=
+                self.is_recorded(object) && self.contents[object].accesses.insert(access.clone());
         }
         objects.into_iter().map(|object| (object, access.clone())).collect()
     }
@@ -304,7 +318,17 @@ impl<'a> PointsTo<'a> {
                 self.changed |= punned && self.exposed.absorb(&contents.pointers);
                 continue;
             };
-            let (pointers, offsets) = (contents.pointers.clone(), contents.offsets.clone());
+            // An untracked store makes its object arbitrary, and may have written any field.
+            let is_mixed = contents.arbitrary || !self.tells_fields_apart;
+            let mut pointers =
+                if is_mixed { contents.pointers.clone() } else { Targets::default() };
+            let mut offsets = None;
+            for (store, field) in &contents.fields {
+                if is_mixed || store.overlaps(&access) {
+                    pointers.absorb(&field.0);
+                    widen(&mut offsets, field.1.clone());
+                }
+            }
             let is_unset = contents.set_at_once.as_ref().is_some_and(|links| {
                 let Congruence { residue, modulus } = &access.offset;
                 !modulus.is_zero() || !links.contains(&(residue.clone(), access.cell))

@@ -3,6 +3,7 @@
 mod blocks;
 mod liveness;
 mod simplify;
+mod tables;
 mod universal;
 mod unroll;
 

@@ -1,11 +1,22 @@
 // Opening and seeking, which may refill the streams.
 
-static unsigned long long __bwbv_any_amount(void) { return (unsigned long long)__bwbv_any() << 32 ^ __bwbv_any(); }
+static unsigned long long __bwbv_any_amount(void) {
+    return sizeof(long) == 8 ? __bwbv_any() : __bwbv_any() * 0x100000000ULL + __bwbv_any();
+}
 
 // In a counterexample, what the new stream holds was counted from the start.
 static void __bwbv_refill(void) {
     if (__bwbv_mishap()) __bwbv_stream_left = __bwbv_any_amount();
 }
+
+// What a function without a body or a model may do to the streams.
+void __bwbv_meddle(void) {
+    if (!__bwbv_mishap()) return;
+    __bwbv_stream_left = __bwbv_any_amount();
+    __bwbv_has_ended = __bwbv_pushed = 0;
+}
+
+static void *__bwbv_new_stream(void) { return malloc(1); }
 
 static unsigned short __bwbv_opened;
 
@@ -18,7 +29,7 @@ static int __bwbv_open(void) {
 
 static void *__bwbv_open_stream(void) {
     __bwbv_refill();
-    if (!__bwbv_mishap()) return malloc(1);
+    if (!__bwbv_mishap()) return __bwbv_new_stream();
     __bwbv_fail();
     return 0;
 }

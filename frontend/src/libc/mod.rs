@@ -4,6 +4,13 @@
 //! does. `unsigned long` is `size_t`, and `char` may have either sign. A model's types need not be
 //! those of the header: a `FILE *` is a `void *`, and an `off_t` is a `long long`.
 
+mod items;
+
+pub use items::{excerpt, file_of, is_of_streams};
+
+pub const STREAM_BYTE: &str = "__bwbv_stream_byte";
+pub const STREAM_LEFT: &str = "__bwbv_stream_left";
+
 /// A file's name and its text, with comments blanked, since no preprocessor sees it.
 macro_rules! source {
     ($name:literal) => {{
@@ -27,7 +34,7 @@ pub const SOURCES: [(&str, &str); 7] = [
 ];
 
 /// C cannot say what these write: they may write through their arguments, and then return what
-/// `__bwbv_scan()` does.
+/// `__bwbv_scan` does for the number of their targets.
 pub const SCANNERS: [&str; 4] = ["scanf", "fscanf", "vscanf", "vfscanf"];
 
 const fn without_comments<const N: usize>(mut text: [u8; N]) -> [u8; N] {

@@ -24,3 +24,8 @@ static int __bwbv_fail(void) {
     __bwbv_errno = (int)__bwbv_any();
     return -1;
 }
+
+// What a function without a body or a model may do to `errno`.
+void __bwbv_spoil_errno(void) {
+    if (__bwbv_mishap()) __bwbv_fail();
+}

@@ -25,34 +25,34 @@ static unsigned long long __bwbv_number(const char *s, char **end, int base, uns
         __bwbv_errno = 22;
         return 0;
     }
-    unsigned long i = 0;
-    while (__bwbv_is_space(s[i])) i++;
-    int is_negative = s[i] == '-';
-    if (is_negative || s[i] == '+') i++;
-    if ((base == 0 || base == 16) && s[i] == '0' && __bwbv_lower(s[i + 1]) == 'x' && __bwbv_digit(s[i + 2]) < 16) {
-        i += 2;
+    const char *at = s;
+    while (__bwbv_is_space(*at)) at++;
+    int is_negative = *at == '-';
+    if (is_negative || *at == '+') at++;
+    if ((base == 0 || base == 16) && *at == '0' && __bwbv_lower(at[1]) == 'x' && __bwbv_digit(at[2]) < 16) {
+        at += 2;
         base = 16;
-    } else if ((base == 0 || base == 2) && s[i] == '0' && __bwbv_lower(s[i + 1]) == 'b' && __bwbv_digit(s[i + 2]) < 2 &&
+    } else if ((base == 0 || base == 2) && *at == '0' && __bwbv_lower(at[1]) == 'b' && __bwbv_digit(at[2]) < 2 &&
                __bwbv_any()) {
         // Only C23 has this prefix.
-        i += 2;
+        at += 2;
         base = 2;
     } else if (base == 0) {
-        base = s[i] == '0' ? 8 : 10;
+        base = *at == '0' ? 8 : 10;
     }
-    if (__bwbv_digit(s[i]) >= base) {
+    if (__bwbv_digit(*at) >= base) {
         if (end) *end = (char *)s;
         return 0;
     }
     unsigned long long limit = is_signed && is_negative ? most + 1 : most, value = 0;
     int overflows = 0;
     do {
-        int digit = __bwbv_digit(s[i]);
+        int digit = __bwbv_digit(*at);
         if (value > (limit - digit) / base) overflows = 1;
         else value = value * base + digit;
-        i++;
-    } while (__bwbv_digit(s[i]) < base);
-    if (end) *end = (char *)s + i;
+        at++;
+    } while (__bwbv_digit(*at) < base);
+    if (end) *end = (char *)at;
     if (overflows) {
         __bwbv_errno = 34;
         return limit;
@@ -72,9 +72,9 @@ long long atoll(const char *s) { return __bwbv_number(s, 0, 10, -1ULL / 2, 1); }
 
 // All that is known of a floating-point number is that it ends within the string.
 static double __bwbv_real(const char *s, char **end) {
-    unsigned long i = 0;
-    while (s[i] && __bwbv_any()) i++;
-    if (end) *end = (char *)s + i;
+    const char *at = s;
+    while (*at && __bwbv_any()) at++;
+    if (end) *end = (char *)at;
     if (__bwbv_mishap()) __bwbv_errno = 34;
     return __bwbv_any();
 }

@@ -174,8 +174,8 @@ char *fgets_unlocked(char *to, int size, void *stream) { return __bwbv_get_strin
 
 static long __bwbv_get_line(char **line, unsigned long *room, int delimiter, void *stream) {
     unsigned long long most = __bwbv_mishap() ? __bwbv_any() : __bwbv_stream_left;
-    if (most == 0) most = 1;
-    if (most > -1UL / 2) most = -1UL / 2;
+    // Room for one more, so that a last line without its delimiter meets the end.
+    most = most < -1UL / 2 ? most + 1 : -1UL / 2;
     if (!*line || *room <= most) {
         free(*line);
         *line = malloc(most + 1);
@@ -191,9 +191,10 @@ long getdelim(char **line, unsigned long *room, int delimiter, void *stream) {
 }
 
 // The result of `fscanf` and its kin, whose writes the lowering must add. A failed match consumes nothing.
-int __bwbv_scan(void) {
-    int matched = (int)__bwbv_any();
-    if (matched <= 0 || __bwbv_stream_left == 0) return matched == 0 ? 0 : -1;
+int __bwbv_scan(int targets) {
+    int other = __bwbv_mishap(), matched = other ? other - (other > 0) : targets;
+    if (matched == 0) return other ? 0 : -(int)(__bwbv_any() & 1);
+    if (matched < 0 || __bwbv_stream_left == 0) return -1;
     __bwbv_stream_left--;
     return matched;
 }

@@ -86,8 +86,15 @@ void *memmem(const void *s, unsigned long n, const void *part, unsigned long len
     }
 }
 
+// `c` is not 0. A short constant set needs no loop, so that a proof sees a plain test of `c`.
 static int __bwbv_is_among(char c, const char *set) {
-    for (; *set; set++)
+    if (!set[0] || set[0] == c) return set[0] != 0;
+    if (!set[1] || set[1] == c) return set[1] != 0;
+    if (!set[2] || set[2] == c) return set[2] != 0;
+    if (!set[3] || set[3] == c) return set[3] != 0;
+    if (!set[4] || set[4] == c) return set[4] != 0;
+    if (!set[5] || set[5] == c) return set[5] != 0;
+    for (set += 6; *set; set++)
         if (*set == c) return 1;
     return 0;
 }

@@ -253,7 +253,7 @@ impl Lowerer<'_> {
 
     /// A value that no counterexample may depend on.
     pub(super) fn undefined(&mut self, range: Interval, what: &str, span: Span) -> Term {
-        self.unit.inputs.scalar(Role::Undefined, range, what, span)
+        self.unit.inputs.scalar(Role::Undefined, range, what, self.models.call.unwrap_or(span))
     }
 
     /// `value` where `defined` holds, else any value in the range.

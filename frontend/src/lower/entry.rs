@@ -15,25 +15,34 @@ use crate::parse::ATOM_FUNCTION;
 use crate::survey::Survey;
 use crate::types::Target;
 use crate::{
-    Assumption, DataModel, Declared, Integers, OperatorUse, Operators, Options, Parsed, Translation,
+    Assumption, DataModel, Declared, Dependence, Environment, Integers, OperatorUse, Operators,
+    Options, Parsed, Translation,
 };
 
-pub fn translate(parsed: &Parsed, options: &Options) -> Result<Translation> {
+pub fn translate(
+    parsed: &Parsed,
+    environment: Environment,
+    options: &Options,
+) -> Result<(Translation, Dependence)> {
     let mut lowerer = Lowerer::new(parsed, options)?;
+    lowerer.environment = environment;
     lowerer.program()?;
+    let mut dependence = std::mem::take(&mut lowerer.dependence);
+    dependence.precision.tells_fields_apart = environment != Environment::Bare;
     lowerer.note_unreached_externals();
     if options.entry.as_ref().is_some_and(|entry| entry != "main") {
         // An argument may point to a global whose address only another function takes.
         lowerer.survey_functions(|_| Ok(()))?;
     }
-    Ok(Translation {
+    let translation = Translation {
         unit: lowerer.unit,
         assumptions: lowerer.assumptions,
         warnings: lowerer.warnings.into_values().collect(),
         externals: lowerer.externals.into_values().collect(),
         globals: lowerer.globals.into_keys().collect(),
         unsequenced: lowerer.unsequenced,
-    })
+    };
+    Ok((translation, dependence))
 }
 
 pub fn operators(parsed: &Parsed, options: &Options) -> Result<Operators> {
@@ -137,6 +146,10 @@ impl<'a> Lowerer<'a> {
             modular: None,
             called: Set::default(),
             unsequenced: Set::default(),
+            models: Default::default(),
+            environment: Environment::Bare,
+            dependence: Dependence::default(),
+            buffers: Map::default(),
         };
         for (name, storage) in [
             ("(address)", Storage::None),

@@ -107,7 +107,7 @@ impl<'a> Lowerer<'a> {
         self.for_each_parameter(definition, |this, name, ty| {
             let given = match arguments {
                 Arguments::Given(values) => values.get(position).cloned(),
-                Arguments::Arbitrary => None,
+                Arguments::Arbitrary => this.separate_argument(name, ty, span)?,
             };
             position += 1;
             let value = match given {

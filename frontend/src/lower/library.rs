@@ -52,6 +52,10 @@ const CONTROL: [&str; 27] = [
     "clone",
 ];
 
+pub fn is_printer(function: &str) -> bool {
+    PRINTERS.contains(&function) || FORMATTERS.contains(&function)
+}
+
 impl Lowerer<'_> {
     /// Whether the function has its special meaning even if the program defines it.
     pub(super) fn overrides_body(name: &str) -> bool {
@@ -75,12 +79,16 @@ impl Lowerer<'_> {
         arguments: &[Value],
         span: Span,
     ) -> Result<Value> {
+        let span = self.models.call.unwrap_or(span);
         self.called.extend((self.mode == Mode::Run).then(|| name.into()));
         if let Some(value) = self.arithmetic_builtin(name, arguments, span)? {
             return Ok(value);
         }
         if self.mode == Mode::Atom {
             return self.invalid("an atom cannot call a function", span);
+        }
+        if let Some(value) = self.call_model(name, arguments, span)? {
+            return Ok(value);
         }
         let declared = self.functions.get(name).map(|function| function.signature.result.clone());
         let result = declared.clone().unwrap_or(Integer::INT.into());
@@ -128,7 +136,8 @@ impl Lowerer<'_> {
             ("memset" | "memcpy" | "memmove", [to, from, size]) => {
                 return self.write_bytes(plain, to, from, size, span);
             }
-            _ if PRINTERS.contains(&plain) || FORMATTERS.contains(&plain) => {
+            _ if is_printer(plain) => {
+                self.disturb_library(plain, span)?;
                 let written = if FORMATTERS.contains(&plain) { arguments.first() } else { None };
                 self.clobber(name, written, span);
                 if let Some(integer) = result.integer() {
@@ -180,10 +189,11 @@ impl Lowerer<'_> {
     ) -> Result<Value> {
         self.assume(Assumption::NoBody { function: name.into() });
         self.clobber(name, arguments, span);
+        self.disturb_library(name, span)?;
         self.input(name, result, span)
     }
 
-    fn clobber<'v>(
+    pub(super) fn clobber<'v>(
         &mut self,
         function: &str,
         arguments: impl IntoIterator<Item = &'v Value>,
@@ -215,7 +225,7 @@ impl Lowerer<'_> {
         pointers.collect()
     }
 
-    fn input(&mut self, function: &str, ty: &Type, span: Span) -> Result<Value> {
+    pub(super) fn input(&mut self, function: &str, ty: &Type, span: Span) -> Result<Value> {
         self.note_external(function, ty, ExternalRole::Input);
         let value = self.arbitrary(ty, &format!("{function}()"), false, span)?;
         if let Some((_, term)) = value.as_integer() {

@@ -17,10 +17,12 @@ mod function;
 mod initializer;
 mod library;
 mod literal;
+mod models;
 mod modular;
 mod operator;
 mod place;
 mod record;
+mod separate;
 mod statement;
 mod storage;
 mod value;
@@ -153,6 +155,12 @@ struct Lowerer<'a> {
     /// The functions without a body that the lowered code calls.
     called: Set<String>,
     unsequenced: Set<Span>,
+    models: models::Models<'a>,
+    environment: crate::Environment,
+    dependence: crate::Dependence,
+    /// For separate arguments, the object for integers of each size. They share one, since a cursor
+    /// is compared with its end.
+    buffers: Map<u64, usize>,
     /// Present while functions are surveyed, where their code is evaluated when it runs.
     operators: Option<Vec<OperatorUse>>,
     /// Present if each function is lowered once, with flat memory.

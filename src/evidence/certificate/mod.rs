@@ -16,8 +16,8 @@ use crate::error::{Error, Result};
 use crate::{DataModel, Integers, Limits, Property, Rules, Task, Verdict};
 
 const FORMAT: &str = "bwbv certificate";
-/// A later version needs a reader of its own, beside this one's.
-const FORMAT_VERSION: u64 = 1;
+/// Version 1 has the same fields, but speaks of a program in [`bwbv_frontend::Environment::Bare`].
+const FORMAT_VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -50,6 +50,9 @@ pub struct Accepted {
     pub verdict: Verdict,
     /// The program, with the property and modes that the verdict is about: the certificate's own.
     pub task: Task,
+    /// The functions that now have a model, but that this certificate, of format 1, takes for
+    /// functions without a body. With the models, the verdict may differ.
+    pub unmodelled: Vec<String>,
 }
 
 /// The hash of the other fields, written without spaces and with sorted keys.
@@ -97,9 +100,9 @@ fn parse(text: &str) -> std::result::Result<(File, String), String> {
     if value["format"] != FORMAT {
         return Err("this is not a bwbv certificate".into());
     }
-    if value["version"] != FORMAT_VERSION {
+    if !(1..=FORMAT_VERSION).any(|version| value["version"] == version) {
         return Err(format!(
-            "the certificate has format version {}, and bwbv {VERSION} reads version {FORMAT_VERSION}",
+            "the certificate has format version {}, and bwbv {VERSION} reads versions 1 to {FORMAT_VERSION}",
             value["version"]
         ));
     }
@@ -124,8 +127,8 @@ fn accept(mut task: Task, text: &str, control: &Control) -> Result<Accepted> {
             "the certificate was changed after it was written: its checksum is wrong".into(),
         )
     };
-    let model =
-        Model::new(task, control).map_err(|error| if is_changed { changed() } else { error })?;
+    let model = Model::lowered(task, file.version == 1, control)
+        .map_err(|error| if is_changed { changed() } else { error })?;
     let view = model.view(file.system, control)?.ok_or_else(|| {
         Error::Rejected("the program has no system of the certificate's kind".into())
     })?;
@@ -150,6 +153,10 @@ fn accept(mut task: Task, text: &str, control: &Control) -> Result<Accepted> {
             file.verdict
         ))),
         _ if is_changed => Err(changed()),
-        verdict => Ok(Accepted { verdict, task: model.task }),
+        verdict => Ok(Accepted { verdict, unmodelled: unmodelled(&model), task: model.task }),
     }
+}
+
+fn unmodelled(model: &Model) -> Vec<String> {
+    model.dependence.functions.iter().filter(|_| model.format_1).cloned().collect()
 }

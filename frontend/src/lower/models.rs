@@ -1,0 +1,269 @@
+//! Inlines the models of the C library. They have a file scope of their own, and all that they do is
+//! put down to the program's call.
+
+use std::cell::OnceCell;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use bwbv_cfg::{Action, Map, Note, Operation, Role, Set, Span, Term};
+use lang_c::visit::Visit;
+
+use super::attributes::Linkage;
+use super::function::Arguments;
+use super::value::{Home, Value};
+use super::{Function, Global, Lowerer, Mode, Scope};
+use crate::error::{Error, Result};
+use crate::libc::{self, SCANNERS, STREAM_BYTE, STREAM_LEFT};
+use crate::survey::Survey;
+use crate::types::{Integer, Kind, Rank, Signature, Type};
+use crate::{Environment, Parsed, Source};
+
+/// Functions without a model that leave every stream that is read as it was.
+const WRITERS_AND_SLEEPERS: [&str; 8] =
+    ["write", "writev", "send", "sendto", "sleep", "usleep", "nanosleep", "poll"];
+
+static PARSED: LazyLock<Result<Parsed>> = LazyLock::new(|| {
+    let text = libc::SOURCES.map(|(_, text)| text).concat();
+    Parsed::from_preprocessed(Source::decode(Path::new("libc"), text.as_bytes())?, Vec::new(), text)
+});
+
+#[derive(Default)]
+pub struct Models<'a> {
+    /// The file scope that is not in use. It is none until a model is first needed.
+    other: Option<FileScope<'a>>,
+    /// The program's call, while a model is lowered.
+    pub call: Option<Span>,
+    /// The models' globals that have their first values.
+    started: Set<String>,
+    reads_streams: OnceCell<bool>,
+}
+
+#[derive(Default)]
+struct FileScope<'a> {
+    survey: Survey<'a>,
+    scope: Scope,
+    globals: Map<String, Global<'a>>,
+    functions: Map<String, Function<'a>>,
+    linkages: Map<String, Linkage>,
+}
+
+impl<'a> Lowerer<'a> {
+    /// Lowers a call by its model; none if there is no model, or the program means another function.
+    pub(super) fn call_model(
+        &mut self,
+        name: &str,
+        arguments: &[Value],
+        span: Span,
+    ) -> Result<Option<Value>> {
+        if self.models.call.is_some() {
+            return self.call_primitive(name, arguments, span);
+        }
+        let plain = name.strip_prefix("__builtin_").unwrap_or(name);
+        let is_scanner = SCANNERS.contains(&plain);
+        if !is_scanner && libc::file_of(plain).is_none() || self.has_own_heap_for(plain) {
+            return Ok(None);
+        }
+        if self.environment == Environment::Bare {
+            self.note_model(plain);
+            return Ok(None);
+        }
+        let declared = self.functions.get(name).map(|function| function.signature.result.clone());
+        let result = if is_scanner {
+            self.scan(plain, arguments, span)?
+        } else {
+            let signature =
+                self.in_library(span, |this| Ok(this.functions[plain].signature.clone()))?;
+            if !is_meant(&signature, arguments, declared.as_ref()) {
+                return Ok(None);
+            }
+            self.inline_model(plain, arguments, span)?
+        };
+        self.note_model(plain);
+        match declared {
+            Some(ty) if result.ty.kind != Kind::Void => self.convert(result, &ty, span).map(Some),
+            Some(ty) => self.arbitrary(&ty, &format!("{name}()"), false, span).map(Some),
+            None => Ok(Some(result)),
+        }
+    }
+
+    fn note_model(&mut self, function: &str) {
+        self.dependence.functions.extend((self.mode == Mode::Run).then(|| function.into()));
+    }
+
+    /// Whether the function would be given memory from the program's own `malloc`.
+    fn has_own_heap_for(&self, function: &str) -> bool {
+        ["realloc", "getline", "getdelim"].contains(&function)
+            && self.functions.get("malloc").is_some_and(|malloc| malloc.definition.is_some())
+    }
+
+    fn scan(&mut self, function: &str, arguments: &[Value], span: Span) -> Result<Value> {
+        let targets = arguments.iter().skip(if function.contains("fscanf") { 2 } else { 1 });
+        let count = Value::int(Integer::INT, Term::int(targets.len()));
+        self.clobber(function, targets, span);
+        self.inline_model("__bwbv_scan", &[count], span)
+    }
+
+    /// What a function without a model may do to the library's state, if the program looks at that.
+    pub(super) fn disturb_library(&mut self, function: &str, span: Span) -> Result<()> {
+        if self.environment == Environment::Bare || self.mode != Mode::Run {
+            return Ok(());
+        }
+        let used = || self.whole_file.called.iter().chain(&self.whole_file.mentioned);
+        let is_harmless =
+            WRITERS_AND_SLEEPERS.contains(&function) || super::library::is_printer(function);
+        let reads = || used().any(|name| libc::is_of_streams(name));
+        let meddles = !is_harmless && *self.models.reads_streams.get_or_init(reads);
+        if self.whole_file.called.contains("__errno_location") {
+            self.inline_model("__bwbv_spoil_errno", &[], span)?;
+        }
+        if meddles {
+            self.inline_model("__bwbv_meddle", &[], span)?;
+        }
+        Ok(())
+    }
+
+    fn call_primitive(
+        &mut self,
+        name: &str,
+        arguments: &[Value],
+        span: Span,
+    ) -> Result<Option<Value>> {
+        let size_t = self.target.word(false);
+        let value = match (name, arguments) {
+            (STREAM_BYTE, []) => return self.input(name, &Integer::BYTE.into(), span).map(Some),
+            ("__bwbv_mishap", []) => {
+                let range = self.target.int_type(Integer::INT).machine_range();
+                let what = "an error, a short read or a choice of the C library";
+                let mishap = self.undefined(range, what, span);
+                self.dependence.mishaps.push(mishap.clone());
+                Value::int(Integer::INT, mishap)
+            }
+            ("__bwbv_any", []) => {
+                let what = "a part of the C library that is not modelled exactly";
+                Value::int(size_t, self.undefined(self.range_of(size_t), what, span))
+            }
+            ("__bwbv_object_size", [pointer]) if let Some((_, pointer)) = pointer.as_pointer() => {
+                let any = self.undefined(self.range_of(size_t), "the size of an object", span);
+                self.dependence.precision.sizes.insert(any.clone(), pointer.clone());
+                Value::int(size_t, any)
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(self.saved(value, span)))
+    }
+
+    fn inline_model(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Value> {
+        let (edges, heads) = (self.unit.graph.edge_count(), self.unit.heads.len());
+        let value = self.in_library(span, |this| {
+            let Function { signature, definition, .. } = this.functions[name].clone();
+            let Some(definition) = definition.filter(|_| this.mode == Mode::Run) else {
+                return Ok(this.temporary(&signature.result));
+            };
+            let value =
+                this.inline(name, definition, Arguments::Given(arguments), Self::lower_items)?;
+            this.start_globals(span)?;
+            Ok(value)
+        })?;
+        for index in self.unit.graph.edge_indices().skip(edges) {
+            let edge = &mut self.unit.graph[index];
+            edge.span = span;
+            if let Operation::Plain(Action::Note(note)) = &edge.action
+                && !matches!(note, Note::Returned { .. })
+            {
+                edge.action = Operation::Plain(Action::Skip);
+            }
+        }
+        for head in self.unit.heads[heads..].values_mut() {
+            (head.span, head.function, head.scope) = (span, self.frame.function.clone(), [].into());
+        }
+        Ok(value)
+    }
+
+    /// Gives their first values to the models' globals that have just been used for the first time.
+    fn start_globals(&mut self, span: Span) -> Result<()> {
+        while let Some((name, place, initializer)) =
+            (self.globals.iter()).filter(|(name, _)| !self.models.started.contains(*name)).find_map(
+                |(name, global)| Some((name.clone(), global.place.clone()?, global.initializer)),
+            )
+        {
+            self.models.started.insert(name.clone());
+            if let Some(initializer) = initializer {
+                self.at_startup(|this| this.initialize(&place, initializer))?;
+            } else if name == STREAM_LEFT {
+                self.at_startup(|this| {
+                    let integer = Integer::unsigned(Rank::LongLong);
+                    let any =
+                        this.unit.inputs.scalar(Role::Input, this.range_of(integer), &name, span);
+                    let value =
+                        this.write(&place, Value::int(integer, any), span)?.data.terms().remove(0);
+                    this.emit(Action::Note(Note::Returned { function: name.into(), value }), span);
+                    Ok(())
+                })?;
+            }
+        }
+        // No program may write the constant tables, so no arbitrary pointer need reach them.
+        for global in self.globals.values().filter(|global| global.initializer.is_some()) {
+            if let Some(Home::Memory { object: Some(object), .. }) =
+                global.place.as_ref().map(|place| &place.home)
+            {
+                self.unit.objects[*object].address_taken = false;
+            }
+        }
+        Ok(())
+    }
+
+    fn in_library<T>(
+        &mut self,
+        call: Span,
+        body: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let is_new = self.models.other.is_none();
+        let kept = (self.tracing, self.operators.take(), std::mem::take(&mut self.unsequenced));
+        (self.tracing, self.models.call) = (false, Some(call));
+        self.swap_file_scopes();
+        let result = if is_new { self.read_library() } else { Ok(()) }.and_then(|()| body(self));
+        self.swap_file_scopes();
+        (self.tracing, self.operators, self.unsequenced) = kept;
+        self.models.call = None;
+        result
+    }
+
+    fn swap_file_scopes(&mut self) {
+        use std::mem::swap;
+        let other = self.models.other.get_or_insert_default();
+        swap(&mut self.whole_file, &mut other.survey);
+        swap(&mut self.file_scope, &mut other.scope);
+        swap(&mut self.globals, &mut other.globals);
+        swap(&mut self.functions, &mut other.functions);
+        swap(&mut self.linkages, &mut other.linkages);
+    }
+
+    fn read_library(&mut self) -> Result<()> {
+        let parsed = PARSED.as_ref().map_err(|error| Error::invalid(error.to_string(), None))?;
+        self.whole_file.visit_translation_unit(&parsed.tree);
+        let frame = std::mem::take(&mut self.frame);
+        let result = parsed.tree.0.iter().try_for_each(|item| self.at_file_scope(item));
+        self.frame = frame;
+        for (name, global) in &mut self.globals {
+            global.is_defined |= name.starts_with("__bwbv_");
+        }
+        result
+    }
+}
+
+/// Whether a call fits the library's function. A program may use its name for an input of its own.
+fn is_meant(model: &Signature, arguments: &[Value], declared: Option<&Type>) -> bool {
+    let class = |ty: &Type| std::mem::discriminant(&ty.kind);
+    let parameters = model.parameters.as_deref().unwrap_or_default();
+    let fits = |(parameter, argument): (&Type, &Value)| {
+        class(parameter) == class(&argument.ty)
+            || argument.as_integer().is_some_and(|(_, null)| null.is_zero().is_true())
+    };
+    let returns = |declared: &Type| {
+        class(declared) == class(&model.result)
+            || [declared, &model.result].iter().any(|ty| ty.kind == Kind::Void)
+    };
+    (arguments.len() == parameters.len() || model.variadic && arguments.len() > parameters.len())
+        && parameters.iter().zip(arguments).all(fits)
+        && declared.is_none_or(returns)
+}

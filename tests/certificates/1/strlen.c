@@ -1,0 +1,4 @@
+unsigned long strlen(const char *);
+int main(void) {
+  while (strlen("ab") != 2) {}
+}

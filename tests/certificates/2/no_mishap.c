@@ -1,0 +1,4 @@
+int getchar(void);
+int main(void) {
+  while (getchar() != '\n') {}
+}

@@ -1,0 +1,3 @@
+int main(int argc, char **argv) {
+  while (argv[1][0] == '-') {}
+}
