@@ -1,17 +1,29 @@
 //! The meaning of terms.
 
 use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::{Int, Map, Node, Op, Sort, Term, floor_div, floor_mod};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ArrayValue {
     /// The elements that differ from `default`.
     cells: Arc<BTreeMap<Int, Int>>,
     default: Int,
+}
+
+/// Only the cells at both ends count, since the searches hash every state of a run.
+impl Hash for ArrayValue {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        const AT_EACH_END: usize = 16;
+        (&self.default, self.cells.len()).hash(hasher);
+        let ends =
+            self.cells.iter().take(AT_EACH_END).chain(self.cells.iter().rev().take(AT_EACH_END));
+        ends.for_each(|cell| cell.hash(hasher));
+    }
 }
 
 impl ArrayValue {

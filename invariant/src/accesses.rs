@@ -1,7 +1,7 @@
 //! The shapes of a system's reads and writes of arrays.
 
 use bwbv_cfg::memory::LARGEST_OBJECT;
-use bwbv_cfg::{Int, Linear, Op, Set, Sort, System, Term};
+use bwbv_cfg::{Int, Linear, Op, Set, Sort, System, Term, Transition};
 use itertools::Itertools;
 
 /// The summand of an index with the largest factor: the element, and not the place inside it.
@@ -50,13 +50,15 @@ pub struct Write<'a> {
 }
 
 pub fn writes(system: &System) -> Vec<Write<'_>> {
-    let updates = system.transitions.iter().flat_map(|step| &step.updates);
-    let mut all = Vec::new();
-    for (array, value) in updates.filter(|(variable, _)| variable.sort() == Sort::Array) {
-        all.extend(Term::subterms([value]).filter_map(|part| match part.as_app()? {
+    system.transitions.iter().flat_map(writes_of).collect()
+}
+
+pub fn writes_of(step: &Transition) -> impl Iterator<Item = Write<'_>> {
+    let arrays = step.updates.iter().filter(|(variable, _)| variable.sort() == Sort::Array);
+    arrays.flat_map(|(array, value)| {
+        Term::subterms([value]).filter_map(move |part| match part.as_app()? {
             (Op::Store, [_, index, value]) => Some(Write { array, index, value }),
             _ => None,
-        }));
-    }
-    all
+        })
+    })
 }

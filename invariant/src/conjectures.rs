@@ -5,7 +5,9 @@ use bwbv_cfg::memory::NULL;
 use bwbv_cfg::{Int, Linear, Map, Op, Rewriter, Set, Sort, System, Term, Transition};
 use itertools::{Itertools, iproduct};
 
-use crate::accesses::{Write, alternatives, any_cell, element_of, is_instance, sources, writes};
+use crate::accesses::{
+    Write, alternatives, any_cell, element_of, is_instance, sources, writes, writes_of,
+};
 use crate::{comparisons, is_over, is_over_state};
 
 const MOST_POSITIONS: usize = 12;
@@ -23,8 +25,8 @@ struct Body {
 /// What a system's own reads, writes and tests suggest.
 pub struct Conjectures {
     bodies: Set<Body>,
-    /// That the instance is alive, for each allocation.
-    alive: Set<Term>,
+    /// That the instance is alive, for each allocation, with the arrays that hold its cells.
+    alive: Map<Term, Set<Term>>,
     /// The variables that choose elements, and those that are assigned to them or compared with them.
     positions: Set<Term>,
     /// The arrays that positions are read from.
@@ -48,6 +50,21 @@ fn relations(test: &Term) -> Vec<Term> {
     }
 }
 
+/// The arrays that some step accesses at an instance whose size it accesses too.
+fn used_with(system: &System, sizes: &Term) -> Set<Term> {
+    let mut arrays = Set::default();
+    for step in &system.transitions {
+        let written = writes_of(step).map(|write| (write.array, write.index));
+        let accesses = Term::reads(step.terms()).chain(written).collect_vec();
+        let at_instance = |index: &Term| {
+            element_of(index).is_some_and(|(number, _)| accesses.contains(&(sizes, &number)))
+        };
+        let own = accesses.iter().filter(|(_, index)| is_instance(index) && at_instance(index));
+        arrays.extend(own.map(|(array, _)| (*array).clone()));
+    }
+    arrays
+}
+
 impl Conjectures {
     pub fn new(system: &System) -> Self {
         let terms = || system.transitions.iter().flat_map(Transition::terms);
@@ -59,7 +76,7 @@ impl Conjectures {
         let elements = indices.clone().filter_map(element_of).map(|(element, _)| element);
         let mut all = Self {
             bodies: Set::default(),
-            alive: Set::default(),
+            alive: Map::default(),
             positions: elements.flat_map(|element| sources(&element)).collect(),
             links: Set::default(),
             constants: [Int::ZERO, Int::ONE].into_iter().collect(),
@@ -74,8 +91,8 @@ impl Conjectures {
             .collect();
         let sizes: Set<&Term> =
             reads.iter().filter(|(_, index)| numbers.contains(*index)).map(|read| read.0).collect();
-        all.alive =
-            sizes.iter().map(|sizes| sizes.select(&Term::any_index()).non_negative()).collect();
+        let alive = |sizes: &Term| sizes.select(&Term::any_index()).non_negative();
+        all.alive = sizes.iter().map(|sizes| (alive(sizes), used_with(system, sizes))).collect();
 
         let read: Set<Term> =
             reads.iter().filter_map(|(array, index)| any_cell(array, index)).collect();
@@ -175,7 +192,13 @@ impl Conjectures {
         let bodies =
             self.bodies.iter().filter(|body| is_over(&body.fact, &variables)).collect_vec();
         let universal = iproduct!(domains, &bodies)
-            .filter(|((_, of_instances), body)| *of_instances == body.of_instances)
+            .filter(|((_, arrays), body)| match arrays {
+                Some(arrays) => {
+                    body.of_instances
+                        && Term::reads([&body.fact]).any(|(array, _)| arrays.contains(array))
+                }
+                None => !body.of_instances,
+            })
             .map(|((domain, _), body)| domain.implies(&body.fact));
         let all = plain
             .into_iter()
@@ -204,8 +227,8 @@ impl Conjectures {
         plain.iter().flat_map(|test| relations(test.polarity().0)).chain(orders).collect()
     }
 
-    /// Sets of elements, each with whether they are instances of an allocation.
-    fn domains(&self, positions: &[&Term], constants: &[Term]) -> Vec<(Term, bool)> {
+    /// Sets of elements, each with the arrays of an allocation if they are its instances.
+    fn domains(&self, positions: &[&Term], constants: &[Term]) -> Vec<(Term, Option<&Set<Term>>)> {
         let element = Term::any_index();
         let ends =
             positions.iter().copied().chain(constants).flat_map(|end| [end.clone(), end.offset(1)]);
@@ -216,11 +239,11 @@ impl Conjectures {
             .map(|(start, end)| element.at_least(&start).and(&element.below(end)));
         let parts = positions.iter().flat_map(|at| [element.at_most(at), !&element.equals(at)]);
         let parts = std::iter::once(Term::bool(true)).chain(parts);
-        let instances = iproduct!(parts, &self.alive).map(|(part, alive)| alive.and(&part));
-
-        instances
-            .map(|domain| (domain, true))
-            .interleave(ranges.map(|domain| (domain, false)))
-            .collect()
+        let living = iproduct!(parts, &self.alive)
+            .map(|(part, (alive, arrays))| (alive.and(&part), Some(arrays)));
+        // What `calloc` returns is zero because it was so before.
+        let unborn_too =
+            self.alive.values().map(|arrays| (element.above(&Term::int(NULL)), Some(arrays)));
+        unborn_too.chain(living).interleave(ranges.map(|domain| (domain, None))).collect()
     }
 }

@@ -17,6 +17,7 @@ mod literals;
 mod polyhedron;
 mod templates;
 
+pub use accesses::{alternatives, is_instance};
 pub use concrete::{enabled, state_after};
 pub use element::Element;
 pub use horn::exclude;

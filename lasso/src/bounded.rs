@@ -9,11 +9,15 @@ use bwbv_cfg::{
 use bwbv_invariant::enabled;
 use bwbv_solver::{Answer, Exhausted, Solver};
 
+use crate::buffers::Buffer;
 use crate::choices::Chooser;
 use crate::close::Closer;
 use crate::run::Run;
 
 const DEEPEST: u32 = 2048;
+/// Fewer steps before the first anchor are not worth telling from the rest of the stem.
+const SHORTEST_LEAD: u32 = 16;
+const LONGEST_LEAD: u32 = 8400;
 /// The cycle's steps read the copies of the inputs after this one.
 const CYCLE_COPIES: u32 = 1 << 20;
 
@@ -26,6 +30,10 @@ pub struct BoundedSearch<'a> {
     stem: Unrolling<'a>,
     /// The stem's frontier after each number of steps.
     frontiers: Vec<Map<LocationId, Reached>>,
+    /// The steps that no run to an anchor can avoid, as in a loop that fills a buffer. The stem has
+    /// these and up to `depth` more.
+    lead: u32,
+    buffers: Vec<Buffer>,
     depth: u32,
     /// How many questions have been asked at this depth.
     asked: usize,
@@ -83,6 +91,8 @@ impl<'a> BoundedSearch<'a> {
             anchors,
             stem,
             frontiers,
+            lead: 0,
+            buffers: Vec::new(),
             depth: 2,
             asked: 0,
             suspects: Map::default(),
@@ -110,12 +120,9 @@ impl<'a> BoundedSearch<'a> {
     }
 
     pub fn refute(&mut self, solver: &mut Solver) -> Result<Option<Counterexample>, Exhausted> {
+        self.find_lead(solver)?;
         while self.depth <= DEEPEST {
-            while self.stem.depth < self.depth {
-                solver.budget.spend(1)?;
-                self.stem.advance(|step| Some(step.guard.clone()));
-                self.frontiers.push(self.stem.frontier.clone());
-            }
+            self.unroll_to(self.lead + self.depth, solver)?;
             while self.asked < 2 * self.anchors.len() {
                 let (anchor, must_repeat) =
                     (self.asked % self.anchors.len(), self.asked < self.anchors.len());
@@ -140,6 +147,55 @@ impl<'a> BoundedSearch<'a> {
         Ok(None)
     }
 
+    fn unroll_to(&mut self, depth: u32, solver: &mut Solver) -> Result<(), Exhausted> {
+        while self.stem.depth < depth {
+            solver.budget.spend(1)?;
+            self.stem.advance(|step| Some(step.guard.clone()));
+            self.frontiers.push(self.stem.frontier.clone());
+        }
+        Ok(())
+    }
+
+    /// Follows the runs while they keep together, and starts afresh if they then reach an anchor.
+    fn find_lead(&mut self, solver: &mut Solver) -> Result<(), Exhausted> {
+        for steps in self.lead..LONGEST_LEAD {
+            self.unroll_to(steps, solver)?;
+            let frontier = &self.frontiers[steps as usize];
+            if frontier.len() == 1 && self.anchors.iter().all(|(at, _)| !frontier.contains_key(at))
+            {
+                continue;
+            }
+            if steps >= self.lead + SHORTEST_LEAD {
+                self.gather_buffers(steps - 1);
+                (self.lead, self.depth, self.asked) = (steps, 2, 0);
+                self.suspects.values_mut().for_each(|depth| *depth = 0);
+            }
+            break;
+        }
+        Ok(())
+    }
+
+    /// Goes back to the frontier after so many steps, to unroll from there with buffers.
+    fn gather_buffers(&mut self, steps: u32) {
+        self.frontiers.truncate(steps as usize + 1);
+        let frontier = &mut self.frontiers[steps as usize];
+        self.buffers
+            .extend(frontier.values_mut().flat_map(|reached| Buffer::gather(reached, steps)));
+        (self.stem.depth, self.stem.frontier) = (steps, frontier.clone());
+    }
+
+    fn solve(
+        &self,
+        mut formulas: Vec<Term>,
+        solver: &mut Solver,
+    ) -> Result<Option<Valuation>, Exhausted> {
+        // A later buffer's old cells may be those of an earlier one.
+        self.buffers.iter().rev().for_each(|buffer| formulas.push(buffer.constraint(&formulas)));
+        let Some(mut model) = preferred_model(formulas, solver)? else { return Ok(None) };
+        self.buffers.iter().for_each(|buffer| buffer.scatter(&mut model));
+        Ok(Some(model))
+    }
+
     fn close(
         &mut self,
         run: Option<Run>,
@@ -157,6 +213,7 @@ impl<'a> BoundedSearch<'a> {
             .frontiers
             .iter()
             .enumerate()
+            .take((self.lead + self.depth) as usize + 1)
             .filter_map(|(steps, frontier)| Some((steps, frontier.get(&location)?)));
         Merged::of("stem#length", arrivals.map(|(steps, r)| (steps, &r.condition, &r.state)))
     }
@@ -183,7 +240,7 @@ impl<'a> BoundedSearch<'a> {
         );
         let formulas =
             vec![stem.condition, path.substitute(&constants), enters.substitute(&stem.state)];
-        let Some(model) = preferred_model(formulas, solver)? else { return Ok(None) };
+        let Some(model) = self.solve(formulas, solver)? else { return Ok(None) };
         let length = u32::try_from(Evaluator::new(&model).int(&stem.length)).unwrap_or(0);
         let mut run = Run::new(self.system);
         Ok(follow(&mut run, &model, 1..=length, location, false).then_some(run))
@@ -227,7 +284,7 @@ impl<'a> BoundedSearch<'a> {
         let repeats = Term::all(relevant.filter_map(|variable| {
             Some(stem.state.get(&variable)?.equals(&cycle.state[&variable]))
         }));
-        let Some(model) = preferred_model(vec![stem.condition, cycle.condition, repeats], solver)?
+        let Some(model) = self.solve(vec![stem.condition, cycle.condition, repeats], solver)?
         else {
             return Ok(None);
         };

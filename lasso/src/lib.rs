@@ -6,6 +6,7 @@
 
 mod accelerate;
 mod bounded;
+mod buffers;
 mod choices;
 mod close;
 mod compose;

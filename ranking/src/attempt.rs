@@ -74,6 +74,7 @@ impl<'a> Attempts<'a> {
                 knowledge.infer_upstream(start, effort.detail, solver)?;
                 self.refine(knowledge.known.clone(), effort, knowledge, solver)
             }
+            Strategy::SplitFlags => self.split_flags(knowledge, solver),
             Strategy::SplitUpstream => {
                 let known = knowledge.split_upstream(
                     start,
@@ -201,6 +202,20 @@ impl<'a> Attempts<'a> {
             }
         }
         Ok(None)
+    }
+
+    fn split_flags(&mut self, knowledge: &mut Knowledge, solver: &mut Solver) -> Found {
+        let (start, flags) = (self.component[0], predicates::flags(self.system, &self.component));
+        if flags.is_empty() {
+            return Ok(None);
+        }
+        knowledge.infer_upstream(start, Detail::Basic, solver)?;
+        let base = knowledge.known.clone();
+        let Some(known) = knowledge.split(start, &flags, Detail::Basic, &base, solver)? else {
+            return Ok(None);
+        };
+        let argument = self.rank_by(Method::Select(Measures::Cheap), &known, 1, solver)?;
+        Ok(argument.map(|argument| Argument { known: Some(known), ..argument }))
     }
 
     /// Each round rules out the paths that resisted, or at least one of them.

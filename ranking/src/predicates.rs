@@ -1,7 +1,7 @@
 //! Predicates to split a loop by, taken from the paths that resisted ranking.
 
 use bwbv_cfg::{LocationId, Op, Set, System, Term, Transition};
-use bwbv_invariant::{comparisons, is_over_state};
+use bwbv_invariant::{alternatives, comparisons, is_over_state};
 use itertools::Itertools;
 
 use crate::path::Path;
@@ -32,6 +32,21 @@ pub fn guards(system: &System, component: &[LocationId]) -> Set<Term> {
         several => several.concat(),
     };
     enabling.into_iter().chain(sides).map(|test| atom(&test)).filter(is_over_state).collect()
+}
+
+/// A component's first tests of variables that it sets, but only to constants.
+pub fn flags(system: &System, component: &[LocationId]) -> Vec<Term> {
+    const MOST: usize = 3;
+    let steps = || system.inside(component).map(|(_, step)| step);
+    let is_flag = |variable: &Term| {
+        let values = steps().filter_map(|step| step.updates.get(variable)).flat_map(alternatives);
+        let values = values.filter(|value| *value != variable).collect_vec();
+        !values.is_empty() && values.iter().all(|value| value.as_int().is_some())
+    };
+    let tests = comparisons(steps().map(|step| &step.guard));
+    let tests =
+        tests.filter(|test| Term::variables([*test]).iter().exactly_one().is_ok_and(is_flag));
+    tests.take(MOST).cloned().collect()
 }
 
 /// The most promising first: whether a tested value falls, which tells phases apart; the tests

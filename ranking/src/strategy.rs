@@ -12,6 +12,8 @@ pub enum Strategy {
     Rank,
     /// Infer invariants, and split cases.
     Refine(Effort),
+    /// Split by the flags that the component tests, and choose among measures.
+    SplitFlags,
     /// Split the locations before the component by their own comparisons.
     SplitUpstream,
     /// Ask for invariants under which the steps that resisted cannot happen.
@@ -34,9 +36,10 @@ const LINEAR: Effort = Effort { detail: Detail::Basic, stride: 1, rounds: 0 };
 pub const RICH: Effort = Effort { detail: Detail::Rich, ..LINEAR };
 
 /// Each with the work that it gets at first.
-pub const STRATEGIES: [(Strategy, u64); 13] = [
+pub const STRATEGIES: [(Strategy, u64); 14] = [
     (Strategy::Rank, 200_000),
     (Strategy::Refine(Effort { rounds: 2, ..LINEAR }), 400_000),
+    (Strategy::SplitFlags, 450_000),
     (Strategy::Select(Measures::Cheap), 500_000),
     (Strategy::Unroll(Detail::Basic), 550_000),
     (Strategy::Refine(Effort { rounds: 1, ..RICH }), 600_000),

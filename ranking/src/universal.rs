@@ -1,8 +1,8 @@
 //! Ranks a system again, with facts about every cell of its arrays and every node of its lists.
 
 use bwbv_certificate::{Certificate, Fidelity, Proof};
-use bwbv_cfg::{System, Term};
-use bwbv_invariant::{Houdini, Known};
+use bwbv_cfg::{Sort, System, Term};
+use bwbv_invariant::{Houdini, Known, is_instance};
 use bwbv_solver::{Exhausted, Solver};
 
 use crate::Prover;
@@ -15,6 +15,15 @@ pub struct UniversalSearch<'a> {
 impl<'a> UniversalSearch<'a> {
     pub fn new(system: &'a System) -> Self {
         Self { system, houdini: Houdini::new(system) }
+    }
+
+    /// Whether a step moves on to what a node of a list links to.
+    pub fn follows_links(system: &System) -> bool {
+        let updates = system.transitions.iter().flat_map(|step| &step.updates);
+        updates.filter(|(variable, _)| variable.sort() == Sort::Int).any(|(variable, value)| {
+            Term::reads([value])
+                .any(|(_, index)| is_instance(index) && index.contains(|part| part == variable))
+        })
     }
 
     pub fn prove(&mut self, solver: &mut Solver) -> Result<Option<Proof>, Exhausted> {

@@ -207,7 +207,8 @@ impl<'a> Portfolio<'a> {
     /// Returns whether the search goes on.
     fn take_turn(&self, entry: &mut Entry<'a>, solver: &mut Solver) -> bool {
         let view = &self.views[entry.view];
-        let slice = entry.method.slice(entry.turns) + entry.credit;
+        let slice =
+            entry.method.slice(entry.turns) * entry.method.weight(&view.system) + entry.credit;
         self.control.tell(|| format!("{} (turn {})", entry.method.activity(), entry.turns + 1));
         let search = entry.search.get_or_insert_with(|| Search::new(entry.method, &view.system));
         solver.budget = self.budget(slice, slice / 2);

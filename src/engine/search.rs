@@ -1,7 +1,7 @@
 //! The searches under one interface, and what each costs.
 
 use bwbv_certificate::Certificate;
-use bwbv_cfg::System;
+use bwbv_cfg::{Sort, System};
 use bwbv_lasso::{BoundedSearch, RandomSearch};
 use bwbv_ranking::{BoundSearch, Obstacle, Prover, StateSearch, UniversalSearch};
 use bwbv_solver::{Exhausted, Solver};
@@ -51,6 +51,17 @@ impl Method {
             Self::Universal => (0, 1_000_000),
         };
         turn.checked_sub(1).map_or(first, |later| second << later.min(20))
+    }
+
+    /// A factor for the slices, where the other searches seldom succeed.
+    pub fn weight(self, system: &System) -> u64 {
+        let mut variables = system.locations.iter().flat_map(|location| &location.variables);
+        match self {
+            // Random runs miss the bytes that a buffer must hold.
+            Self::BoundedRuns if variables.any(|variable| variable.sort() == Sort::Array) => 3,
+            Self::Universal if UniversalSearch::follows_links(system) => 4,
+            _ => 1,
+        }
     }
 
     pub fn activity(self) -> &'static str {
