@@ -16,7 +16,7 @@ use super::rounds::{Known, Round};
 use super::settle::{Allowance, Settled, settle};
 use super::sizing::Sizing;
 use super::tiling::tiled;
-use super::trace::{Change, Step, changes};
+use super::trace::{Change, changes, may_be_waiting};
 use super::witness::witness;
 
 /// How often input is guessed for rounds that go the same way.
@@ -68,9 +68,8 @@ impl<'a> Explorer<'a> {
             return Ok(());
         }
         self.findings.has_come_round = true;
-        // The function may be how the loop waits for another thread.
-        path.is_doubtful |=
-            path.rounds.fresh().take(1).any(|own| own.steps.iter().any(Step::is_foreign));
+
+        path.is_doubtful |= path.rounds.fresh().take(1).any(|own| may_be_waiting(&own.steps));
         let (path, mut steps) = (&*path, Vec::new());
         for (round, period) in path.rounds.fresh().zip(1..) {
             steps.splice(0..0, round.steps.iter().copied());
@@ -196,7 +195,7 @@ impl<'a> Explorer<'a> {
                 stem: path.fuel + self.fuel - path.machine.world.fuel.get(),
                 is_patient: self.findings.tried.len() <= PATIENT_RUNS && bits.is_none(),
             };
-            match settle(self.target, hang, allowance, solver)? {
+            match settle(self.target, path.machine.world, hang, allowance, solver)? {
                 Settled::Hangs(judged) => self.findings.hang = Some((*judged, path.is_doubtful)),
                 Settled::LacksRoom => continue,
                 Settled::Fails => {}

@@ -5,7 +5,7 @@ use bwbv_certificate::Rejection;
 use bwbv_certificate::cycle::{Evidence, Judged};
 use bwbv_certificate::hang::{Hang, Head, Place, Recurrence, Replay, Varying};
 use bwbv_cfg::Set;
-use bwbv_model::machine::{Layout, Machine, Stop, Value, World};
+use bwbv_model::machine::{Machine, Stop, Value, World};
 use bwbv_solver::{Exhausted, Solver};
 
 use super::Target;
@@ -62,8 +62,10 @@ pub struct Allowance {
     pub is_patient: bool,
 }
 
+/// It borrows the world of the search, whose large tables need not be built again.
 pub fn settle(
     target: &Target,
+    world: &World,
     hang: Hang,
     allowance: Allowance,
     solver: &mut Solver,
@@ -75,10 +77,9 @@ pub fn settle(
         Some(_) if allowance.is_patient => MOST_PATIENT_ROUNDS,
         Some(_) => MOST_ROUNDS,
     };
-    let world = World::new(target.model, Layout::Rising, fuel);
-    let found =
-        run(&target.head, &hang, &world, most_rounds, allowance.stem + FUEL_OUTSIDE, solver);
-    solver.budget.spend(50 + (fuel - world.fuel.get()) / Replay::FUEL_PER_WORK)?;
+    let lent = world.fuel.replace(fuel);
+    let found = run(&target.head, &hang, world, most_rounds, allowance.stem + FUEL_OUTSIDE, solver);
+    solver.budget.spend(50 + (fuel - world.fuel.replace(lent)) / Replay::FUEL_PER_WORK)?;
     let recurrence = match found? {
         Ok(recurrence) => recurrence,
         Err(Stop::Fault(Stop::INVALID)) => return Ok(Settled::LacksRoom),

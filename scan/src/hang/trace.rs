@@ -50,10 +50,6 @@ impl<'a> Step<'a> {
         self.instruction.is_some_and(|own| std::ptr::eq(own, instruction))
     }
 
-    pub fn is_foreign(&self) -> bool {
-        matches!(self.done, Done::Foreign(_))
-    }
-
     pub fn read(&self) -> Option<(u64, u64)> {
         match self.done {
             Done::Read { address, size } | Done::Copied { from: address, size, .. } => {
@@ -141,6 +137,15 @@ impl Needed {
                 }
             }
         }
+    }
+}
+
+/// Whether a round tests memory and calls a function without a body, as a wait for another thread does.
+pub fn may_be_waiting(steps: &[Step]) -> bool {
+    steps.iter().any(|own| matches!(own.done, Done::Foreign(_))) && {
+        let mut needed = Needed::default();
+        steps.iter().rev().for_each(|step| needed.pass(step));
+        !needed.bytes.is_empty()
     }
 }
 

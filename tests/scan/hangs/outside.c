@@ -60,3 +60,7 @@ void clear(uint8_t *to, const uint8_t *size) {
 void wait_for_thread(const int *is_done) {
     while (!*is_done) pause_briefly(); // not hangs
 }
+
+void record_all(const uint8_t *data, size_t size) {
+    for (size_t at = 0; at < size;) record(data[at]); // hangs
+}
