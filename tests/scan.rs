@@ -5,7 +5,7 @@
 //! |---|---|
 //! | `// ends`, `// endless`, `// hangs`, `// unknown` | that one |
 //! | `// ends-if KIND...` | `ends-if`, with conditions of exactly these kinds |
-//! | `// not ends`, `// not hangs` | any other |
+//! | `// not ends`, `// not endless`, `// not hangs` | any other |
 //! | `// unproved` | `unknown` or `hangs` |
 //!
 //! A colon may follow, and then a remark. The harness of each hang must hang under gcc.
@@ -36,6 +36,7 @@ fn is_as_expected(line: &str, found: Option<&Loop>) -> Option<bool> {
         ["unknown"] => is(&[Status::Unknown]),
         ["unproved"] => is(&[Status::Unknown, Status::Hangs]),
         ["not", "ends"] => found.is_some() && !is(&[Status::Ends]),
+        ["not", "endless"] => found.is_some() && !is(&[Status::Endless]),
         ["not", "hangs"] => found.is_some() && !is(&[Status::Hangs]),
         ["ends-if", ref kinds @ ..] => {
             let conditions = found.iter().flat_map(|own| &own.conditions);

@@ -9,8 +9,10 @@ use bwbv_cfg::project::{
     self, Body, Call, Function, Global, Instruction, Linkage, Project, Symbol, Typing, Unit,
 };
 use bwbv_cfg::{Edge, Interval, Map, Role, Set, Span, Term};
+use itertools::Itertools;
 
 use crate::error::Result;
+use crate::lower::PRINTERS;
 use crate::{DataModel, Dialect, Parsed};
 
 /// One translation unit, lowered and not yet linked.
@@ -76,13 +78,16 @@ enum Strength {
     Strong,
 }
 
+/// A name that the linker must look up, with what else it may be known by.
+type Import = (Arc<str>, Option<Arc<str>>);
+
 #[derive(Default)]
 struct Linker {
     project: Project,
     /// The strongest definitions of each name so far.
     exported: Map<Arc<str>, (Strength, Vec<Symbol>)>,
-    /// For each unit, the names that the linker must look up, with what else they may be known by.
-    imported: Vec<Vec<(Arc<str>, Option<Arc<str>>)>>,
+    /// For each unit.
+    imported: Vec<Vec<Import>>,
 }
 
 /// The units are numbered as the modules are, and the models of libc come after them.
@@ -104,6 +109,7 @@ pub fn link(modules: Vec<Module>, is_complete: bool) -> Result<Project> {
     modules.into_iter().for_each(|module| linker.add(module, false));
     linker.add(library, true);
     linker.resolve();
+    linker.drop_printing();
     // No call leads to the project's own `memcpy`, so nothing is known of its arguments.
     for function in &mut linker.project.functions {
         function.is_root |=
@@ -226,6 +232,26 @@ impl Linker {
         for (id, function) in self.project.functions.iter_mut().enumerate() {
             if function.linkage == Linkage::Weak && !used.contains(&Symbol::Function(id)) {
                 function.linkage = Linkage::Internal;
+            }
+        }
+    }
+
+    /// The system's `printf` and its kin change nothing. Firmware often has its own, which may.
+    fn drop_printing(&mut self) {
+        let Project { functions, units, .. } = &mut self.project;
+        let is_printer = |own: &Function| own.body.is_none() && PRINTERS.contains(&&*own.name);
+        let printers: Set<Symbol> =
+            functions.iter().positions(is_printer).map(Symbol::Function).collect();
+        for Function { body, unit, .. } in functions {
+            for edge in body.iter_mut().flat_map(|body| body.graph.edge_weights_mut()) {
+                if let Instruction::Call(call) = &edge.action
+                    && let Some(name) = project::addressed_name(&call.callee)
+                    && units[*unit].symbols.get(name).is_some_and(|own| printers.contains(own))
+                {
+                    edge.action = call.result.clone().map_or(Instruction::Skip, |result| {
+                        Instruction::Arbitrary(result, project::Source::Environment)
+                    });
+                }
             }
         }
     }

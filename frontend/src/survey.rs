@@ -77,7 +77,13 @@ impl<'a> Visit<'a> for Survey<'a> {
         match expression {
             Expression::Identifier(name) => drop(self.mentioned.insert(&name.node.name)),
             Expression::UnaryOperator(unary) => match unary.node.operator.node {
-                UnaryOperator::Address => self.addressed.extend(identifier(&unary.node.operand)),
+                UnaryOperator::Address => match &unary.node.operand.node {
+                    // `_Generic` and `__builtin_choose_expr` may choose a variable.
+                    Expression::GenericSelection(_) | Expression::Call(_) => {
+                        self.addressed.extend(Self::of_expression(&unary.node.operand).mentioned)
+                    }
+                    _ => self.addressed.extend(identifier(&unary.node.operand)),
+                },
                 UnaryOperator::Indirection => self.dereferences = true,
                 UnaryOperator::Plus
                 | UnaryOperator::Minus

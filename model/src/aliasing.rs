@@ -70,7 +70,13 @@ impl Aliasing {
             } else {
                 Interference::Seen
             }
-        } else if are_alike || write.is_untyped() || read.is_untyped() || self.ignores_types {
+        } else if are_alike
+            || write.is_untyped()
+            || read.is_untyped()
+            || self.ignores_types
+            // A cast of a member's address names only the member's type.
+            || self.puns.contains(&(self.merged(write), self.merged(read)))
+        {
             Interference::Unseen
         } else {
             Interference::None

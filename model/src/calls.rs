@@ -2,11 +2,16 @@
 
 use bwbv_cfg::project::{Call, FunctionId, Instruction, Linkage, Project};
 use bwbv_cfg::{Point, Set};
+use petgraph::algo::has_path_connecting;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::{Dfs, EdgeFiltered, EdgeRef, Walker};
 use rustc_hash::FxHashMap;
 
 use crate::{MissingEntry, Object, PointsTo, Targets};
+
+/// The system's functions that call the function that they are given before they return.
+const VISITORS: [&str; 10] =
+    ["qsort", "qsort_r", "bsearch", "lfind", "lsearch", "tsearch", "tfind", "twalk", "ftw", "nftw"];
 
 /// An edge of a function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -66,10 +71,14 @@ pub struct CallGraph {
     /// The calls of each function, by functions that are reached.
     pub callers: Vec<Vec<Site>>,
     pub callees: Vec<Set<FunctionId>>,
+    /// Each caller and callee that has a function such as `qsort` between them, and no edge.
+    pub visits: Set<(FunctionId, FunctionId)>,
     /// The strongly connected components, each before those that call it.
     pub components: Vec<Vec<FunctionId>>,
     /// Whether each function may come back to its caller.
     returns: Vec<bool>,
+    /// Whether each function may end the run, or leave by `longjmp`.
+    stops: Vec<bool>,
 }
 
 impl CallGraph {
@@ -89,8 +98,10 @@ impl CallGraph {
             targets: FxHashMap::default(),
             callers: vec![Vec::new(); count],
             callees: vec![Set::default(); count],
+            visits: Set::default(),
             components: Vec::new(),
             returns: vec![true; count],
+            stops: vec![false; count],
         };
         let mut sites = Vec::new();
         for (function, _, body) in project.bodies() {
@@ -104,6 +115,10 @@ impl CallGraph {
                 if live.contains(&edge.source()) {
                     this.callees[function].extend(&targets.functions);
                     sites.push(site);
+                    for callee in visited(project, pointers, function, call, &targets) {
+                        this.callees[function].insert(callee);
+                        this.visits.insert((function, callee));
+                    }
                 }
                 this.targets.insert(site, targets);
             }
@@ -129,6 +144,14 @@ impl CallGraph {
                 Dfs::new(&passable, body.entry).iter(&passable).any(|point| point == body.exit);
             this.returns[function] = returns;
         }
+        for component in &this.components {
+            let stops = component.iter().any(|function| {
+                let mut own = project.functions[*function].body.iter();
+                this.callees[*function].iter().any(|callee| this.stops[*callee])
+                    || own.any(|body| has_path_connecting(&body.graph, body.entry, body.stop, None))
+            });
+            component.iter().for_each(|function| this.stops[*function] = stops);
+        }
         this
     }
 
@@ -142,6 +165,11 @@ impl CallGraph {
         self.targets(site).is_none_or(|own| {
             own.is_open || own.functions.iter().any(|callee| self.returns[*callee])
         })
+    }
+
+    /// Whether a function that an edge calls may end the run, or leave by `longjmp`.
+    pub fn may_stop(&self, site: Site) -> bool {
+        self.targets(site).is_some_and(|own| own.functions.iter().any(|callee| self.stops[*callee]))
     }
 
     /// Whether the functions call each other in a cycle, by calls among themselves.
@@ -165,6 +193,20 @@ fn targets_of(project: &Project, pointers: &PointsTo, caller: FunctionId, call: 
         targets.is_open |= targets.functions.is_empty();
     }
     targets
+}
+
+/// The functions that a call hands to one of the [`VISITORS`].
+fn visited(
+    project: &Project,
+    pointers: &PointsTo,
+    caller: FunctionId,
+    call: &Call,
+    targets: &Targets,
+) -> Vec<FunctionId> {
+    let mut callees = targets.functions.iter().map(|id| &project.functions[*id]);
+    let visits = callees.any(|own| own.body.is_none() && VISITORS.contains(&&*own.name));
+    let arguments = call.arguments.iter().flatten().filter(|_| visits);
+    arguments.flat_map(|own| pointers.targets(project, caller, own).functions).collect()
 }
 
 fn components<'a>(

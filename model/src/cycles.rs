@@ -70,11 +70,15 @@ impl Model {
         }
     }
 
-    /// Why the code of a cycle could not be lowered.
+    /// Why the graphs do not show all that a cycle does.
     pub fn failure(&self, cycle: &Cycle) -> Option<&str> {
-        self.functions_of(cycle)
-            .iter()
-            .find_map(|function| self.body(*function)?.failure.as_deref())
+        let all = self.functions_of(cycle);
+        if matches!(cycle.kind, CycleKind::Recursion(_))
+            && self.calls.visits.iter().any(|(from, to)| all.contains(from) && all.contains(to))
+        {
+            return Some("it passes through a function without a body");
+        }
+        all.iter().find_map(|function| self.body(*function)?.failure.as_deref())
     }
 
     fn head(&self, cycle: &Cycle) -> Option<(&Body, &Head)> {
@@ -112,8 +116,10 @@ impl Model {
         let (mut seen, mut done) = (Set::from_iter([head.point]), 0);
         while let Some(point) = seen.get_index(done).copied() {
             for edge in body.graph.edges(point).filter(|edge| edge.target() != body.error) {
+                let site = Site { function: cycle.function, edge: edge.id() };
                 if !is_inside(edge.target())
-                    || !self.calls.comes_back(Site { function: cycle.function, edge: edge.id() })
+                    || !self.calls.comes_back(site)
+                    || self.calls.may_stop(site)
                 {
                     return false;
                 }

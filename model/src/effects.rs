@@ -16,6 +16,9 @@ pub const STREAM: &str = "__bwbv_stream_left";
 /// The functions of those models that only ever lower it.
 const CONSUMERS: [&str; 4] = ["__bwbv_take", "__bwbv_get", "__bwbv_read_line", "__bwbv_scan"];
 
+/// The system's functions that take no pointer, and return after the handler of a signal has run.
+const SIGNALLERS: [&str; 4] = ["raise", "kill", "pthread_kill", "pause"];
+
 #[derive(Clone, Debug, Default)]
 pub struct Effect {
     /// Numbers in [`Effects::writes`].
@@ -24,6 +27,8 @@ pub struct Effect {
     pub is_foreign: bool,
     /// That code may call the entries.
     pub calls_back: bool,
+    /// It may call those whose address has escaped.
+    pub calls_handlers: bool,
     /// Anything may have changed, as after `setjmp`.
     pub is_total: bool,
     /// The streams may hold more afterwards.
@@ -35,6 +40,7 @@ impl Effect {
         self.cells.union_with(&other.cells);
         self.is_foreign |= other.is_foreign;
         self.calls_back |= other.calls_back;
+        self.calls_handlers |= other.calls_handlers;
         self.is_total |= other.is_total;
         self.refills |= other.refills;
     }
@@ -58,12 +64,15 @@ pub struct Effects {
     functions: Vec<Effect>,
     /// The objects that an entry can write and that outlast it, beside those that have escaped.
     reentered: FxHashSet<Object>,
+    /// The same, for the entries whose address has escaped.
+    handled: FxHashSet<Object>,
 }
 
 impl Effects {
     pub(crate) fn new(project: &Project, pointers: &PointsTo, calls: &CallGraph) -> Self {
         let mut this =
             Self { functions: vec![Effect::default(); project.functions.len()], ..Self::default() };
+        let lasting = pointers.lasting(project);
         for component in &calls.components {
             let mut effect = Effect::default();
             for (function, body) in
@@ -75,11 +84,16 @@ impl Effects {
                     this.add_site(&mut effect, calls, site);
                 }
             }
-            // The locals of a function that is not recursive are gone when it returns.
+            // The locals of a function that is not recursive are gone when it returns. But by way of
+            // a global, it may have reached those of a call that is waiting for a callback.
             if let [function] = component[..]
                 && !calls.callees[function].contains(&function)
             {
-                let is_own = |number: &usize| matches!(this.writes[*number].0, Object::Local(owner, _) if owner == function);
+                let is_own = |number: &usize| {
+                    let object = this.writes[*number].0;
+                    matches!(object, Object::Local(owner, _) if owner == function)
+                        && !lasting.contains(&object)
+                };
                 let own: Vec<usize> = effect.cells.ones().filter(is_own).collect();
                 own.into_iter().for_each(|number| effect.cells.remove(number));
             }
@@ -89,14 +103,19 @@ impl Effects {
             this.class_numbers.push(this.classes.insert_full(class.clone()).0);
             this.by_object.entry(*object).or_default().push(number);
         }
-        let mut again = Effect::default();
-        let reenters = |id: &&FunctionId| &*project.functions[**id].name != "main";
-        calls.entries.iter().filter(reenters).for_each(|entry| again.add(&this.functions[*entry]));
-        let lasting = pointers.lasting(project);
-        let written = again.cells.ones().map(|number| this.writes[number].0);
-        this.reentered = written
-            .filter(|object| lasting.contains(object) && !is_stream(project, object))
-            .collect();
+        let written = |is_called: &dyn Fn(FunctionId) -> bool| {
+            let mut again = Effect::default();
+            let called = calls.entries.iter().filter(|entry| is_called(**entry));
+            called.for_each(|entry| again.add(&this.functions[*entry]));
+            let objects = again.cells.ones().map(|number| this.writes[number].0);
+            objects
+                .filter(|object| lasting.contains(object) && !is_stream(project, object))
+                .collect()
+        };
+        (this.reentered, this.handled) = (
+            written(&|entry| &*project.functions[entry].name != "main"),
+            written(&|entry| pointers.has_escaped(Object::Function(entry))),
+        );
         this
     }
 
@@ -132,23 +151,30 @@ impl Effects {
                         crate::pointers::bases(own).iter().any(|base| base.as_int().is_none())
                     })
                 };
-                let mut missing = targets
-                    .functions
-                    .iter()
-                    .map(|id| &project.functions[*id])
-                    .filter(|own| own.body.is_none());
+                let missing = || {
+                    let all = targets.functions.iter().map(|id| &project.functions[*id]);
+                    all.filter(|own| own.body.is_none())
+                };
+                let is_unknown = missing().any(|own| !own.is_system);
                 // A function of the system's that takes no pointer, such as `floor`, has none to write through.
                 effect.is_foreign = targets.is_open
-                    || missing.any(|own| !own.is_system || arguments().next().is_some());
+                    || is_unknown
+                    || missing().any(|own| {
+                        arguments().next().is_some() || SIGNALLERS.contains(&&*own.name)
+                    });
                 let hands_over = || {
                     arguments().any(|own| {
                         region(own).iter().any(|object| matches!(object, Object::Function(_)))
                     })
                 };
+                // It may lie in a file that could not be read.
+                effect.calls_back = targets.is_open || is_unknown && !project.is_complete;
                 // A function that it was handed once, it may call at any later time.
-                let has_handed = || calls.is_program && calls.entries.len() > 1;
-                effect.calls_back =
-                    targets.is_open || effect.is_foreign && (has_handed() || hands_over());
+                effect.calls_handlers = effect.is_foreign
+                    && (calls.is_program
+                        || is_unknown
+                        || hands_over()
+                        || missing().any(|own| SIGNALLERS.contains(&&*own.name)));
             }
             _ => return,
         }
@@ -202,6 +228,7 @@ impl Effects {
         for object in region.iter() {
             if effect.is_foreign && *object == Object::Outside
                 || effect.calls_back && self.reentered.contains(object)
+                || effect.calls_handlers && self.handled.contains(object)
             {
                 worst = worst.max(Interference::Unseen);
             }

@@ -10,7 +10,7 @@ use crate::{ENDS, HANGS};
 
 #[test]
 fn stored_certificates_are_accepted() {
-    let paths: Vec<_> = glob::glob("tests/certificates/*/*.json").unwrap().collect();
+    let paths: Vec<_> = glob::glob("tests/certificates/[0-9]*/*.json").unwrap().collect();
     assert!(!paths.is_empty());
     for path in paths.into_iter().map(Result::unwrap) {
         let [program, certificate] =

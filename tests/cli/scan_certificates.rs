@@ -27,6 +27,14 @@ fn a_certificate_is_accepted_wherever_its_project_is() {
 }
 
 #[test]
+fn a_stored_certificate_is_accepted() {
+    let files = ["loops.c", "loops.json"]
+        .map(|name| (name, std::fs::read(format!("tests/certificates/scan-1/{name}")).unwrap()));
+    let accepted = "ACCEPTED: 4 loops: 1 ends, 1 ends-if, 1 endless, 1 hangs";
+    Sandbox::with(&files).run("bwbv check loops.c loops.json").gives(0, accepted);
+}
+
+#[test]
 fn a_certificate_is_for_one_program() {
     for (file, why) in [
         ("p/a.c", "a.c has changed"),

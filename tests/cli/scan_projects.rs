@@ -125,3 +125,23 @@ fn a_database_may_be_saved_on_windows() {
         sandbox.lists("", &["a.c:1 f endless"]);
     }
 }
+
+#[test]
+fn a_definition_in_another_file_replaces_a_weak_one_or_the_librarys() {
+    let loops = "#include <stdio.h>\nextern int column;\n#pragma weak step\nint step(void) { return 1; }\n\
+                 void counts(void) { for (int i = 0; i < 9; i += step()); }\n\
+                 void prints(void) { while (column < 9) { column++; putchar(10); } }\n";
+    let own =
+        "int column;\nint putchar(int c) { return column = 0; }\nint step(void) { return 0; }\n";
+    let sandbox = Sandbox::with(&[("a.c", loops), ("b.c", own)]);
+    sandbox.lists("a.c", &["a.c:5 counts ends", "a.c:6 prints ends"]);
+    sandbox.lists("", &["a.c:5 counts hangs", "a.c:6 prints unknown"]);
+}
+
+#[test]
+fn a_function_in_a_skipped_file_may_call_back() {
+    let text = "static int n;\nvoid lost(void);\nvoid reset(void) { n = 0; }\n\
+                void counts(void) { while (n < 9) { n++; lost(); } }\n";
+    let sandbox = Sandbox::with(&[("a.c", text), ("broken.c", "#include \"absent.h\"\n")]);
+    sandbox.lists("", &["a.c:4 counts ends-if", "broken.c skipped"]);
+}

@@ -1,9 +1,10 @@
-//! The hunt for wrong verdicts: random programs, with gcc as the judge.
+//! The hunt for wrong verdicts and statuses: random programs, with gcc as the judge.
 //!
 //! `HUNT_PROGRAMS` sets how many programs each test makes, and `HUNT_SEED` the first seed.
 
 mod expressions;
 mod generator;
+mod statuses;
 mod verdicts;
 
 use std::process::Command;

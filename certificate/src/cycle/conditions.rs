@@ -1,10 +1,12 @@
 //! The conditions that a proof may assume, and what each means.
 
-use bwbv_cfg::{Int, IntType, Interval, Op, Role, Sort, Term};
+use bwbv_cfg::{Int, IntType, Interval, Linear, Op, Role, Sort, Term};
 use bwbv_model::encoding::{Encoding, Event, EventKind, Time, age};
+use bwbv_model::{Effect, Interference};
 use serde::{Deserialize, Serialize};
 
 use super::argument::require;
+use super::leaves;
 use crate::{Rejection, malformed};
 
 /// Events are given by their numbers in the encoding, and `T` is a term or its number.
@@ -109,17 +111,67 @@ pub fn is_decided_at(event: &Event, leaf: &Term) -> bool {
     }
 }
 
-/// See [`Condition::Unlinks`].
-pub fn unlinks(encoding: &Encoding, write: &Event, read: &Event) -> bool {
+/// Whether an event's writes bear in this way on the cell of a read.
+pub(super) fn hits(encoding: &Encoding, event: &Event, read: &Event, way: Interference) -> bool {
+    let EventKind::Read { address, access, .. } = &read.kind else { return false };
+    let (model, region) = (encoding.model, encoding.region(address));
+    match &event.kind {
+        EventKind::Write { address, classes, .. } => {
+            encoding.region(address).iter().any(|object| region.contains(object))
+                && classes
+                    .iter()
+                    .any(|class| model.aliasing.interference(class, &access.class) == way)
+        }
+        EventKind::Call { .. } => {
+            let mut effect = Effect::default();
+            model.effects.add_site(&mut effect, &model.calls, event.site);
+            model.effects.interference(&model.aliasing, &effect, &access.class, &region) == way
+        }
+        _ => false,
+    }
+}
+
+/// If a write puts a node's link into the cell that led to the node, the read of that cell.
+fn way_to_node<'e>(encoding: &'e Encoding, write: &Event, read: &Event) -> Option<&'e Event> {
     let (
         EventKind::Write { address: cell, place: Some((_, stored)), .. },
         EventKind::Read { address: link, value: next, access },
     ) = (&write.kind, &read.kind)
     else {
+        return None;
+    };
+    let leads_there = |event: &&Event| matches!(&event.kind, EventKind::Read { address, value, .. } if address == cell && (link - value).as_int().is_some());
+    (access.class.is_pointer() && stored == next)
+        .then(|| encoding.events.iter().find(leads_there))?
+}
+
+/// See [`Condition::Unlinks`]. Nothing else in the loop may put a node into the cell, but for what may
+/// as well be the write of a link, which the condition's words name.
+pub fn unlinks(encoding: &Encoding, write: &Event, read: &Event) -> bool {
+    let Some((way, target)) = way_to_node(encoding, write, read).zip(encoding.target) else {
         return false;
     };
-    let leads_there = |event: &Event| matches!(&event.kind, EventKind::Read { address, value, .. } if address == cell && (link - value).as_int().is_some());
-    access.class.is_pointer() && stored == next && encoding.events.iter().any(leads_there)
+    let inside = || encoding.events.iter().filter(|own| encoding.loops[target].contains(own.time));
+    let may_put_in = |event: &Event| {
+        let is_null = matches!(&event.kind, EventKind::Write { place: Some((_, stored)), .. } if stored.is_zero().is_true());
+        hits(encoding, event, way, Interference::Seen)
+            && (event.address() == way.address()
+                || !hits(encoding, event, read, Interference::Seen))
+            && !is_null
+            && !inside().any(|link| way_to_node(encoding, event, link).is_some())
+    };
+    !inside().any(may_put_in)
+}
+
+/// Whether the place `next` is computed from a link's value, and as the code computes `after`. One that
+/// only chooses between the link and the cursor would excuse a round that stays where it is.
+fn leads_to(value: &Term, next: &Term, after: &Term) -> bool {
+    let sum = Linear::of(next);
+    let chooses = sum.atoms().any(|atom| matches!(atom.as_app(), Some((Op::Ite, _))));
+    let has_value = value == next
+        || sum.coefficient(value).is_some()
+        || !chooses && leaves([next]).contains(value);
+    has_value && sum.atoms().all(|atom| after.contains(|part| part == atom))
 }
 
 impl Condition<Term> {
@@ -189,7 +241,7 @@ impl Condition<Term> {
                     };
                     let is_link = !access.class.is_byte()
                         && address.contains(|part| part == cursor)
-                        && next.contains(|part| part == value)
+                        && leads_to(value, next, &after)
                         && value.contains(|part| matches!(part.as_app(), Some((Op::Select, _))));
                     require(encoding, next, Sort::Int, own.end, false).ok().filter(|()| is_link)?;
                     let is_followed = Term::all([

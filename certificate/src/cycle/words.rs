@@ -2,10 +2,11 @@
 
 use bwbv_cfg::project::{Class, Overflow, is_pointer};
 use bwbv_cfg::{Interval, Rewriter, Role, Span, Term};
+use bwbv_model::Interference;
 use bwbv_model::encoding::{Encoding, Event, EventKind};
-use bwbv_model::{Effect, Interference};
 use itertools::Itertools;
 
+use super::conditions::hits;
 use super::{Condition, leaves};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -131,27 +132,8 @@ impl Speaker<'_> {
 
     /// The events of the loop that bear so on some of the reads.
     fn writers(&self, reads: &[usize], wanted: Interference) -> Vec<usize> {
-        let (encoding, model) = (self.encoding, self.encoding.model);
         let hits = |event: &Event, read: &usize| {
-            let EventKind::Read { address, access, .. } = &encoding.events[*read].kind else {
-                return false;
-            };
-            let region = encoding.region(address);
-            match &event.kind {
-                EventKind::Write { address, classes, .. } => {
-                    encoding.region(address).iter().any(|object| region.contains(object))
-                        && classes.iter().any(|class| {
-                            model.aliasing.interference(class, &access.class) == wanted
-                        })
-                }
-                EventKind::Call { .. } => {
-                    let mut effect = Effect::default();
-                    model.effects.add_site(&mut effect, &model.calls, event.site);
-                    model.effects.interference(&model.aliasing, &effect, &access.class, &region)
-                        == wanted
-                }
-                _ => false,
-            }
+            hits(self.encoding, event, &self.encoding.events[*read], wanted)
         };
         self.inside()
             .filter(|(_, event)| reads.iter().any(|read| hits(event, read)))

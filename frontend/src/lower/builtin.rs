@@ -37,6 +37,7 @@ impl<'a> Lowerer<'a> {
         Ok(Some(match (name, arguments) {
             (UNSUPPORTED, [Node { node: Expression::StringLiteral(what), .. }, rest @ ..]) => {
                 let what = Self::string_text(&what.node);
+                self.note_pragma(&what, rest);
                 self.computed_jump(&what, rest).map_or_else(|| self.unsupported(&what, span), Ok)?
             }
             ("__builtin_constant_p", [operand]) => {

@@ -24,10 +24,12 @@ impl Lowerer<'_> {
                 self.note_cast(&value, pointee);
                 value.data
             }
-            (Kind::Pointer(_), Kind::Int(_)) => {
+            (Kind::Pointer(pointee), Kind::Int(_)) => {
                 let offset = self.as_integer(&value, self.target.word(false), span)?;
                 let object = Term::int(if offset.is_zero().is_true() { NULL } else { ADDRESS });
-                Data::Pointer(Pointer { object, offset: self.conjured(offset, span) })
+                let pointer = Pointer { object, offset: self.conjured(offset, span) };
+                self.note_cast(&Value::pointer_to(Kind::Void.into(), pointer.clone()), pointee);
+                Data::Pointer(pointer)
             }
             // Each inlining of a function defines its local records anew.
             (Kind::Record(_), Kind::Record(_))

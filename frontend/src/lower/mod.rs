@@ -34,6 +34,7 @@ use bwbv_cfg::{Map, Point, Set, Span, Term, Unit};
 pub use entry::{operators, translate};
 use lang_c::ast::{FunctionDefinition, Initializer};
 use lang_c::span::Node;
+pub use library::PRINTERS;
 pub use modular::module;
 use rustc_hash::FxHashMap;
 use value::{Place, Value};

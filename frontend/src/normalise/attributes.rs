@@ -79,9 +79,14 @@ impl Rewriter<'_> {
             tokens(&directive[1..]).filter(|t| t.kind == Kind::Word).map(|t| t.text).collect();
         match words.as_slice() {
             ["pragma", "pack", arguments @ ..] => self.track_packing(arguments),
-            ["pragma", name @ ("weak" | "scalar_storage_order" | "redefine_extname"), ..] => {
+            [
+                "pragma",
+                name @ ("weak" | "scalar_storage_order" | "redefine_extname"),
+                rest @ ..,
+            ] => {
+                let rest: String = rest.iter().map(|word| format!(", \"{word}\"")).collect();
                 return format!(
-                    "typedef char {UNSUPPORTED}_pragma[{UNSUPPORTED}(\"#pragma {name}\")];"
+                    "typedef char {UNSUPPORTED}_pragma[{UNSUPPORTED}(\"#pragma {name}\"{rest})];"
                 );
             }
             _ => {}

@@ -131,6 +131,10 @@ pub struct Encoding<'a> {
 
 impl<'a> Encoding<'a> {
     pub fn new(model: &'a Model, cycle: &Cycle, scope: Scope) -> Result<Self, Unfit> {
+        // A `longjmp` to it starts the loop over, by a way that no round shows.
+        if model.loop_of(cycle).is_some_and(|own| own.reenters) {
+            return Err(Unfit::Scope("a `setjmp` lies in the loop"));
+        }
         let function = match (cycle.kind, scope.head) {
             (CycleKind::Loop(_), None)
                 if model.loop_number(cycle).is_some()

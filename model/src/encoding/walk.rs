@@ -1,7 +1,7 @@
 //! Passes the edges of a function once each, in the order of its nest.
 
 use bwbv_cfg::memory::Cell;
-use bwbv_cfg::project::{Access, Body, Class, FunctionId, Instruction, Source};
+use bwbv_cfg::project::{Access, Body, Class, FunctionId, Instruction, Source, Symbol};
 use bwbv_cfg::{Edge, IntType, Point, Set, Term};
 use petgraph::visit::{Dfs, EdgeRef, Reversed, Walker};
 use rustc_hash::FxHashMap;
@@ -202,6 +202,12 @@ impl<'a> Encoding<'a> {
         time
     }
 
+    /// Any function of the system's may set it, even one that writes nothing else.
+    fn is_errno(&self, address: &Term) -> bool {
+        matches!(self.identity(address), Some(Identity::Symbol(Symbol::Global(id)))
+            if &*self.model.project.globals[id].name == "__bwbv_errno")
+    }
+
     fn execute(&mut self, site: Site, edge: &Edge<Instruction>, mut state: State) -> State {
         let function = site.function;
         let operands: Vec<Term> = match &edge.action {
@@ -254,7 +260,7 @@ impl<'a> Encoding<'a> {
                 EventKind::Arbitrary(value, *source)
             }
             (Instruction::Load { into, access, .. }, [address]) => {
-                let value = if access.is_volatile {
+                let value = if access.is_volatile || self.is_errno(address) {
                     self.renew(function, &mut state, into)
                 } else {
                     self.load(state.memory, address, &access.class, access.cell)

@@ -103,8 +103,7 @@ impl View<'_> {
             };
             let cursor: Vec<Term> = moving.into_iter().filter(advances).collect();
             let is_aside = is_idle && !cursor.iter().any(|leaf| support.contains(leaf));
-            if !cursor.is_empty()
-                && !(is_aside && self.focus.is_some())
+            if !(cursor.is_empty() || is_aside && self.focus.is_some())
                 && cursors.iter().filter(|own| **own == cursor).count() < MOST_WALKS
             {
                 all.push(Condition::InBounds(number));

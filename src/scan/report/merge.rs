@@ -36,9 +36,8 @@ impl Report {
         }
         let identity = |one: &Loop| (one.location.clone(), one.kind, one.fingerprint.clone());
         all.loops.sort_by_cached_key(identity);
-        let loops = all.loops.into_iter().coalesce(|a, b| {
-            if identity(&a) == identity(&b) { Ok(a.weakest(b)) } else { Err((a, b)) }
-        });
+        let instances = all.loops.into_iter().chunk_by(identity);
+        let loops = instances.into_iter().filter_map(|(_, same)| same.reduce(Loop::weakest));
         let shards = all.shards.into_iter().sorted().dedup().collect_vec();
         let mut merged = Self {
             loops: loops.collect(),

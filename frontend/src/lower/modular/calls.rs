@@ -27,16 +27,13 @@ impl<'a> Lowerer<'a> {
         let signature =
             function.as_ref().map_or_else(implicit, |function| function.signature.clone());
         let is_defined = function.as_ref().is_some_and(|function| function.definition.is_some());
-        if !is_defined || Self::overrides_body(name) {
-            if let Some(value) = self.intrinsic(name, &signature.result, arguments, span)? {
-                if self.mode == Mode::Run {
-                    self.state()
-                        .module
-                        .intrinsics
-                        .insert(name.trim_start_matches("__builtin_").into());
-                }
-                return Ok(value);
+        if (!is_defined || Self::overrides_body(name))
+            && let Some(value) = self.intrinsic(name, &signature.result, arguments, span)?
+        {
+            if self.mode == Mode::Run {
+                self.state().module.intrinsics.insert(name.trim_start_matches("__builtin_").into());
             }
+            return Ok(value);
         }
         let (name, signature) = match name.strip_prefix("__builtin_").filter(|_| !is_defined) {
             Some(plain) if let Some(function) = self.functions.get(plain) => {
@@ -64,8 +61,10 @@ impl<'a> Lowerer<'a> {
         for (position, argument) in given.iter().enumerate() {
             let argument = match signature.parameters.as_ref().and_then(|types| types.get(position))
             {
-                // A transparent union takes a pointer.
-                Some(ty) if !ty.is_aggregate() => self.convert(argument.clone(), ty, span)?,
+                // A transparent union takes a pointer, and a string that is printed is not lowered.
+                Some(ty) if !ty.is_aggregate() && argument.ty.kind != Kind::Void => {
+                    self.convert(argument.clone(), ty, span)?
+                }
                 _ => argument.clone(),
             };
             read_only.extend(argument.ty.pointee().filter(|ty| ty.constant).map(|_| position));
@@ -105,7 +104,10 @@ impl<'a> Lowerer<'a> {
     fn unknown_builtin(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Value> {
         let pointers: Vec<_> = arguments.iter().filter_map(Value::as_pointer).collect();
         pointers.iter().for_each(|(_, pointer)| self.expose(&pointer.offset, span));
-        if !pointers.is_empty() && !name.contains("_load") && !name.ends_with("object_size") {
+        // `__atomic_load` takes a second pointer, for its result.
+        let only_reads =
+            name.contains("_load") && pointers.len() == 1 || name.ends_with("object_size");
+        if !pointers.is_empty() && !only_reads {
             self.instruct(Instruction::Opaque(format!("{name}()").into()), span);
         }
         let is_atomic = name.contains("atomic_") || name.starts_with("__sync_");
@@ -175,7 +177,8 @@ impl<'a> Lowerer<'a> {
             ("memset" | "memcpy" | "memmove", [to, from, size]) => {
                 return self.write_flat(plain == "memset", to, from, size, span).map(Some);
             }
-            _ if PRINTERS.contains(&plain) => Source::Environment,
+            // Under their plain names they are calls, until the linker finds no body for them.
+            _ if PRINTERS.contains(&plain) && plain != name => Source::Environment,
             (_, [buffer, ..]) if FORMATTERS.contains(&plain) => {
                 let to = self.pointer_argument(buffer, span)?.1;
                 let size = self.undefined(IntType::unsigned(31).range(), name, span);

@@ -16,16 +16,19 @@ use crate::types::{Kind, Length, Type};
 /// The bytes that the cells of one class take in an object. An array counts as one stretch.
 type Cells = Rc<[(Range<i64>, Class)]>;
 
+/// The type of an object, and how far into it a pointer leads, if that is a constant.
+type Origin = (Type, Option<i64>);
+
 const UNBOUNDED: i64 = 1 << 60;
 
 #[derive(Default)]
 pub struct Types {
     names: FxHashMap<usize, Arc<str>>,
     cells: FxHashMap<usize, Cells>,
-    /// What each pointer of the current function was seen to point into, and how far.
-    origins: FxHashMap<Term, Vec<(Type, i64)>>,
+    /// What each pointer of the current function was seen to point into.
+    origins: FxHashMap<Term, Vec<Origin>>,
     /// The casts that have been noted, by their types' names and their distance.
-    casts: FxHashSet<(String, String, i64)>,
+    casts: FxHashSet<(String, String, Option<i64>)>,
 }
 
 impl Types {
@@ -173,18 +176,23 @@ impl Lowerer<'_> {
             .types
             .origins
             .entry(pointer.clone())
-            .or_insert_with(|| vec![(pointee.clone(), 0)]);
+            .or_insert_with(|| vec![(pointee.clone(), Some(0))]);
     }
 
-    fn origins_of(&mut self, address: &Term) -> Vec<(Type, i64)> {
-        let distance = i64::try_from(&Linear::of(address).constant)
+    fn origins_of(&mut self, address: &Term) -> Vec<Origin> {
+        let sum = Linear::of(address);
+        let is_constant = matches!(sum.summands(), [(only, _)] if is_pointer(only));
+        let distance = i64::try_from(&sum.constant)
             .ok()
-            .filter(|bytes| bytes.unsigned_abs() < 1 << 40);
+            .filter(|bytes| is_constant && bytes.unsigned_abs() < 1 << 40);
         let origins = &self.state().types.origins;
         let known = Term::subterms([address])
             .filter(|term| is_pointer(term))
             .filter_map(|term| origins.get(term));
-        known.flatten().map(|(ty, own)| (ty.clone(), own + distance.unwrap_or(0))).collect()
+        known
+            .flatten()
+            .map(|(ty, own)| (ty.clone(), own.zip(distance).map(|(a, b)| a + b)))
+            .collect()
     }
 
     /// A pointer without a type of its own, such as `void *`, keeps the types that it came from.
@@ -209,13 +217,22 @@ impl Lowerer<'_> {
         if source == target || is_generic(&target) {
             return;
         }
-        let mut origins = vec![(from.clone(), 0)];
-        if is_generic(&source) {
-            origins.extend(self.origins_of(&pointer.offset));
+        let mut origins = self.origins_of(&pointer.offset);
+        origins.retain(|(_, distance)| is_generic(&source) || *distance == Some(0));
+        origins.push((from.clone(), Some(0)));
+        // Two casts of one `void *` give two views of its object.
+        if source.is_empty()
+            && let Some(known) = self.state().types.origins.get_mut(&pointer.offset)
+            && !known.iter().any(|(ty, _)| ty.kind == to.kind)
+        {
+            known.push((to.clone(), Some(0)));
         }
         for (ty, distance) in origins {
             let source = self.type_key(&ty);
-            if !self.state().types.casts.insert((source.clone(), target.clone(), distance)) {
+            // A step of unknown length to the same type leads to another element.
+            if source == target && distance.is_none()
+                || !self.state().types.casts.insert((source.clone(), target.clone(), distance))
+            {
                 continue;
             }
             let [mut lower, mut upper] = [&ty, to].map(|ty| self.cells_of(ty, None));
@@ -225,11 +242,12 @@ impl Lowerer<'_> {
             }
             // A pointer to a scalar may walk over all the rest.
             for (cells, ty) in [(&mut lower, &ty), (&mut upper, to)] {
-                if !matches!(element_of(ty).kind, Kind::Record(_)) && distance == 0 {
+                let is_scalar = !matches!(element_of(ty).kind, Kind::Record(_));
+                if distance.is_none_or(|bytes| is_scalar && bytes >= 0) {
                     *cells = cells.iter().map(|(_, class)| (0..UNBOUNDED, class.clone())).collect();
                 }
             }
-            self.overlay(&lower, &upper, distance);
+            self.overlay(&lower, &upper, distance.unwrap_or(0));
         }
     }
 }

@@ -61,6 +61,20 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// `#pragma weak NAME`, which may go on with `= TARGET`.
+    pub(in crate::lower) fn note_pragma(&mut self, pragma: &str, words: &[Node<Expression>]) {
+        let mut names = words.iter().filter_map(|word| match &word.node {
+            Expression::StringLiteral(name) => Some(Self::string_text(&name.node)),
+            _ => None,
+        });
+        if let (Some(modular), "#pragma weak", Some(name)) =
+            (&mut self.modular, pragma, names.next())
+        {
+            let own = modular.symbols.entry(name).or_default();
+            (own.is_weak, own.alias) = (true, names.next().or(own.alias.take()));
+        }
+    }
+
     fn linkage(&mut self, name: &str) -> (Linkage, Declarations) {
         let state = self.state();
         let own = state.symbols.get(name).cloned().unwrap_or_default();
