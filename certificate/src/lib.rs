@@ -5,6 +5,7 @@
 
 mod counterexample;
 pub mod cycle;
+pub mod enumeration;
 pub mod hang;
 mod proof;
 pub mod terms;
@@ -12,6 +13,7 @@ pub mod terms;
 use bwbv_cfg::{LocationId, Sort, System, Term, Valuation};
 use bwbv_solver::{Answer, Exhausted, Solver};
 pub use counterexample::{Counterexample, Move, Region, Step};
+pub use enumeration::Enumeration;
 pub use hang::{CheckedHang, Hang};
 pub use proof::{Claim, Proof, Stride, decreases, strides};
 
@@ -21,6 +23,8 @@ pub enum Certificate {
     Proof(Proof),
     /// No run that can still violate the property has this many steps.
     Bound(u32),
+    /// The states that runs reach have no cycle that accepts.
+    Enumeration(Enumeration),
     Counterexample(Counterexample),
 }
 
@@ -71,6 +75,7 @@ impl Checked {
 }
 
 impl Certificate {
+    /// What is left to the solver. An enumeration is replayed instead, by [`Self::check`].
     pub fn obligations(
         &self,
         system: &System,
@@ -84,6 +89,7 @@ impl Certificate {
             (_, Fidelity::FewerRuns) => malformed("a proof must cover every run of the program"),
             (Self::Proof(proof), _) => proof.obligations(system),
             (Self::Bound(steps), _) => proof::bound_obligations(system, *steps),
+            (Self::Enumeration(_), _) => Ok(Vec::new()),
         }
     }
 
@@ -101,6 +107,9 @@ impl Certificate {
                 }
                 Answer::Unknown => return Err(Rejection::Undecided(obligation.into())),
             }
+        }
+        if let Self::Enumeration(enumeration) = &self {
+            enumeration.check(system, solver)?;
         }
         Ok(Checked(self))
     }

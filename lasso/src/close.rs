@@ -167,7 +167,18 @@ fn extend(
     Ok(Ending::Survives)
 }
 
-/// The run as a lasso, if the steps from `start` on accept and restore all that they depend on.
+impl Run<'_> {
+    /// The run as a lasso, if the steps from `start` on accept and restore all that they depend on.
+    pub fn lasso(&self, start: usize) -> Option<Counterexample> {
+        lasso(self, start)
+    }
+
+    /// The run up to the visit `start`, and then regions, of which the first holds its state there.
+    pub fn ending_in(&self, start: usize, regions: Vec<Region>) -> Counterexample {
+        assemble(self, start, regions)
+    }
+}
+
 fn lasso(run: &Run, start: usize) -> Option<Counterexample> {
     let cycle = &run.visits[start..];
     if run.location_of(&cycle[0]) != run.location || !run.accepts(cycle) {

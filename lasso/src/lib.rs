@@ -17,3 +17,4 @@ mod run;
 
 pub use bounded::BoundedSearch;
 pub use random::RandomSearch;
+pub use run::{Run, Visit};

@@ -1,11 +1,10 @@
-//! Searches for proofs: ranking functions, bounds on the length of runs, and tables of states.
+//! Searches for proofs: ranking functions, and bounds on the length of runs.
 //!
 //! Nothing here is trusted. A search whose budget runs out goes on when it is called again.
 
 mod attempt;
 mod bounded;
 mod cycles;
-mod explicit;
 mod farkas;
 mod features;
 mod knowledge;
@@ -20,6 +19,5 @@ mod synthesis;
 mod universal;
 
 pub use bounded::BoundSearch;
-pub use explicit::StateSearch;
 pub use prover::{Obstacle, Prover};
 pub use universal::UniversalSearch;

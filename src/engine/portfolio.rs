@@ -85,7 +85,7 @@ impl<'a> Portfolio<'a> {
                 view: index,
                 method,
                 search: None,
-                turns: u32::from(method.slice(0) == 0),
+                turns: method.first_turn(&view.system),
                 credit: 0,
                 ranked: 0,
             })

@@ -1,9 +1,10 @@
 //! The searches under one interface, and what each costs.
 
 use bwbv_certificate::Certificate;
-use bwbv_cfg::{Sort, System};
+use bwbv_cfg::{Sort, System, Term};
+use bwbv_finite::StateSearch;
 use bwbv_lasso::{BoundedSearch, RandomSearch};
-use bwbv_ranking::{BoundSearch, Obstacle, Prover, StateSearch, UniversalSearch};
+use bwbv_ranking::{BoundSearch, Obstacle, Prover, UniversalSearch};
 use bwbv_solver::{Exhausted, Solver};
 
 use super::Variant;
@@ -14,6 +15,7 @@ pub enum Method {
     RandomRuns,
     Ranking,
     BoundedRuns,
+    Ranges,
     States,
     Unrolling,
     Universal,
@@ -28,6 +30,7 @@ impl Method {
                 Self::RandomRuns,
                 Self::Ranking,
                 Self::BoundedRuns,
+                Self::Ranges,
                 Self::States,
                 Self::Unrolling,
                 Self::Universal,
@@ -46,11 +49,21 @@ impl Method {
             Self::RandomRuns => (6_000, 100_000),
             Self::Ranking => (210_000, 900_000),
             Self::BoundedRuns | Self::Recheck => (0, 160_000),
-            Self::States => (0, 160_000),
+            Self::Ranges => (600_000, 600_000),
+            Self::States => (100_000, 600_000),
             Self::Unrolling => (0, 200_000),
             Self::Universal => (0, 1_000_000),
         };
         turn.checked_sub(1).map_or(first, |later| second << later.min(20))
+    }
+
+    /// The turn with which it starts. A listing tells a reader less than a rank does, so it waits,
+    /// unless the steps are so large that the solver is slow on them.
+    pub fn first_turn(self, system: &System) -> u32 {
+        match self {
+            Self::Ranges | Self::States => u32::from(!has_large_steps(system)),
+            _ => u32::from(self.slice(0) == 0),
+        }
     }
 
     /// A factor for the slices, where the other searches seldom succeed.
@@ -60,6 +73,7 @@ impl Method {
             // Random runs miss the bytes that a buffer must hold.
             Self::BoundedRuns if variables.any(|variable| variable.sort() == Sort::Array) => 3,
             Self::Universal if UniversalSearch::follows_links(system) => 4,
+            Self::Ranges if has_large_steps(system) => 8,
             _ => 1,
         }
     }
@@ -70,6 +84,7 @@ impl Method {
             Self::Ranking => "looking for invariants and ranking functions",
             Self::BoundedRuns => "asking Z3 for a lasso",
             Self::States => "listing the states",
+            Self::Ranges => "listing the states, with wide variables as ranges",
             Self::Unrolling => "looking for a bound on the length of runs",
             Self::Universal => "looking for facts about every cell",
             Self::Recheck => "checking a certificate again",
@@ -77,11 +92,16 @@ impl Method {
     }
 }
 
+fn has_large_steps(system: &System) -> bool {
+    const MANY_TERMS: usize = 1000;
+    system.transitions.iter().any(|step| Term::subterms(step.terms()).nth(MANY_TERMS).is_some())
+}
+
 pub enum Search<'a> {
     RandomRuns(RandomSearch<'a>),
     Ranking(Box<Prover<'a>>),
     BoundedRuns(BoundedSearch<'a>),
-    States(StateSearch<'a>),
+    States(Box<StateSearch<'a>>),
     Unrolling(BoundSearch<'a>),
     Universal(UniversalSearch<'a>),
     Found(Option<Certificate>),
@@ -93,7 +113,8 @@ impl<'a> Search<'a> {
             Method::RandomRuns => Self::RandomRuns(RandomSearch::new(system)),
             Method::Ranking => Self::Ranking(Prover::new(system).into()),
             Method::BoundedRuns => Self::BoundedRuns(BoundedSearch::new(system)),
-            Method::States => Self::States(StateSearch::new(system)),
+            Method::States => Self::States(StateSearch::fine(system).into()),
+            Method::Ranges => Self::States(StateSearch::coarse(system).into()),
             Method::Unrolling => Self::Unrolling(BoundSearch::new(system)),
             Method::Universal => Self::Universal(UniversalSearch::new(system)),
             Method::Recheck => Self::Found(None),
@@ -109,9 +130,9 @@ impl<'a> Search<'a> {
             Self::BoundedRuns(search) => {
                 return Ok(search.refute(solver)?.map(Certificate::Counterexample));
             }
+            Self::States(search) => return search.next(solver),
             Self::Found(certificate) => return Ok(certificate.take()),
             Self::Ranking(search) => search.prove(solver)?.map(Certificate::Proof),
-            Self::States(search) => search.prove(solver)?.map(Certificate::Proof),
             Self::Universal(search) => search.prove(solver)?.map(Certificate::Proof),
             Self::Unrolling(search) => search.prove(solver)?.map(Certificate::Bound),
         };

@@ -1,5 +1,6 @@
 //! The checker's obligations as SMT-LIB, for another solver's opinion.
 
+use bwbv_certificate::{Certificate, Enumeration, Obligation, Rejection};
 use bwbv_solver::{Budget, Solver};
 
 use super::VERSION;
@@ -8,10 +9,37 @@ use crate::Verdict;
 use crate::engine::{Control, Settled};
 use crate::error::{Error, Result};
 
+fn obligations(
+    settled: &Settled,
+    solver: &mut Solver,
+    control: &Control,
+) -> Result<Vec<Obligation>> {
+    let Settled { view, checked, .. } = settled;
+    let failed = |rejection| match rejection {
+        Rejection::Exhausted(_) => control.passed_limit(),
+        rejection => Error::Internal(rejection.to_string()),
+    };
+    let Certificate::Enumeration(listed) = checked.certificate() else {
+        return checked
+            .certificate()
+            .obligations(&view.system, view.variant.fidelity())
+            .map_err(failed);
+    };
+    listed.obligations(&view.system, solver).map_err(failed)?.ok_or_else(|| {
+        Error::NoEvidence(format!(
+            "the proof lists {} states, and has formulas of a sensible size only for up to {}, \
+             without arrays; bwbv check replays its --certificate",
+            listed.states,
+            Enumeration::MOST_EXPORTED
+        ))
+    })
+}
+
 pub fn write(settled: &Settled, control: &Control) -> Result<String> {
-    let Settled { model, view, checked, .. } = settled;
-    let obligations = checked.certificate().obligations(&view.system, view.variant.fidelity());
-    let obligations = obligations.map_err(|rejection| Error::Internal(rejection.to_string()))?;
+    let Settled { model, checked, .. } = settled;
+    let mut solver =
+        Solver::new(model.task.rules.mode(), Budget::until(control.deadline, control.signal()));
+    let obligations = obligations(settled, &mut solver, control)?;
     let mut text = format!(
         "; The obligations of the verdict {} on {}, from bwbv {VERSION}.\n; Property: {}\n\
          ; There are {}, and each is expected to be unsat. Each asserts the opposite of its claim.\n\
@@ -22,8 +50,10 @@ pub fn write(settled: &Settled, control: &Control) -> Result<String> {
         commented(&model.task.property.to_string()),
         obligations.len(),
     );
-    let mut solver =
-        Solver::new(model.task.rules.mode(), Budget::until(control.deadline, control.signal()));
+    if matches!(checked.certificate(), Certificate::Enumeration(_)) {
+        text += "; The claims describe a graph of states, from state 0. That it has no accepting cycle, once\n\
+                 ; the steps that lower a measure are taken out, needs no solver, and has no formula here.\n";
+    }
     for (number, obligation) in (1..).zip(obligations) {
         solver.transcript = Some(Vec::new());
         if !solver.refutes(&obligation.formulas).map_err(|_| control.passed_limit())? {

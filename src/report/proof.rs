@@ -16,8 +16,29 @@ pub struct Proof {
     pub(super) summaries: Vec<Summary>,
     /// No run that can violate the property passes this many loop heads.
     pub(super) bound: Option<u32>,
+    /// The states were listed, and no cycle among them violates the property.
+    pub(super) enumeration: Option<Enumeration>,
     /// The rules that belong to no loop.
     pub(super) rules: Vec<RuleUse>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Enumeration {
+    pub states: usize,
+    /// The variables of which a state knows only a range.
+    pub ranges: Vec<String>,
+    pub measures: Vec<String>,
+}
+
+impl Enumeration {
+    fn of(certificate: &Certificate) -> Option<Self> {
+        let Certificate::Enumeration(listed) = certificate else { return None };
+        Some(Self {
+            states: listed.states,
+            ranges: listed.partitions.keys().map(shown).collect(),
+            measures: listed.measures.iter().map(shown).collect(),
+        })
+    }
 }
 
 #[derive(Serialize)]
@@ -63,7 +84,7 @@ impl Proof {
         let (claims, bound) = match settled.checked.certificate() {
             Certificate::Proof(proof) => (&proof.claims[..], None),
             Certificate::Bound(steps) => (&[][..], Some(*steps)),
-            Certificate::Counterexample(_) => (&[][..], None),
+            Certificate::Enumeration(_) | Certificate::Counterexample(_) => (&[][..], None),
         };
         let mut loops: Map<Point, Loop> = Map::default();
         let mut summaries = Vec::new();
@@ -108,6 +129,7 @@ impl Proof {
             loops: loops.into_values().collect(),
             summaries,
             bound,
+            enumeration: Enumeration::of(settled.checked.certificate()),
             rules: others.into_iter().unique().collect(),
         }
     }

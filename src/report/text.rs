@@ -96,6 +96,19 @@ fn write_proof(f: &mut Formatter<'_>, proof: &Proof, property: &Property) -> fmt
         Some(bound) => {
             writeln!(f, "after {bound} rounds of its loops, no run can still violate the property")?
         }
+        None if let Some(listed) = &proof.enumeration => {
+            writeln!(
+                f,
+                "no run through the {} reachable states violates the property",
+                listed.states
+            )?;
+            field(
+                f,
+                "kept as ranges",
+                (!listed.ranges.is_empty()).then(|| listed.ranges.join(", ")),
+            )?;
+            field(f, "ranked by", &listed.measures)?
+        }
         None if proof.loops.is_empty() && *property == Property::Termination => {
             writeln!(f, "no loop can run")?
         }

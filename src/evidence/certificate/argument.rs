@@ -3,8 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use bwbv_certificate::{Certificate, Claim, Counterexample, Move, Proof, Region, Step};
-use bwbv_cfg::{LocationId, Map, System, Term};
+use bwbv_certificate::enumeration::{Partition, Range};
+use bwbv_certificate::{
+    Certificate, Claim, Counterexample, Enumeration, Move, Proof, Region, Step,
+};
+use bwbv_cfg::{Int, Interval, LocationId, Map, System, Term};
 use serde::{Deserialize, Serialize};
 
 use bwbv_certificate::terms::{Table, get};
@@ -15,7 +18,22 @@ pub enum Argument {
     /// A location that is not listed claims nothing.
     Proof(Vec<NamedClaim>),
     Bound(u32),
+    Enumeration {
+        partitions: Vec<NamedPartition>,
+        measures: Vec<usize>,
+        states: usize,
+    },
     Counterexample(Vec<NamedRegion>),
+}
+
+/// Its numbers are in decimal, since JSON's are too narrow.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NamedPartition {
+    variable: usize,
+    low: Option<String>,
+    high: Option<String>,
+    cuts: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,6 +91,22 @@ impl Argument {
         };
         match certificate {
             Certificate::Bound(steps) => Self::Bound(*steps),
+            Certificate::Enumeration(Enumeration { partitions, measures, states }) => {
+                let partitions = partitions.iter().map(|(variable, Partition { bounds, cuts })| {
+                    let Interval { low, high } = bounds.interval();
+                    NamedPartition {
+                        variable: table.number(variable),
+                        low: low.as_ref().map(Int::to_string),
+                        high: high.as_ref().map(Int::to_string),
+                        cuts: cuts.iter().map(i128::to_string).collect(),
+                    }
+                });
+                Self::Enumeration {
+                    partitions: partitions.collect(),
+                    measures: measures.iter().map(|measure| table.number(measure)).collect(),
+                    states: *states,
+                }
+            }
             Certificate::Proof(proof) => {
                 let claims = proof
                     .claims
@@ -129,6 +163,19 @@ impl Argument {
         };
         match self {
             Self::Bound(steps) => Ok(Certificate::Bound(*steps)),
+            Self::Enumeration { partitions, measures, states } => {
+                Ok(Certificate::Enumeration(Enumeration {
+                    partitions: partitions
+                        .iter()
+                        .map(|one| one.resolve(terms))
+                        .collect::<Result<_, _>>()?,
+                    measures: measures
+                        .iter()
+                        .map(|number| get(terms, *number))
+                        .collect::<Result<_, _>>()?,
+                    states: *states,
+                }))
+            }
             Self::Proof(named) => {
                 let mut claims = vec![Claim::default(); system.locations.len()];
                 for claim in named {
@@ -161,6 +208,19 @@ impl Argument {
                 }))
             }
         }
+    }
+}
+
+impl NamedPartition {
+    fn resolve(&self, terms: &[Term]) -> Result<(Term, Partition), String> {
+        let number =
+            |text: &String| text.parse::<i128>().map_err(|_| "a bound or a cut is malformed");
+        let bounds = Range::new(
+            self.low.as_ref().map_or(Ok(i128::MIN), number)?,
+            self.high.as_ref().map_or(Ok(i128::MAX), number)?,
+        );
+        let cuts = self.cuts.iter().map(number).collect::<Result<_, _>>()?;
+        Ok((get(terms, self.variable)?, Partition { bounds, cuts }))
     }
 }
 

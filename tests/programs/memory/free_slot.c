@@ -1,6 +1,5 @@
 // Fewer cells are taken than there are, so the search for a free one ends.
 //= TRUE --ltl 'G F "searching == 0"'
-//: used >= (taken[0] == 0 ? 0 : 1)
 unsigned taken[4], searching;
 int main(void) {
   for (unsigned used = 0;;) {
