@@ -12,12 +12,15 @@ use crate::bitvector::Query;
 use crate::diamonds::without_diamonds;
 use crate::integer::Arithmetic;
 use crate::session::Session;
+use crate::shallow::shallow;
 use crate::{Budget, Exhausted};
 
 /// What integer arithmetic gets before bit-vectors are tried.
 const FIRST_TRY: u64 = 12_000;
 /// With so many operators, the exact rules cost most, and so come last.
 const MANY_OPERATORS: usize = 24;
+/// What the top of a deep formula gets.
+const FOR_TOP: u64 = 20_000;
 const MOST_REFINEMENTS: usize = 4;
 /// Where to look for a model when variables have no bounds.
 const WINDOW: IntType = IntType::signed(34);
@@ -166,6 +169,14 @@ impl Solver {
         }
         if self.loose {
             return self.over_integers(&formulas, Arithmetic::Loose, u64::MAX);
+        }
+        if let Some(top) = (self.rules == Mode::Full).then(|| shallow(&whole)).flatten() {
+            let limit = FOR_TOP.min(self.budget.per_query / 2);
+            let top = without_diamonds(&[top]);
+            let answer = self.in_session(&top, (Mode::Paper, Arithmetic::Linear), limit)?;
+            if answer.is_unsat() {
+                return Ok(Answer::Unsat);
+            }
         }
         let mut fallback = Answer::Unknown;
         if whole.contains(Term::is_nonlinear) {

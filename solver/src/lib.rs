@@ -13,6 +13,7 @@ mod integer;
 mod linear_program;
 mod numerals;
 mod session;
+mod shallow;
 
 pub use bounds::implied_ranges;
 pub use budget::{Budget, Cancel, Exhausted};

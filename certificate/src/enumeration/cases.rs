@@ -38,6 +38,9 @@ struct Slot {
     narrow: Option<usize>,
     /// What the present case assumes.
     assumed: Range,
+    /// A node that has the same value in the first case of this serial number, and so in all its
+    /// parts. They then skip the long rows of tests that the state alone decides.
+    same: (u64, usize),
 }
 
 /// One transition, taken in one case.
@@ -97,8 +100,13 @@ pub struct Progress {
 impl Cases<'_> {
     /// Every step from a state in the box is within some outcome.
     pub fn visit(mut self, visit: &mut dyn FnMut(Outcome)) -> Result<(), Failure> {
-        let unset =
-            Slot { value: Err(Open::Impossible), found: (0, 0), narrow: None, assumed: Range::ALL };
+        let unset = Slot {
+            value: Err(Open::Impossible),
+            found: (0, 0),
+            narrow: None,
+            assumed: Range::ALL,
+            same: (0, 0),
+        };
         let slots = &mut self.memory.slots;
         slots.resize(slots.len().max(self.code.nodes.len()), unset);
         self.case(visit)?;
@@ -154,6 +162,13 @@ impl Cases<'_> {
         let (system, code, variables) = (self.system, self.code, self.variables);
         self.progress.taken.clear();
         self.progress.values.clear();
+        if self.progress.nesting.len() == 1 {
+            for branch in &code.branches {
+                if !matches!(self.holds(branch.guard), Ok(false)) {
+                    self.look_ahead(&branch.results);
+                }
+            }
+        }
         for (number, branch) in code.branches.iter().enumerate() {
             if !self.holds(branch.guard)? {
                 continue;
@@ -252,8 +267,27 @@ impl Cases<'_> {
             .filter(|range| range.low < range.high)
             .and_then(|range| narrow.or(range.has_at_most(FEW_VALUES).then_some(node)));
         let found = (self.progress.nesting.len() - 1, self.memory.serial);
-        self.memory.slots[node] = Slot { value, found, narrow, assumed };
+        let slot = &mut self.memory.slots[node];
+        (slot.value, slot.found, slot.narrow) = (value, found, narrow);
         value
+    }
+
+    fn same_as(&self, node: usize) -> Option<usize> {
+        let (serial, other) = self.memory.slots[node].same;
+        (serial == self.progress.nesting[0]).then_some(other)
+    }
+
+    fn note_same(&mut self, node: usize, other: usize) {
+        if let [first] = self.progress.nesting[..] {
+            self.memory.slots[node].same = (first, self.same_as(other).unwrap_or(other));
+        }
+    }
+
+    /// Runs nodes that the first case does not get to, so that its parts find them decided.
+    fn look_ahead(&mut self, nodes: &[usize]) {
+        if self.progress.nesting.len() == 1 {
+            nodes.iter().for_each(|node| _ = self.value(*node));
+        }
     }
 
     fn operand(&mut self, node: usize, narrow: &mut Option<usize>) -> Result<Range, Open> {
@@ -263,6 +297,9 @@ impl Cases<'_> {
     }
 
     fn compute(&mut self, node: usize, narrow: &mut Option<usize>) -> Result<Range, Open> {
+        if let Some(other) = self.same_as(node) {
+            return self.operand(other, narrow);
+        }
         let (instruction, always) = &self.code.nodes[node];
         let (op, operands) = match instruction {
             Instruction::Any => return Ok(*always),
@@ -277,19 +314,28 @@ impl Cases<'_> {
         let truth = |holds: bool| Range::point(holds.into());
         Ok(match op {
             Op::Ite => {
-                let branch = operands[if self.holds(operands[0])? { 1 } else { 2 }];
-                self.operand(branch, narrow)?
+                let holds =
+                    self.holds(operands[0]).inspect_err(|_| self.look_ahead(&operands[1..]));
+                let branch = operands[if holds? { 1 } else { 2 }];
+                let value = self.operand(branch, narrow);
+                self.note_same(node, branch);
+                value?
             }
             Op::Not => truth(!self.holds(operands[0])?),
             Op::And | Op::Or => {
-                let mut open = None;
+                let (mut open, mut count) = (None, 0);
                 for part in operands {
                     match self.holds(*part) {
                         Ok(holds) if holds == (op == Op::Or) => return Ok(truth(holds)),
-                        result => open = open.or(result.err()),
+                        Ok(_) => {}
+                        Err(why) => (open, count) = (open.or(Some((*part, why))), count + 1),
                     }
                 }
-                open.map_or(Ok(truth(op == Op::And)), Err)?
+                let Some((part, why)) = open else { return Ok(truth(op == Op::And)) };
+                if count == 1 {
+                    self.note_same(node, part);
+                }
+                return Err(why);
             }
             Op::NonNegative | Op::Zero => match self.value(operands[0])? {
                 Range { low: ..0, high: 0.. } => return Err(self.split(operands[0], 0)),
@@ -320,9 +366,9 @@ impl Cases<'_> {
                     _ => a.floor_mod(b),
                 }
             }
-            Op::Store | Op::Fill | Op::Returns(_) => {
-                unreachable!("an array is no number, and a system with summaries is refused")
-            }
+            // The value of an array is not found here.
+            Op::Store | Op::Fill => Range::ALL,
+            Op::Returns(_) => unreachable!("a system with summaries is refused"),
         })
     }
 
@@ -332,6 +378,7 @@ impl Cases<'_> {
         let slots = &self.memory.slots;
         let range = |node: usize| slots[node].value.unwrap_or(Range::ALL);
         match &self.code.nodes[node].0 {
+            _ if let Some(other) = self.same_as(node) => return self.split(other, at),
             Instruction::Apply(Op::Ite, operands) => {
                 let branch = operands[if range(operands[0]).low == 1 { 1 } else { 2 }];
                 return self.split(branch, at);

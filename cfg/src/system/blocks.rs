@@ -232,9 +232,16 @@ impl Builder<'_> {
         arrived.sort_by_key(|paths| paths.decisions.len());
         while arrived.len() > 1 {
             let deepest = arrived.pop()?;
-            let nearest = arrived
-                .iter()
-                .position_max_by_key(|o| common_prefix(&o.decisions, &deepest.decisions))?;
+            let (mut nearest, mut longest) = (0, None);
+            for (index, other) in arrived.iter().enumerate().rev() {
+                if Some(other.decisions.len()) <= longest {
+                    break;
+                }
+                let shared = Some(common_prefix(&other.decisions, &deepest.decisions));
+                if shared > longest {
+                    (nearest, longest) = (index, shared);
+                }
+            }
             let merged = arrived.remove(nearest).merge(deepest);
             let position = arrived.partition_point(|o| o.decisions.len() <= merged.decisions.len());
             arrived.insert(position, merged);

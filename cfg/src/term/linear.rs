@@ -2,8 +2,11 @@
 
 use itertools::{EitherOrBoth, Itertools};
 
-use super::{Node, Sort, Term};
+use super::{Node, Op, Sort, Term};
 use crate::{Int, Interval, floor_div, gcd};
+
+/// Each operation copies a sum, so one that grew with every line would take quadratic time.
+const LONGEST_SUM: usize = 128;
 
 /// A constant plus multiples of atoms. An atom is an integer term that is no sum and no constant.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -118,10 +121,31 @@ impl Linear {
             [(atom, coefficient)] if coefficient.is_one() && self.constant.is_zero() => {
                 atom.clone()
             }
-            _ => {
-                let range = self.range();
-                Term::intern(Node::Sum(self), Sort::Int, range)
+            summands
+                if summands
+                    .iter()
+                    .filter(|(atom, _)| atom.as_app().is_some())
+                    .nth(LONGEST_SUM)
+                    .is_some() =>
+            {
+                self.bundled().into_term()
             }
+            _ => self.interned(),
         }
+    }
+
+    fn interned(self) -> Term {
+        let range = self.range();
+        Term::intern(Node::Sum(self), Sort::Int, range)
+    }
+
+    /// The same sum with its applications in one atom, their sum divided by 1. The variables stay
+    /// outside, so that they still cancel.
+    fn bundled(self) -> Self {
+        let inner = self.filtered(|atom, _| atom.as_var().is_none());
+        let outer = self.filtered(|atom, _| atom.as_var().is_some()).summands;
+        let range = inner.range();
+        let bundle = Term::integer(Op::Div, vec![inner.interned(), Term::int(1)], range);
+        Self::combine(self.constant, outer.into_iter().chain([(bundle, Int::ONE)]))
     }
 }

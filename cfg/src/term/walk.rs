@@ -140,6 +140,13 @@ impl<F: FnMut(&Term) -> Option<Term>> Rewriter<F> {
             {
                 self.rewrite(&operands[if holds { 1 } else { 2 }])
             }
+            Node::App(op @ (Op::And | Op::Or), operands)
+                if operands
+                    .iter()
+                    .any(|part| self.rewrite(part).as_bool() == Some(*op == Op::Or)) =>
+            {
+                Term::bool(*op == Op::Or)
+            }
             Node::App(op, operands) => {
                 let parts: Vec<Term> = operands.iter().map(|part| self.rewrite(part)).collect();
                 let rebuilt =
