@@ -1,4 +1,5 @@
 //! Settles a system by listing its states: exactly, or with the wide variables cut into ranges.
+//! Where they are too many, decision diagrams may still prove it.
 //!
 //! Nothing here is trusted. A search whose budget runs out goes on when it is called again.
 
@@ -8,5 +9,7 @@ mod measures;
 mod paths;
 mod runs;
 mod search;
+mod symbolic;
 
 pub use search::StateSearch;
+pub use symbolic::SymbolicSearch;

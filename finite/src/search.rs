@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use bwbv_certificate::enumeration::{Answers, Component, Failure, Graph, Partition, Range, WIDEST};
 use bwbv_certificate::{Certificate, Enumeration};
-use bwbv_cfg::{Map, Sort, System, Term};
+use bwbv_cfg::{Map, Set, Sort, System, Term};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 use petgraph::graph::NodeIndex;
@@ -32,6 +32,8 @@ pub struct StateSearch<'a> {
     listing: Option<Listing<'a>>,
     /// The values that each variable has had at this level, while it was exact.
     values: Map<Term, FxHashSet<i128>>,
+    /// The variables that one step has given too many values at this level.
+    wide: Set<Term>,
     /// How often each variable's lower and upper bound has moved at this level.
     moves: Map<Term, [u32; 2]>,
     answers: Answers,
@@ -148,6 +150,7 @@ impl<'a> StateSearch<'a> {
             cuts: None,
             listing: Listing::new(system, Map::default()),
             values: Map::default(),
+            wide: Set::default(),
             moves: Map::default(),
             answers: Answers::default(),
         }
@@ -175,7 +178,10 @@ impl<'a> StateSearch<'a> {
             } else {
                 match listing.graph.explore_next(self.limits[0].min(WIDEST), &mut solver.budget) {
                     Ok(()) => self.count_values(),
-                    Err(Failure::Wide(variable)) => self.cut(variable),
+                    Err(Failure::Wide(variable)) => {
+                        self.wide.insert(variable.clone());
+                        self.cut(variable)
+                    }
                     Err(Failure::TooLarge) => self.listing = None,
                     Err(Failure::Exhausted(exhausted)) => return Err(exhausted),
                 }
@@ -244,10 +250,16 @@ impl<'a> StateSearch<'a> {
     }
 
     fn refine(&mut self) {
-        let is_exact = self.listing.take().is_none_or(|listing| listing.partitions.is_empty());
+        let Some(Listing { partitions, .. }) = self.listing.take() else { return };
+        // Without a limit, a variable that has no bounds, or takes an input, would fill the memory.
+        let may_gain = |variable: &Term, limit: usize| {
+            limit < usize::MAX
+                || variable.range().bounds().is_some() && !self.wide.contains(variable)
+        };
         if let [_, later @ ..] = self.limits
-            && !later.is_empty()
-            && !is_exact
+            && let Some(&limit) = later.first()
+            && !partitions.is_empty()
+            && partitions.keys().all(|variable| may_gain(variable, limit))
         {
             *self = Self {
                 cuts: self.cuts.take(),

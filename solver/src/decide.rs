@@ -208,7 +208,9 @@ impl Solver {
         let query = LazyCell::new(|| Query::new(whole, None));
         let mut encodings = VecDeque::from([Encoding::Integers, Encoding::Bits]);
         encodings.extend((operators > 1 && self.rules == Mode::Full).then_some(Encoding::Bounds));
-        if operators >= MANY_OPERATORS {
+        if tests_many_bits(whole) && query.is_exact() {
+            encodings = VecDeque::from([Encoding::Bits]);
+        } else if operators >= MANY_OPERATORS {
             encodings.make_contiguous().reverse();
         } else if self.bits_won.contains(&formulas[0]) {
             encodings.swap(0, 1);
@@ -375,6 +377,18 @@ impl Solver {
             .needed_facts(formula, &mut self.budget)?
             .map_or(Reason::Exact, Reason::Facts))
     }
+}
+
+/// Integer arithmetic gets nowhere with a formula that takes its variables apart bit by bit.
+fn tests_many_bits(formula: &Term) -> bool {
+    const MANY: usize = 16;
+    let is_bit = |term: &&Term| {
+        let shifted = term.as_division(Op::Mod).filter(|(_, modulus)| **modulus == 2.into());
+        shifted
+            .and_then(|(value, _)| value.as_division(Op::Div))
+            .is_some_and(|(word, _)| word.as_var().is_some())
+    };
+    Term::subterms([formula]).filter(is_bit).nth(MANY).is_some()
 }
 
 fn satisfies(valuation: &Valuation, formulas: &[Term]) -> bool {

@@ -2,7 +2,7 @@
 
 use bwbv_certificate::Certificate;
 use bwbv_cfg::{Sort, System, Term};
-use bwbv_finite::StateSearch;
+use bwbv_finite::{StateSearch, SymbolicSearch};
 use bwbv_lasso::{BoundedSearch, RandomSearch};
 use bwbv_ranking::{BoundSearch, Obstacle, Prover, UniversalSearch};
 use bwbv_solver::{Exhausted, Solver};
@@ -15,10 +15,11 @@ pub enum Method {
     RandomRuns,
     Ranking,
     BoundedRuns,
-    States,
-    Ranges,
     Unrolling,
     Universal,
+    States,
+    Ranges,
+    Diagrams,
     /// Checks again, for longer, a certificate that the checker could not decide.
     Recheck,
 }
@@ -30,10 +31,11 @@ impl Method {
                 Self::RandomRuns,
                 Self::Ranking,
                 Self::BoundedRuns,
-                Self::States,
-                Self::Ranges,
                 Self::Unrolling,
                 Self::Universal,
+                Self::States,
+                Self::Ranges,
+                Self::Diagrams,
             ],
             Variant::Summaries => &[Self::Ranking, Self::Universal],
             Variant::NoOverflow | Variant::NoMishap | Variant::SeparateArguments => {
@@ -49,8 +51,9 @@ impl Method {
             Self::RandomRuns => (6_000, 100_000),
             Self::Ranking => (210_000, 900_000),
             Self::BoundedRuns | Self::Recheck => (0, 160_000),
-            Self::Ranges => (600_000, 600_000),
-            Self::States => (100_000, 600_000),
+            Self::Ranges => (800_000, 800_000),
+            Self::States => (100_000, 800_000),
+            Self::Diagrams => (0, 300_000),
             Self::Unrolling => (0, 200_000),
             Self::Universal => (0, 1_000_000),
         };
@@ -73,7 +76,7 @@ impl Method {
             // Random runs miss the bytes that a buffer must hold.
             Self::BoundedRuns if variables.any(|variable| variable.sort() == Sort::Array) => 3,
             Self::Universal if UniversalSearch::follows_links(system) => 4,
-            Self::Ranges if has_large_steps(system) => 8,
+            Self::Ranges if has_large_steps(system) => 20,
             _ => 1,
         }
     }
@@ -85,6 +88,7 @@ impl Method {
             Self::BoundedRuns => "asking Z3 for a lasso",
             Self::States => "listing the states",
             Self::Ranges => "listing the states, with wide variables as ranges",
+            Self::Diagrams => "going backward with decision diagrams",
             Self::Unrolling => "looking for a bound on the length of runs",
             Self::Universal => "looking for facts about every cell",
             Self::Recheck => "checking a certificate again",
@@ -102,6 +106,7 @@ pub enum Search<'a> {
     Ranking(Box<Prover<'a>>),
     BoundedRuns(BoundedSearch<'a>),
     States(Box<StateSearch<'a>>),
+    Diagrams(Box<SymbolicSearch<'a>>),
     Unrolling(BoundSearch<'a>),
     Universal(UniversalSearch<'a>),
     Found(Option<Certificate>),
@@ -115,6 +120,7 @@ impl<'a> Search<'a> {
             Method::BoundedRuns => Self::BoundedRuns(BoundedSearch::new(system)),
             Method::States => Self::States(StateSearch::fine(system).into()),
             Method::Ranges => Self::States(StateSearch::coarse(system).into()),
+            Method::Diagrams => Self::Diagrams(SymbolicSearch::new(system).into()),
             Method::Unrolling => Self::Unrolling(BoundSearch::new(system)),
             Method::Universal => Self::Universal(UniversalSearch::new(system)),
             Method::Recheck => Self::Found(None),
@@ -133,6 +139,7 @@ impl<'a> Search<'a> {
             Self::States(search) => return search.next(solver),
             Self::Found(certificate) => return Ok(certificate.take()),
             Self::Ranking(search) => search.prove(solver)?.map(Certificate::Proof),
+            Self::Diagrams(search) => search.prove(solver)?.map(Certificate::Proof),
             Self::Universal(search) => search.prove(solver)?.map(Certificate::Proof),
             Self::Unrolling(search) => search.prove(solver)?.map(Certificate::Bound),
         };
