@@ -1,6 +1,7 @@
 //! What an outcome says, in the source's names and lines. The JSON output is these types.
 
 mod assumptions;
+mod brief;
 mod proof;
 mod rules;
 mod run;

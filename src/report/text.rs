@@ -4,6 +4,7 @@ use std::fmt::{self, Formatter};
 
 use itertools::Itertools;
 
+use super::brief::Brevity;
 use super::proof::Proof;
 use super::rules::RuleUse;
 use super::run::{Ending, Run, Step};
@@ -18,7 +19,7 @@ const WIDEST_COLUMN: usize = 48;
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.proof.iter().try_for_each(|proof| write_proof(f, proof, &self.property))?;
-        self.counterexample.iter().try_for_each(|run| write_run(f, run))?;
+        self.counterexample.iter().try_for_each(|run| write_run(f, run, &self.property))?;
         self.reason.iter().try_for_each(|reason| write_reason(f, reason))?;
         writeln!(f, "property: {}", self.property)?;
         self.assumptions.iter().try_for_each(|assumption| writeln!(f, "assumed:  {assumption}"))?;
@@ -136,10 +137,12 @@ fn table(f: &mut Formatter<'_>, title: &str, mut rows: Vec<[String; 3]>) -> fmt:
     })
 }
 
-fn write_run(f: &mut Formatter<'_>, run: &Run) -> fmt::Result {
+fn write_run(f: &mut Formatter<'_>, run: &Run, property: &Property) -> fmt::Result {
+    let brevity = Brevity::of(run, property, if f.alternate() { usize::MAX } else { MOST_ROWS });
+    brevity.note().iter().try_for_each(|note| writeln!(f, "the run is long, so {note}"))?;
     let rows = |steps: &[Step]| {
-        steps
-            .iter()
+        brevity
+            .shown(steps)
             .map(|step| [place(&step.location), step.text.clone(), step.effect.clone()])
             .collect_vec()
     };

@@ -35,13 +35,12 @@ fn json_has_the_documented_fields() {
 
 #[test]
 fn an_enumeration_is_exported_unless_it_is_large() {
-    let program = "int main(void) {\n  unsigned word = 1;\n  do word = word >> 1 ^ (word & 1 ? TAPS : 0); while (word != 1);\n}\n";
+    let program = "unsigned word = 1;\nint main(void) {\n  for (;;) word = word >> 1 ^ (word & 1 ? TAPS : 0);\n}\n";
     let sandbox = Sandbox::with(&[("p.c", program)]);
-    sandbox
-        .run("bwbv prove p.c --jobs 1 -D TAPS=0x240 --smt2 p.smt2")
-        .gives(0, "1024 reachable states");
-    assert_eq!(sandbox.read("p.smt2").matches("(check-sat)").count(), 1024);
-    sandbox.run("bwbv prove p.c --jobs 1 -D TAPS=0xe08 --smt2 p.smt2").gives(0, "sensible size");
+    let prove = "bwbv prove p.c --ltl GF(word==1) --jobs 1 --smt2 p.smt2";
+    sandbox.run(&format!("{prove} -D TAPS=0x110")).gives(0, "1022 reachable states");
+    assert_eq!(sandbox.read("p.smt2").matches("(check-sat)").count(), 1022);
+    sandbox.run(&format!("{prove} -D TAPS=0xe08")).gives(0, "sensible size");
 }
 
 #[test]
