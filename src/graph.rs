@@ -27,17 +27,17 @@ pub enum Stage {
 pub fn graph(task: &Task, stage: Stage, limits: &Limits) -> Result<String> {
     let task = task.clone();
     supervise(limits, move |control| {
-        let model = Model::new(task, control)?;
+        let model = Model::new(crate::engine::Reading::new(task, control)?, control)?;
         let mut dot = Dot::default();
-        match (stage, &model.ltl) {
+        match (stage, model.formula.as_ref().zip(model.automaton.as_ref())) {
             (Stage::Cfg, _) => model
                 .program(Variant::Exact)
                 .iter()
-                .for_each(|(program, _)| dot.program(program, &model.map)),
+                .for_each(|(program, _)| dot.program(program, &model.parsed.map)),
             (Stage::Product, _) => model
                 .view(Variant::Exact, control)?
                 .iter()
-                .for_each(|view| dot.product(view, &model.map)),
+                .for_each(|view| dot.product(view, &model.parsed.map)),
             (Stage::Buchi, Some((property, automaton))) => {
                 dot.automaton(automaton, &property.atoms)
             }

@@ -40,5 +40,5 @@ pub use graph::{Stage, graph};
 pub use limits::{Limits, Progress};
 pub use outcome::{Outcome, Verdict};
 pub use shard::Shard;
-pub use task::{DataModel, Integers, Property, Rules, Task};
+pub use task::{DataModel, Globals, Integers, Property, Rules, Task};
 pub use transform::transform;

@@ -26,8 +26,8 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub(crate) fn of(checked: &bwbv_certificate::Checked) -> Self {
-        if checked.verdict() { Self::True } else { Self::False }
+    pub(crate) fn of(holds: bool) -> Self {
+        if holds { Self::True } else { Self::False }
     }
 }
 
@@ -57,12 +57,12 @@ impl fmt::Debug for Outcome {
 }
 
 impl Outcome {
-    pub(crate) fn new(report: Report, settled: Option<Settled>, limits: &Limits) -> Self {
-        Self {
-            report,
-            settled: settled.map(|settled| Arc::new(Deep::new(settled))),
-            limits: limits.clone(),
-        }
+    pub(crate) fn new(
+        report: Report,
+        settled: Option<Arc<Deep<Settled>>>,
+        limits: &Limits,
+    ) -> Self {
+        Self { report, settled, limits: limits.clone() }
     }
 
     /// Whether the property holds.
@@ -73,6 +73,11 @@ impl Outcome {
     /// The report for a reader, without the line of the verdict. Its wording may change.
     pub fn report(&self) -> String {
         self.report.to_string()
+    }
+
+    /// As [`Self::report`], with the long formulas and runs that it leaves out.
+    pub fn full_report(&self) -> String {
+        format!("{:#}", self.report)
     }
 
     /// The report as one JSON object, with the fields that `docs/formats.md` lists.
@@ -103,7 +108,7 @@ impl Outcome {
 
     /// The headers that the preprocessor read for a verdict of TRUE or FALSE.
     pub fn headers(&self) -> Vec<PathBuf> {
-        self.settled.as_ref().map(|settled| settled.model.map.headers()).unwrap_or_default()
+        self.settled.as_ref().map(|settled| settled.model.parsed.map.headers()).unwrap_or_default()
     }
 
     fn settled(&self) -> Result<&Arc<Deep<Settled>>> {

@@ -3,10 +3,10 @@
 
 use bwbv_bwb::{Application, Conclusion, Mode, interpret};
 use bwbv_cfg::{BitOp, IntType, Interval, Map, Role, Set, Term};
-use bwbv_frontend::{Declared, OperatorUse, Options, Parsed};
+use bwbv_frontend::{Declared, Hoisted, OperatorUse};
 use itertools::Itertools;
 
-use crate::engine::{formula_of, frontend_options, supervise};
+use crate::engine::{Reading, formula_of, supervise};
 use crate::error::{Error, Result};
 use crate::evidence::c_text::{self, commented};
 use crate::{Limits, Property, Rules, Task};
@@ -16,7 +16,7 @@ const ASSUME: &str = "__VERIFIER_assume";
 /// The task's program as C in which the rules are written out, for any verifier to read.
 ///
 /// The result has every behaviour of the original that is free of signed overflow, and may have
-/// more. It keeps the task's formula as an `//@ ltl` comment.
+/// more. It keeps the task's formula as an `//@ ltl` comment, in Ultimate's syntax and over globals.
 pub fn transform(task: &Task, limits: &Limits) -> Result<String> {
     let task = task.clone();
     supervise(limits, move |control| {
@@ -28,42 +28,54 @@ pub fn transform(task: &Task, limits: &Limits) -> Result<String> {
         if formula_of(&task)?.is_some_and(|property| property.formula.has_next()) {
             return Err(Error::Input("a formula with X cannot be kept, since the transformation's temporaries add states".into()));
         }
-        let options = Options { keep_macros: true, ..frontend_options(&task, control) };
-        let parsed = Parsed::new(task.source.clone(), &options).map_err(Error::from_frontend)?;
-        let operators = parsed.operators(&options).map_err(Error::from_frontend)?;
+        if task.sources.len() > 1 {
+            return Err(Error::Input("transform takes one file".into()));
+        }
+        let reading = Reading::with(task, false, control)?;
+        let (task, parsed) = (&reading.task, &reading.parsed);
+        let operators =
+            parsed.operators(&reading.options(control)).map_err(Error::from_frontend)?;
+        let hoisted = parsed.hoisted(&task.entry).map_err(Error::from_frontend)?;
         let mut writer = Writer {
-            task: &task,
+            task,
             declared: &operators.functions,
             functions: Map::default(),
             externals: Set::default(),
         };
-        let spliced = parsed.map.spliced(&operators.uses, |one| writer.function_for(one));
+        let spliced =
+            parsed.map.spliced_with(&hoisted, &operators.uses, |one| writer.function_for(one));
 
         let mut parts = vec![format!(
             "/* {}, with bitwise branching written out by bwbv transform --bwb {} --data-model {}.\n   \
              It has every behaviour of the original that is free of signed overflow, and more: a proof\n   \
              carries over to the original, but a counterexample may be spurious. */\n",
-            commented(&task.source.name()),
+            commented(&task.source().name()),
             task.rules,
             task.data_model,
         )];
-        let mut macros = String::new();
         if let Property::Ltl(formula) = &task.property {
-            parts[0] += &format!(
-                "//@ ltl invariant property: {};\n",
-                formula.replace(char::is_control, " ")
-            );
-            macros = spliced.macros;
+            parts[0] +=
+                &format!("//@ ltl invariant property: {};\n", for_ultimate(formula, &hoisted)?);
         }
         let functions = writer.functions.values().flatten();
         parts.push(functions.clone().map(|(header, _)| format!("{header};\n")).collect());
         parts.push(spliced.code.trim_end().to_owned() + "\n");
         parts.push(writer.externals.iter().join(""));
         parts.extend(functions.map(|(header, body)| format!("{header} {{\n{body}}}\n")));
-        parts.extend(
-            (!macros.is_empty()).then(|| format!("/* The formula may use these. */\n{macros}")),
-        );
         Ok(parts.into_iter().filter(|part| !part.is_empty()).join("\n"))
+    })
+}
+
+/// A run that never gets to the start of the trace is not judged, so the formula waits weakly.
+fn for_ultimate(formula: &str, Hoisted { atoms, flag, .. }: &Hoisted) -> Result<String> {
+    let atom = |number: usize| format!("AP({})", c_text::spaced(&atoms[number]));
+    let text = formula.parse::<bwbv_ltl::Syntax>().ok().and_then(|syntax| syntax.written(&atom));
+    let text = text.ok_or(Error::Input(
+        "the formula is too long once its equivalences are written out".into(),
+    ))?;
+    Ok(match flag {
+        Some(flag) => format!("AP({flag} == 0) WU (AP({flag} == 1) && ({text}))"),
+        None => text,
     })
 }
 

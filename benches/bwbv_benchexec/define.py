@@ -16,11 +16,25 @@ import yaml
 TOOLS = {"bwbv": "bwbv_benchexec.tool", "ultimate": "ultimateautomizer"}
 
 
+def property_files(task: Path) -> list[Path]:
+    """Those that a task lists, by name or by a glob; none if the file is no task."""
+    try:
+        content = yaml.safe_load(task.read_bytes())
+    except (OSError, yaml.YAMLError):
+        return []
+    if not isinstance(content, dict) or "input_files" not in content:
+        return []
+    entries = [entry for entry in content.get("properties") or [] if isinstance(entry, dict)]
+    names = [str(entry["property_file"]) for entry in entries if "property_file" in entry]
+    matches = (sorted(glob.glob(name, root_dir=task.parent)) or [name] for name in names)
+    return [(task.parent / name).resolve() for names in matches for name in names]
+
+
 def tasks_by_property(folders: list[Path]) -> dict[Path, list[Path]]:
     tasks = defaultdict(list)
-    for task in sorted(task for folder in folders for task in folder.rglob("*.yml")):
-        for entry in yaml.safe_load(task.read_bytes()).get("properties", []):
-            tasks[(task.parent / entry["property_file"]).resolve()].append(task)
+    for task in sorted({task for folder in folders for task in folder.rglob("*.yml")}):
+        for property_file in dict.fromkeys(property_files(task)):
+            tasks[property_file].append(task)
     return tasks
 
 

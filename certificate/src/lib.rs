@@ -6,6 +6,7 @@
 mod counterexample;
 pub mod cycle;
 pub mod enumeration;
+pub mod execution;
 pub mod hang;
 mod proof;
 pub mod terms;

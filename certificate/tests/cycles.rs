@@ -16,14 +16,7 @@ struct Subject(Model);
 
 impl Subject {
     fn of(text: &str) -> Self {
-        let dialect = Dialect {
-            data_model: DataModel::Lp64,
-            char_is_signed: true,
-            signed_wraps: false,
-            strict_aliasing: true,
-            short_enums: false,
-            gnu_inline: false,
-        };
+        let dialect = Dialect::x86(DataModel::Lp64);
         let module = Parsed::of_text("a.c", text).unwrap().module(&dialect).unwrap();
         Self(Model::new(link(vec![module], true).unwrap(), &[]).unwrap())
     }

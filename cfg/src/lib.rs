@@ -4,6 +4,7 @@
 
 mod congruence;
 mod eval;
+pub mod execution;
 mod int_type;
 mod interpreter;
 mod interval;

@@ -170,6 +170,18 @@ impl Program {
         self.graph.add_edge(at, to, Edge { action: last, span });
     }
 
+    /// The runs in which a condition holds whenever they are at a point.
+    pub fn assuming_at(mut self, point: Point, condition: Term) -> Self {
+        let later = self.graph.add_node(());
+        while let Some(index) = self.graph.first_edge(point, petgraph::Outgoing) {
+            let target = self.graph.edge_endpoints(index).map(|(_, target)| target);
+            let edge = self.graph.remove_edge(index);
+            target.zip(edge).map(|(target, edge)| self.graph.add_edge(later, target, edge));
+        }
+        self.connect(point, later, vec![Action::Assume(condition)], Span::default());
+        self
+    }
+
     /// The runs in which some inputs are always 0.
     pub fn with_zeros(mut self, inputs: &[Term]) -> Self {
         let zeros = inputs.iter().map(|input| (input.clone(), Term::int(0))).collect();

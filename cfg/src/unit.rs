@@ -4,7 +4,7 @@ use petgraph::visit::{Dfs, EdgeRef};
 
 use crate::memory::{self, Lowering, Object, Precision};
 use crate::recursion::Call;
-use crate::{Action, Graph, Inputs, LoopHead, Map, Point, Program, Recursion, Span, Term};
+use crate::{Action, Graph, Inputs, LoopHead, Map, Point, Program, Recursion, Set, Span, Term};
 
 #[derive(Clone, Debug)]
 pub enum Operation {
@@ -58,13 +58,36 @@ impl Unit {
         std::iter::from_fn(|| search.next(&self.graph)).collect()
     }
 
+    /// The points that some path from the start leads to.
+    pub fn reached(&self) -> Set<Point> {
+        let starts = self.procedures.iter().map(|procedure| procedure.entry);
+        self.reachable_from(starts.chain([self.entry])).into_iter().collect()
+    }
+
+    /// The objects, functions among them, whose addresses a function without a body may get.
+    pub fn handed_out(&self, precision: &Precision) -> Set<usize> {
+        let analysis = memory::PointsTo::of(self, precision);
+        let found = self.graph.edge_weights().flat_map(|edge| match &edge.action {
+            Operation::Memory(memory::Operation::Clobber { pointer, .. }) => {
+                analysis.found_from(pointer)
+            }
+            _ => Default::default(),
+        });
+        found.chain(analysis.exposed().iter().copied()).collect()
+    }
+
+    /// Where the first values of memory lie in a program that was lowered with this precision.
+    pub fn cells(&self, precision: &Precision) -> Vec<memory::Cells> {
+        Lowering::new(self, precision).cells()
+    }
+
     /// Replaces memory by variables, and calls as `recursion` says.
     pub fn lower(&self, recursion: Recursion) -> Program {
         self.lower_with(recursion, &Precision::default())
     }
 
     pub fn lower_with(&self, recursion: Recursion, precision: &Precision) -> Program {
-        let mut memory = Lowering::new(self, precision.tells_fields_apart);
+        let mut memory = Lowering::new(self, precision);
         let mut program = Program {
             graph: self.graph.filter_map(|_, ()| Some(()), |_, _| None),
             entry: self.entry,

@@ -35,7 +35,7 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(message: impl Into<String>, position: Option<Position>) -> Self {
-        Self { message: message.into(), position }
+        Self { message: crate::normalise::unmangled(&message.into()).into(), position }
     }
 }
 
@@ -74,6 +74,10 @@ pub enum Error {
 impl Error {
     pub fn invalid(message: impl Into<String>, position: Option<Position>) -> Self {
         Self::Invalid(Box::new(Diagnostic::new(message, position)))
+    }
+
+    pub fn unsupported(what: &str, position: Option<Position>) -> Self {
+        Self::Unsupported(Box::new(Diagnostic::new(format!("{what} is not supported"), position)))
     }
 }
 

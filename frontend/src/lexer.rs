@@ -31,7 +31,6 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         let rest = text[position..].trim_start();
         let start = text.len() - rest.len();
         let starts_line = position == 0 || text[position..start].contains('\n');
-        let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
         let line = || rest.find('\n').unwrap_or(rest.len());
         let (kind, length) = match rest.chars().next()? {
             '#' if starts_line => (Kind::Directive, line()),
@@ -40,14 +39,23 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
                 (Kind::Comment, rest[2..].find("*/").map_or(rest.len(), |end| end + 4))
             }
             quote @ ('"' | '\'') => (Kind::Literal, literal_length(rest, quote)),
-            first if is_word(first) => {
-                (Kind::Word, rest.find(|c| !is_word(c)).unwrap_or(rest.len()))
-            }
+            _ if let length @ 1.. = word_length(rest) => (Kind::Word, length),
             other => (Kind::Symbol, other.len_utf8()),
         };
         position = start + length;
         Some(Token { kind, text: &rest[..length], start })
     })
+}
+
+/// A name may have universal character names, and a number may have C23's separators.
+fn word_length(text: &str) -> usize {
+    let is_number = text.starts_with(|c: char| c.is_ascii_digit());
+    let ends = |(offset, character): &(usize, char)| match character {
+        '\\' => !text[offset + 1..].starts_with(['u', 'U']),
+        '\'' => !(is_number && text[offset + 1..].starts_with(|c: char| c.is_ascii_hexdigit())),
+        _ => !(character.is_alphanumeric() || matches!(character, '_' | '$')),
+    };
+    text.char_indices().find(ends).map_or(text.len(), |(offset, _)| offset)
 }
 
 /// A literal that is not closed ends with its line.

@@ -2,23 +2,30 @@
 //!
 //! This crate is trusted. What it does not model is an [`Error::Unsupported`], and never skipped.
 
+mod annotations;
 mod columns;
 mod compilation;
+mod confirm;
 mod dialect;
 mod error;
 mod excerpt;
+mod hoist;
 mod lexer;
 pub mod libc;
 mod link;
 mod lower;
 mod macros;
+mod nested;
 mod normalise;
 mod parse;
 mod preprocess;
 mod quote;
+mod reader;
+mod request;
 mod source;
 mod source_map;
 mod splice;
+mod statements;
 mod stretches;
 mod survey;
 mod types;
@@ -26,15 +33,18 @@ mod types;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bwbv_cfg::memory::Precision;
-use bwbv_cfg::{Interval, Set, Span, Term, Unit};
+pub use annotations::{Annotation, Meaning};
+use bwbv_cfg::{Interval, Set, Span, Unit};
 pub use compilation::Compilation;
-pub use dialect::Dialect;
+pub use confirm::Claim;
+pub use dialect::{Dialect, Machine, Scalar};
 pub use error::{Diagnostic, Error, Position};
 pub use excerpt::Excerpt;
+pub use hoist::Hoisted;
 pub use link::{Module, link};
-pub use parse::Parsed;
+pub use parse::{Input, Parsed};
 pub use preprocess::kill_preprocessors;
+pub use request::{Arbitrary, Dependence, Environment, Premise, Request, Start};
 pub use source::Source;
 pub use source_map::SourceMap;
 pub use splice::{Declared, Operand, OperatorUse, Operators, Spliced};
@@ -68,7 +78,7 @@ pub struct Options {
     pub defines: Vec<String>,
     /// The C expressions of an LTL formula. Without a formula, no trace is recorded.
     pub atoms: Option<Vec<String>>,
-    /// Whether the preprocessor's output keeps the definitions of macros.
+    /// Has no effect: the preprocessor's output always keeps the definitions of macros.
     pub keep_macros: bool,
     pub deadline: Option<Instant>,
     /// The preprocessor's limit, in bytes.
@@ -132,31 +142,4 @@ pub struct Translation {
     pub globals: Set<String>,
     /// The operators whose operands make calls in an order that C leaves open.
     pub unsequenced: Set<Span>,
-}
-
-/// What surrounds the program.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Environment {
-    /// The functions in [`libc`] have no body. Certificates of format 1 speak of this.
-    #[default]
-    Bare,
-    /// They have their models.
-    Library,
-    /// The same, with only the runs in which the entry function's pointers lead to separate objects.
-    SeparateArguments,
-}
-
-/// How a [`Translation`] depends on its [`Environment`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Dependence {
-    /// The functions of [`libc`] that the program calls.
-    pub functions: Set<String>,
-    /// Undefined values that are 0 when the C library does what is usual.
-    pub mishaps: Vec<Term>,
-    /// What the unit is to be lowered with.
-    pub precision: Precision,
-    /// Whether the entry function uses an argument that is a pointer.
-    pub has_pointer_arguments: bool,
 }

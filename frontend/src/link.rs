@@ -13,10 +13,9 @@ use itertools::Itertools;
 
 use crate::error::Result;
 use crate::lower::PRINTERS;
-use crate::{DataModel, Dialect, Parsed};
+use crate::{Claim, DataModel, Dialect, Parsed};
 
 /// One translation unit, lowered and not yet linked.
-#[derive(Default)]
 pub struct Module {
     pub(crate) functions: Vec<Function>,
     pub(crate) globals: Vec<Global>,
@@ -28,8 +27,9 @@ pub struct Module {
     pub(crate) typing: Typing,
     /// The functions of the C library whose calls have become instructions.
     pub(crate) intrinsics: Set<String>,
-    signed_wraps: bool,
-    pointer_bytes: u64,
+    /// For [`Parsed::confirm`].
+    pub claims: Vec<Claim>,
+    dialect: Dialect,
 }
 
 impl Parsed {
@@ -40,28 +40,36 @@ impl Parsed {
 }
 
 impl Module {
-    pub(crate) fn new(dialect: &Dialect, pointer_bytes: u64) -> Self {
-        let typing = Typing { ignores_types: !dialect.strict_aliasing, ..Typing::default() };
-        Self { typing, signed_wraps: dialect.signed_wraps, pointer_bytes, ..Self::default() }
+    pub(crate) fn new(dialect: Dialect) -> Self {
+        Self {
+            functions: Vec::new(),
+            globals: Vec::new(),
+            aliases: Vec::new(),
+            labels: Map::default(),
+            startup: Vec::new(),
+            typing: Typing { ignores_types: !dialect.strict_aliasing, ..Typing::default() },
+            intrinsics: Set::default(),
+            claims: Vec::new(),
+            dialect,
+        }
+    }
+
+    pub(crate) fn with_claims(self, claims: Vec<Claim>) -> Self {
+        Self { claims, ..self }
     }
 
     /// Only modules that agree in this can be linked.
-    pub fn data_model(&self) -> DataModel {
-        if self.pointer_bytes == 4 { DataModel::Ilp32 } else { DataModel::Lp64 }
+    pub fn pointer_bytes(&self) -> u64 {
+        self.dialect.machine.pointer.size
     }
 }
 
 /// The models of the C library, which yield to any definition in the project.
-fn library(data_model: DataModel) -> Result<Module> {
+fn library(first: Option<&Module>) -> Result<Module> {
     let text: String = crate::libc::SOURCES.iter().map(|(_, text)| *text).collect();
-    let dialect = Dialect {
-        data_model,
-        char_is_signed: true,
-        signed_wraps: true,
-        strict_aliasing: true,
-        short_enums: false,
-        gnu_inline: false,
-    };
+    let usual = Dialect::x86(DataModel::Lp64);
+    let machine = first.map_or(usual.machine, |module| module.dialect.machine);
+    let dialect = Dialect { machine, signed_wraps: true, ..usual };
     let mut module = Parsed::of_text("libc", &text)?.module(&dialect)?;
     module.functions.iter_mut().for_each(|function| function.is_system = true);
     Ok(module)
@@ -93,17 +101,16 @@ struct Linker {
 /// The units are numbered as the modules are, and the models of libc come after them.
 /// `is_complete` says that no file of the project is missing.
 pub fn link(modules: Vec<Module>, is_complete: bool) -> Result<Project> {
-    let data_model = modules.first().map_or(DataModel::Lp64, Module::data_model);
-    if modules.iter().any(|module| module.data_model() != data_model) {
+    if !modules.iter().map(Module::pointer_bytes).all_equal() {
         return Err(crate::Error::invalid(
             "the files are compiled for pointers of different sizes",
             None,
         ));
     }
-    let library = library(data_model)?;
+    let library = library(modules.first())?;
     let mut linker = Linker::default();
     (linker.project.pointer_bytes, linker.project.is_complete) =
-        (library.pointer_bytes, is_complete);
+        (library.pointer_bytes(), is_complete);
     let intrinsics: Set<String> =
         modules.iter().flat_map(|module| module.intrinsics.iter().cloned()).collect();
     modules.into_iter().for_each(|module| linker.add(module, false));
@@ -161,8 +168,11 @@ impl Linker {
                 None => {}
             }
         }
-        let mut unit =
-            Unit { startup: module.startup, signed_wraps: module.signed_wraps, ..Unit::default() };
+        let mut unit = Unit {
+            startup: module.startup,
+            signed_wraps: module.dialect.signed_wraps,
+            ..Unit::default()
+        };
         for (name, (symbol, linkage, strength)) in own {
             unit.symbols.insert(name.clone(), symbol);
             if linkage == Linkage::Internal {

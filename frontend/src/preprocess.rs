@@ -1,9 +1,9 @@
-//! Runs the system's C preprocessor, within the limits.
+//! Runs a C compiler, within the limits.
 
 use std::ffi::OsString;
 use std::io::{ErrorKind, Read, Write};
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::mpsc;
@@ -11,11 +11,9 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Position, Result};
 use crate::source::{LARGEST_SOURCE, Source};
-use crate::{DataModel, Options};
 
 /// How the preprocessor names the text that it is given.
 pub const MAIN_FILE: &str = "<stdin>";
-const COMPILERS: [&str; 3] = ["gcc", "cc", "clang"];
 const DEFAULT_MEMORY: u64 = 2 << 30;
 /// What the compiler maps just to start, which the user's limit is not meant to count.
 const CODE_SIZE: u64 = 256 << 20;
@@ -35,69 +33,76 @@ fn kill_group(group: i32) {
     }
 }
 
-/// Preprocesses `text`, which stands for `source`. `#include` lines stay in the output.
-pub fn preprocess(source: &Source, text: String, options: &Options) -> Result<String> {
-    let mut arguments: Vec<OsString> =
-        ["-E", "-dI", "-w", "-std=gnu11", "-fsigned-char"].map(Into::into).into();
-    if source.path.extension().is_some_and(|extension| extension == "i") {
-        arguments.push("-undef".into());
-    }
-    arguments.extend(options.keep_macros.then(|| "-dD".into()));
-    for directory in &options.include_dirs {
-        arguments.extend(["-I".into(), std::path::absolute(directory).map_err(failed)?.into()]);
-    }
-    for define in &options.defines {
-        if !define.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
-            return Err(Error::invalid(
-                format!("-D needs NAME or NAME=VALUE, not `{define}`"),
-                None,
-            ));
-        }
-        arguments.push(format!("-D{define}").into());
-    }
-    let _stubs = match options.data_model {
-        DataModel::Ilp32 => Some(target_32_bits(&mut arguments)?),
-        DataModel::Lp64 => None,
-    };
-    arguments.extend(["-x", "c", "-"].map(Into::into));
-
-    let Options { deadline, memory, .. } = *options;
-    let compilers = &COMPILERS.map(Path::new);
-    Invocation { compilers, directory: directory_of(source), deadline, memory }
-        .run(&arguments, text, source)
-}
-
 /// Where, and within which limits, the first of these compilers that is installed runs.
-pub struct Invocation<'a> {
-    pub compilers: &'a [&'a Path],
-    pub directory: &'a Path,
+#[derive(Clone)]
+pub struct Invocation {
+    pub compilers: Vec<PathBuf>,
+    pub directory: PathBuf,
     pub deadline: Option<Instant>,
     pub memory: Option<u64>,
 }
 
-impl Invocation<'_> {
-    pub fn run(&self, arguments: &[OsString], input: String, source: &Source) -> Result<String> {
-        let child =
-            spawn(self, arguments).map_err(|error| match (error.kind(), self.compilers) {
-                (ErrorKind::NotFound, [only]) => Error::invalid(
-                    format!("the compiler {} is not installed", only.display()),
-                    None,
-                ),
-                (ErrorKind::NotFound, _) => Error::invalid(
-                    "no C preprocessor is installed: put gcc, cc or clang on the PATH",
-                    None,
-                ),
-                _ => failed(error),
-            })?;
-        let (succeeded, output, errors) = communicate(child, input, self.deadline)?;
+impl Invocation {
+    /// Returns what the compiler prints. `source` is what it reads, if that is a file.
+    pub fn run(
+        &self,
+        arguments: &[OsString],
+        input: String,
+        source: Option<&Source>,
+    ) -> Result<String> {
+        let (succeeded, output, errors) =
+            communicate(self.start(arguments)?, input, self.deadline)?;
         if output.len() > LARGEST_SOURCE {
-            let limit = LARGEST_SOURCE >> 20;
-            return Err(Error::invalid(
-                format!("{} preprocesses to more than the limit of {limit} MiB", source.name()),
-                None,
-            ));
+            let (name, limit) =
+                (source.map_or("a text".into(), Source::name), LARGEST_SOURCE >> 20);
+            let message = format!("{name} preprocesses to more than the limit of {limit} MiB");
+            return Err(Error::invalid(message, None));
         }
-        if succeeded { Ok(output) } else { Err(explain(source, self.directory, &errors)) }
+        if succeeded { Ok(output) } else { Err(explain(source, &self.directory, &errors)) }
+    }
+
+    /// Has a text without macros compiled. Returns the static assertions that fail, each with its
+    /// line, counted from 0, and the compiler's message.
+    pub fn failed_assertions(
+        &self,
+        flags: impl Iterator<Item = String>,
+        is_clang: bool,
+        text: String,
+    ) -> Result<Vec<(usize, String)>> {
+        let terse: &[&str] = match is_clang {
+            true => &["-fno-caret-diagnostics", "-ferror-limit=0", "-undef"],
+            false => &["-fno-diagnostics-show-caret"],
+        };
+        let own = terse.iter().chain(&["-fsyntax-only", "-w", "-x", "cpp-output", "-"]);
+        let arguments: Vec<OsString> = flags.map(Into::into).chain(own.map(Into::into)).collect();
+        let (succeeded, _, errors) = communicate(self.start(&arguments)?, text, self.deadline)?;
+        let located = errors.lines().filter_map(|line| {
+            let (place, message) = line.strip_prefix("<stdin>:")?.split_once(": error: ")?;
+            Some((place.split(':').next()?.parse::<usize>().ok()?.checked_sub(1)?, message))
+        });
+        let located: Vec<_> = located.collect();
+        if !succeeded && located.is_empty() {
+            return Err(explain(None, &self.directory, &errors));
+        }
+        let is_failure = |message: &str| {
+            message.starts_with("static assertion failed")
+                || message.starts_with("static_assert failed")
+        };
+        let failures = located.into_iter().filter(|(_, message)| is_failure(message));
+        Ok(failures.map(|(line, message)| (line, message.into())).collect())
+    }
+
+    fn start(&self, arguments: &[OsString]) -> Result<Child> {
+        spawn(self, arguments).map_err(|error| match (error.kind(), &self.compilers[..]) {
+            (ErrorKind::NotFound, [only]) => {
+                Error::invalid(format!("the compiler {} is not installed", only.display()), None)
+            }
+            (ErrorKind::NotFound, _) => Error::invalid(
+                "no C preprocessor is installed: put gcc, cc or clang on the PATH",
+                None,
+            ),
+            _ => failed(error),
+        })
     }
 }
 
@@ -110,14 +115,17 @@ pub fn directory_of(source: &Source) -> &Path {
     source.path.parent().filter(|parent| parent.is_dir()).unwrap_or(Path::new("."))
 }
 
+/// A path without a leading `./`.
+pub fn tidy(path: &Path) -> PathBuf {
+    path.strip_prefix(".").unwrap_or(path).into()
+}
+
 /// On x86-64, glibc's headers serve both widths, but for one empty file that only multilib has.
 pub fn target_32_bits(arguments: &mut Vec<OsString>) -> Result<tempfile::TempDir> {
     let stubs = tempfile::tempdir().map_err(failed)?;
     std::fs::create_dir(stubs.path().join("gnu")).map_err(failed)?;
     std::fs::write(stubs.path().join("gnu/stubs-32.h"), "").map_err(failed)?;
-    arguments.extend(
-        ["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu", "-idirafter"].map(Into::into),
-    );
+    arguments.extend(["-idirafter", "/usr/include/x86_64-linux-gnu", "-idirafter"].map(Into::into));
     arguments.push(stubs.path().into());
     Ok(stubs)
 }
@@ -190,7 +198,7 @@ fn read_limited(pipe: Option<impl Read>) -> String {
 }
 
 /// Turns the first `FILE:LINE:COLUMN: error: MESSAGE` into a diagnostic.
-fn explain(source: &Source, directory: &Path, errors: &str) -> Error {
+fn explain(source: Option<&Source>, directory: &Path, errors: &str) -> Error {
     if errors.contains("out of memory") || errors.contains("memory exhausted") {
         return Error::OutOfMemory;
     }
@@ -200,9 +208,9 @@ fn explain(source: &Source, directory: &Path, errors: &str) -> Error {
         let mut parts = place.split(':');
         let (file, line) = (parts.next()?, parts.next()?.parse::<usize>().ok()?);
         let column = parts.next().and_then(|column| column.parse().ok()).unwrap_or(1).max(1);
-        let header =
-            (file != MAIN_FILE).then(|| Source::read_as_compiled(&directory.join(file)).ok());
-        let origin = header.as_ref().map_or(Some(source), Option::as_ref);
+        let source = source.filter(|source| source.name() == file);
+        let header = Source::read_as_compiled(&tidy(&directory.join(file))).ok();
+        let origin = source.or(header.as_ref());
         let text = origin.and_then(|origin| origin.text.lines().nth(line.checked_sub(1)?));
         let position = Position {
             file: origin.map_or(file.into(), Source::name),

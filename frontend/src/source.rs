@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use crate::annotations::{Annotation, Meaning, annotations};
 use crate::error::{Error, Result};
 use crate::lexer::{Kind, tokens};
 
@@ -16,11 +17,29 @@ pub struct Source {
     pub text: String,
     /// Each character was one byte, and in a string literal must be one again.
     pub(crate) is_latin1: bool,
+    /// A compiler that opens the path reads this text.
+    pub(crate) is_as_stored: bool,
 }
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::decode(path, &bytes_of(path)?)
+        let bytes = bytes_of(path)?;
+        let source = Self::decode(path, &bytes)?;
+        // gcc hands the base name on as an argument, where `@` would name a file of more flags.
+        let is_named_safely =
+            !path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('@'));
+        let is_plain = !bytes.iter().any(|byte| matches!(byte, 0 | 0x1A))
+            && (!bytes.contains(&b'\r')
+                || str::from_utf8(&bytes)
+                    .is_ok_and(|text| text.replace("\r\n", "\n") == source.text));
+        // A name such as /dev/stdin means another file to the compiler.
+        let is_shared = path.is_file() && !path.starts_with("/dev") && !path.starts_with("/proc");
+        let is_as_stored = is_plain
+            && is_named_safely
+            && is_shared
+            && !source.is_latin1
+            && path.to_str().is_some();
+        Ok(Self { is_as_stored, ..source })
     }
 
     /// Reads a file whose lines are only shown. What is in it is the compiler's business.
@@ -31,7 +50,7 @@ impl Source {
         let (text, is_latin1) = utf8_or_latin1(&bytes_of(path)?);
         let text =
             if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
-        Ok(Self { path: path.into(), text, is_latin1 })
+        Ok(Self { path: path.into(), text, is_latin1, is_as_stored: true })
     }
 
     /// Reads UTF-8, UTF-16 or UTF-32, and takes anything else for Latin-1.
@@ -64,7 +83,7 @@ impl Source {
         if !text.ends_with('\n') {
             text.push('\n');
         }
-        Ok(Self { path: path.into(), text, is_latin1 })
+        Ok(Self { path: path.into(), text, is_latin1, is_as_stored: false })
     }
 
     pub fn name(&self) -> String {
@@ -73,14 +92,28 @@ impl Source {
 
     /// The formula of the first `//@ ltl invariant NAME: FORMULA;` comment, and its offset.
     pub fn ltl_annotation(&self) -> Option<(&str, usize)> {
-        tokens(&self.text).filter(|token| token.kind == Kind::Comment).find_map(|comment| {
-            let text = comment.text.strip_suffix("*/").unwrap_or(comment.text);
-            let words = text[2.min(text.len())..].trim_start().strip_prefix('@')?.trim_start();
-            let named = words.strip_prefix("ltl")?.trim_start().strip_prefix("invariant")?;
-            let formula = named.split_once(':').map_or(named, |(_, formula)| formula);
-            let offset = comment.start + text.len() - formula.len();
-            Some((formula.split_once(';').map_or(formula, |(formula, _)| formula), offset))
+        self.annotations().into_iter().find_map(|annotation| match annotation.meaning {
+            Meaning::Formula(text, offset) => Some((&self.text[offset..][..text.len()], offset)),
+            _ => None,
         })
+    }
+
+    pub fn annotations(&self) -> Vec<Annotation> {
+        annotations(&self.text)
+    }
+
+    /// The text without its comments and its layout.
+    pub fn code(&self) -> String {
+        let mut code = String::new();
+        for token in tokens(&self.text).filter(|token| token.kind != Kind::Comment) {
+            let is_directive = token.kind == Kind::Directive;
+            let inner = tokens(&token.text[usize::from(is_directive)..]);
+            inner
+                .filter(|own| own.kind != Kind::Comment)
+                .for_each(|own| code.extend([own.text, " "]));
+            code.extend(is_directive.then_some('\n'));
+        }
+        code
     }
 }
 

@@ -12,7 +12,7 @@ use crate::error::Position;
 use crate::excerpt::Excerpt;
 use crate::lexer::{Kind, tokens};
 use crate::macros::Macros;
-use crate::preprocess::{MAIN_FILE, directory_of};
+use crate::preprocess::{MAIN_FILE, directory_of, tidy};
 use crate::source::Source;
 use crate::stretches::{Stretch, stretches};
 
@@ -29,10 +29,18 @@ struct File {
     line_starts: OnceLock<Vec<u32>>,
 }
 
+impl File {
+    fn new(path: PathBuf, role: Role, text: Option<String>) -> Self {
+        let text = text.map_or_else(OnceLock::new, OnceLock::from);
+        Self { path, role, text, line_starts: OnceLock::new() }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Role {
     Source,
     Header,
+    Formula,
     /// Such as `<built-in>`.
     Pseudo,
 }
@@ -40,7 +48,6 @@ enum Role {
 #[derive(Debug)]
 pub struct SourceMap {
     source: Source,
-    atoms: Vec<String>,
     pub(crate) preprocessed: String,
     files: Vec<File>,
     stretches: Vec<Stretch>,
@@ -51,52 +58,51 @@ pub struct SourceMap {
 }
 
 impl SourceMap {
-    /// For the output of a preprocessor that was given the source as its input.
-    pub(crate) fn new(source: Source, atoms: Vec<String>, preprocessed: String) -> Self {
+    /// For a text in which `<stdin>` is the source.
+    pub(crate) fn new(source: Source, preprocessed: String) -> Self {
         let directory = directory_of(&source).to_owned();
-        let identify = |name: &str| match name {
-            MAIN_FILE => (Role::Source, PathBuf::new()),
-            _ => (Role::Header, directory.join(name)),
-        };
-        Self { atoms, ..Self::with_files(source, preprocessed, identify) }
+        Self::of_output(source, Path::new(MAIN_FILE), &directory, preprocessed)
     }
 
-    /// For the output of a preprocessor that ran in `directory`. A file has one name, however it
-    /// was reached.
-    pub(crate) fn of_project(source: Source, directory: &Path, preprocessed: String) -> Self {
-        let main = source.path.clone();
-        Self::with_files(source, preprocessed, |name| {
-            let path = directory.join(name);
-            let path = path.canonicalize().unwrap_or(path);
-            (if path == main { Role::Source } else { Role::Header }, path)
-        })
-    }
-
-    fn with_files(
+    /// For the output of a preprocessor that ran in `directory`, and knew the source by `own`. If
+    /// the source has an absolute path, then each file has one name, however it was reached.
+    pub(crate) fn of_output(
         source: Source,
+        own: &Path,
+        directory: &Path,
         preprocessed: String,
-        identify: impl Fn(&str) -> (Role, PathBuf),
     ) -> Self {
-        let identify = |name: &str| match name.starts_with('<') && name != MAIN_FILE {
-            true => (Role::Pseudo, name.into()),
-            false => identify(name),
+        let identify = |name: &str| {
+            let path = tidy(&directory.join(name));
+            let path =
+                path.canonicalize().ok().filter(|_| source.path.is_absolute()).unwrap_or(path);
+            match name.starts_with('<') {
+                _ if name == own.to_string_lossy() || path == source.path => {
+                    (Role::Source, source.path.clone())
+                }
+                true => (Role::Pseudo, name.into()),
+                false => (Role::Header, path),
+            }
         };
         let (stretches, names) = stretches(&preprocessed, |name| match identify(name) {
-            // The input has lost its `#line` already.
+            // Its markers have been taken out.
+            (Role::Source, path)
+                if path.extension() == Some("i".as_ref()) && !source.is_as_stored =>
+            {
+                None
+            }
             (Role::Source, _) => (name != MAIN_FILE).then(|| source.text.clone()),
             (Role::Header, path) => Source::read_as_compiled(&path).ok().map(|header| header.text),
-            (Role::Pseudo, _) => None,
+            (Role::Pseudo | Role::Formula, _) => None,
         });
         let files = names.iter().map(|name| {
             let (role, path) = identify(name);
-            let path = if role == Role::Source { source.path.clone() } else { path };
-            File { path, role, text: OnceLock::new(), line_starts: OnceLock::new() }
+            File::new(path, role, (role == Role::Source).then(|| source.text.clone()))
         });
         Self {
             files: files.collect(),
             newlines: preprocessed.match_indices('\n').map(|(offset, _)| offset).collect(),
             source,
-            atoms: Vec::new(),
             preprocessed,
             stretches,
             anchors: vec![(0, 0)],
@@ -104,10 +110,35 @@ impl SourceMap {
         }
     }
 
+    /// Adds a line of C that stands for an atom of the formula.
+    pub(crate) fn add_atom(&mut self, atom: &str, code: &str) {
+        self.files.push(File::new(FORMULA.into(), Role::Formula, Some(atom.replace('\n', " "))));
+        self.preprocessed.push('\n');
+        let (start, file) = (self.preprocessed.len(), self.files.len() - 1);
+        self.stretches.push(Stretch { start, file, first_line: 1, is_system: false });
+        self.preprocessed.extend([code, "\n"]);
+        self.newlines.extend([start - 1, self.preprocessed.len() - 1]);
+    }
+
+    /// Adds another unit, whose parsed text starts at `start`.
+    pub(crate) fn append(&mut self, other: Self, start: usize) {
+        let (base, files) = (self.preprocessed.len(), self.files.len());
+        self.stretches.extend(other.stretches.into_iter().map(|stretch| Stretch {
+            start: base + stretch.start,
+            file: files + stretch.file,
+            ..stretch
+        }));
+        self.newlines.extend(other.newlines.iter().map(|offset| base + offset));
+        self.anchors.extend(other.anchors.iter().map(|(new, old)| (start + new, base + old)));
+        self.files.extend(other.files);
+        self.preprocessed += &other.preprocessed;
+    }
+
     pub(crate) fn set_anchors(&mut self, anchors: Vec<(usize, usize)>) {
         self.anchors = anchors;
     }
 
+    /// The first of the sources.
     pub fn source(&self) -> &Source {
         &self.source
     }
@@ -122,7 +153,7 @@ impl SourceMap {
     pub fn user_files(&self) -> Vec<PathBuf> {
         let own = self.stretches.iter().filter(|stretch| !stretch.is_system);
         let files = own.map(|stretch| stretch.file).unique().map(|file| &self.files[file]);
-        let real = files.filter(|file| file.role != Role::Pseudo);
+        let real = files.filter(|file| matches!(file.role, Role::Source | Role::Header));
         real.map(|file| file.path.clone()).unique().collect()
     }
 
@@ -163,6 +194,27 @@ impl SourceMap {
         }
     }
 
+    /// Whether a span starts with a token that stands there in the user's file, and is not the work
+    /// of a macro.
+    pub fn is_written(&self, span: Span) -> bool {
+        let first = tokens(&self.preprocessed[self.range(span)]).next().map(|token| token.text);
+        self.start(span).is_some_and(|Position { text, column, .. }| {
+            let rest: String = text.chars().skip(column - 1).collect();
+            tokens(&rest).next().map(|token| token.text) == first
+        })
+    }
+
+    /// As [`Self::written`], but what a macro has made of its arguments is the macro's whole use.
+    pub fn step(&self, span: Span) -> String {
+        let head = || {
+            let ((stretch, line), column) =
+                (self.line_at(self.original(span.start))?, self.start(span)?.column);
+            let text = self.written_from(&self.files[stretch.file], line)?;
+            crate::macros::call_at(&text[text.char_indices().nth(column - 1)?.0..])
+        };
+        (!self.is_written(span)).then(head).flatten().unwrap_or_else(|| self.written(span))
+    }
+
     /// The text of an expression for a message. What the user wrote may be a piece of a macro's use that
     /// means nothing alone; then it is as preprocessed.
     pub fn quote(&self, span: Span) -> String {
@@ -198,6 +250,47 @@ impl SourceMap {
         let (stretch, line) =
             (span != Span::default()).then(|| self.line_at(self.original(span.start)))??;
         Some((&self.files[stretch.file].path, line))
+    }
+
+    /// The uses in the user's files of macros such as `assert` that have lost their argument, as
+    /// `NDEBUG` makes them do. Each comes with its name.
+    pub fn emptied_assertions(&self) -> Vec<(String, Position)> {
+        let mut found = Vec::new();
+        let own = self.stretches.iter().filter(|stretch| !stretch.is_system);
+        for index in own.map(|stretch| stretch.file).unique() {
+            let file = &self.files[index];
+            let text = self.written_from(file, 1).unwrap_or_default();
+            for (name, words) in crate::macros::assertions(text) {
+                let position =
+                    Position::in_text(&file.path.display().to_string(), text, name.start);
+                let output = self.output_of(index, position.line);
+                let is_kept = |word: &str| word == name.text || words.contains(&word);
+                let is_emptied =
+                    !output.iter().flat_map(|line| tokens(line)).any(|own| is_kept(own.text));
+                if is_emptied
+                    && !output.is_empty()
+                    && self.macros().drops_argument(&self.preprocessed, name.text)
+                {
+                    found.push((name.text.into(), position));
+                }
+            }
+        }
+        found
+    }
+
+    /// What a line of a file has become, without the empty lines.
+    fn output_of(&self, file: usize, line: usize) -> Vec<&str> {
+        let ends =
+            self.stretches.iter().skip(1).map(|next| next.start).chain([self.preprocessed.len()]);
+        let own = self.stretches.iter().zip(ends).filter(|(stretch, _)| stretch.file == file);
+        let lines = own.filter_map(|(stretch, end)| {
+            self.preprocessed[stretch.start..end].lines().nth(line.checked_sub(stretch.first_line)?)
+        });
+        lines.filter(|line| !line.trim().is_empty() && !line.starts_with('#')).collect()
+    }
+
+    fn macros(&self) -> &Macros {
+        self.macros.get_or_init(|| Macros::new(&self.preprocessed))
     }
 
     /// The use of a system header's macro in the user's file is the user's.
@@ -248,9 +341,8 @@ impl SourceMap {
     fn written_from<'a>(&'a self, file: &'a File, line: usize) -> Option<&'a str> {
         let read = || Source::read_as_compiled(&file.path).map(|header| header.text);
         let text = match file.role {
-            Role::Source => &self.source.text,
-            Role::Header => file.text.get_or_init(|| read().unwrap_or_default()),
             Role::Pseudo => return None,
+            _ => file.text.get_or_init(|| read().unwrap_or_default()),
         };
         let starts = file.line_starts.get_or_init(|| {
             let later = text.match_indices('\n').map(|(newline, _)| newline as u32 + 1);
@@ -262,19 +354,10 @@ impl SourceMap {
     fn locate_side(&self, offset: usize, side: Side) -> Option<Position> {
         let (stretch, line) = self.line_at(offset)?;
         let origin = &self.files[stretch.file];
-        let (file, line, text) =
-            match self.written_from(origin, line).and_then(|rest| rest.lines().next()) {
-                None if origin.role == Role::Source => {
-                    let atom = (line.saturating_sub(self.source.text.lines().count() + 2))
-                        .min(self.atoms.len().checked_sub(1)?);
-                    (FORMULA.into(), 1, self.atoms[atom].as_str())
-                }
-                written => (origin.path.display().to_string(), line, written.unwrap_or_default()),
-            };
-        let may_yield = |name: &str, word: &str| {
-            let macros = self.macros.get_or_init(|| Macros::new(&self.preprocessed));
-            macros.may_yield(&self.preprocessed, name, word)
-        };
+        let text = self.written_from(origin, line).and_then(|rest| rest.lines().next());
+        let (file, text) = (origin.path.display().to_string(), text.unwrap_or_default());
+        let may_yield =
+            |name: &str, word: &str| self.macros().may_yield(&self.preprocessed, name, word);
         let expansion = self.expansion(offset);
         let expanded = &self.preprocessed[expansion.clone()];
         let column = column_in(text, expanded, offset - expansion.start, side, may_yield);

@@ -5,8 +5,9 @@ use std::ops::Range;
 use bwbv_cfg::{BitKind, Int, IntType, Map, Span};
 use itertools::Itertools;
 
-use crate::SourceMap;
+use crate::parse::ATOM_FUNCTION;
 use crate::source_map::line_marker;
+use crate::{Hoisted, SourceMap};
 
 #[derive(Clone, Debug)]
 pub struct Operand {
@@ -63,6 +64,7 @@ struct Splicer<'a, F> {
     uses: std::iter::Peekable<std::vec::IntoIter<(Range<usize>, &'a OperatorUse)>>,
     function: F,
     temporaries: usize,
+    edits: &'a [(Range<usize>, String)],
 }
 
 impl SourceMap {
@@ -72,6 +74,20 @@ impl SourceMap {
         uses: &[OperatorUse],
         function: impl FnMut(&OperatorUse) -> Option<String>,
     ) -> Spliced {
+        self.spliced_with(&Hoisted::default(), uses, function)
+    }
+
+    pub fn spliced_with(
+        &self,
+        Hoisted { edits, .. }: &Hoisted,
+        uses: &[OperatorUse],
+        function: impl FnMut(&OperatorUse) -> Option<String>,
+    ) -> Spliced {
+        // The atoms are no part of the program.
+        let end = self
+            .preprocessed
+            .find(&format!("void {ATOM_FUNCTION}"))
+            .unwrap_or(self.preprocessed.len());
         let located = uses
             .iter()
             .map(|one| (self.range(one.span), one))
@@ -80,7 +96,7 @@ impl SourceMap {
             .sorted_by_key(|(range, _)| (range.start, std::cmp::Reverse(range.end)))
             .peekable();
         without_system_headers(
-            &Splicer { map: self, uses, function, temporaries: 0 }.text(0..self.preprocessed.len()),
+            &Splicer { map: self, uses, function, temporaries: 0, edits }.text(0..end),
         )
     }
 }
@@ -94,14 +110,27 @@ impl<F: FnMut(&OperatorUse) -> Option<String>> Splicer<'_, F> {
             if own.start >= copied
                 && let Some(call) = self.call(one, &own)
             {
-                text += &whole[copied..own.start];
+                text += &self.edited(copied..own.start);
                 let needs_brackets = whole[own.start..].starts_with('(')
                     || text.ends_with(|c: char| c.is_alphanumeric() || c == '_');
                 text += &if needs_brackets { format!("({call})") } else { call };
                 copied = own.end;
             }
         }
-        text + &whole[copied..range.end]
+        text + &self.edited(copied..range.end)
+    }
+
+    /// An insertion at the very start belongs to the range before.
+    fn edited(&self, range: Range<usize>) -> String {
+        let (mut text, mut copied) = (String::new(), range.start);
+        let is_inside = |own: &Range<usize>| {
+            range.start <= own.start && range.start < own.end && own.end <= range.end
+        };
+        for (own, new) in self.edits.iter().filter(|(own, _)| is_inside(own)) {
+            text.extend([&self.map.preprocessed[copied..own.start], new]);
+            copied = own.end;
+        }
+        text + &self.map.preprocessed[copied..range.end]
     }
 
     /// Arguments are evaluated in no fixed order, so operands that may interfere go through a temporary.
@@ -169,7 +198,8 @@ fn without_system_headers(text: &str) -> Spliced {
     // A system's macro that names itself must not be expanded a second time.
     let mut undefined = String::new();
     for line in text.lines() {
-        let is_hidden = is_built_in || open.contains(&true);
+        let is_own = matches!(line, "#undef _FORTIFY_SOURCE" | "#define __NO_INLINE__ 1");
+        let is_hidden = is_built_in || open.contains(&true) || is_own;
         if !is_hidden && !line.starts_with('#') {
             spliced.code += &std::mem::take(&mut undefined);
         }

@@ -7,6 +7,8 @@ use lang_c::span::{Node, Span};
 use lang_c::visit::{self, Visit};
 use rustc_hash::FxHashSet;
 
+use crate::normalise::{LABEL_ADDRESS, UNSUPPORTED};
+
 #[derive(Debug, Default)]
 pub struct Survey<'a> {
     /// The names that stand under `&`.
@@ -17,6 +19,8 @@ pub struct Survey<'a> {
     pub has_goto_or_label: bool,
     pub has_switch: bool,
     pub has_assembly: bool,
+    pub has_va_arg: bool,
+    pub label_addresses: Vec<&'a str>,
     /// Whether an expression has statements in it.
     pub has_statements: bool,
     /// The loop statements, but for `do ... while (0)`.
@@ -47,6 +51,16 @@ impl<'a> Survey<'a> {
 
 pub fn identifier(expression: &Node<Expression>) -> Option<&str> {
     if let Expression::Identifier(name) = &expression.node { Some(&name.node.name) } else { None }
+}
+
+/// The arguments of a call that stands for what the parser has no syntax for.
+pub fn stand_in(call: &CallExpression) -> Vec<&str> {
+    let arguments = call.arguments.iter().filter(|_| identifier(&call.callee) == Some(UNSUPPORTED));
+    let texts = arguments.filter_map(|argument| match &argument.node {
+        Expression::StringLiteral(text) => Some(text.node.first()?.trim().trim_matches('"')),
+        _ => None,
+    });
+    texts.collect()
 }
 
 fn is_zero(expression: &Node<Expression>) -> bool {
@@ -108,6 +122,7 @@ impl<'a> Visit<'a> for Survey<'a> {
             }
             _ => {}
         }
+        self.has_va_arg |= matches!(expression, Expression::VaArg(_));
         self.has_statements |= matches!(expression, Expression::Statement(_));
         visit::visit_expression(self, expression, span);
     }
@@ -117,6 +132,11 @@ impl<'a> Visit<'a> for Survey<'a> {
             return visit::visit_call_expression(self, call, span);
         };
         self.called.insert(name);
+        if let [LABEL_ADDRESS, label] = stand_in(call)[..]
+            && !self.label_addresses.contains(&label)
+        {
+            self.label_addresses.push(label);
+        }
         call.arguments
             .iter()
             .for_each(|argument| self.visit_expression(&argument.node, &argument.span));
@@ -137,6 +157,11 @@ impl<'a> Visit<'a> for Survey<'a> {
             }
             _ => {}
         }
+        let count = self.label_addresses.len();
         visit::visit_statement(self, statement, span);
+        // A nested function has labels of its own.
+        if crate::nested::body_in(statement).is_some() {
+            self.label_addresses.truncate(count);
+        }
     }
 }

@@ -1,10 +1,10 @@
-//! C's types, and their sizes under the System V ABIs for x86.
+//! C's types, and their sizes on the target.
 
 use std::rc::Rc;
 
 use bwbv_cfg::{IntType, Span, Term};
 
-use crate::{DataModel, Integers};
+use crate::{Dialect, Integers, Machine, Scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rank {
@@ -14,6 +14,8 @@ pub enum Rank {
     Char,
     Short,
     Int,
+    /// gcc computes with a bit-field that is wider than `int` in that many bits.
+    Bits(u32),
     Long,
     LongLong,
     Int128,
@@ -39,10 +41,6 @@ impl Integer {
         Self { rank, signed: false }
     }
 
-    pub fn promoted(self) -> Self {
-        if self.rank < Rank::Int { Self::INT } else { self }
-    }
-
     pub fn c_name(self) -> String {
         let name = match self.rank {
             Rank::Bool => return "_Bool".into(),
@@ -51,7 +49,7 @@ impl Integer {
             Rank::Short => "short",
             Rank::Int => "int",
             Rank::Long => "long",
-            Rank::LongLong => "long long",
+            Rank::LongLong | Rank::Bits(_) => "long long",
             Rank::Int128 => "__int128",
         };
         format!("{}{name}", if self.signed { "" } else { "unsigned " })
@@ -86,7 +84,7 @@ pub enum Kind {
     Record(usize),
     Function(Rc<Signature>),
     /// A type that may be declared, but not used.
-    Unsupported(&'static str),
+    Unsupported(Rc<str>),
 }
 
 /// Where a type's enum is defined, if it is one. An enum acts as its integer type, so this plays no
@@ -193,6 +191,11 @@ pub struct BitField {
 }
 
 impl BitField {
+    /// How many bits of the container are less significant.
+    pub fn low_bits(self, is_big_endian: bool) -> u32 {
+        if is_big_endian { self.container().bits - self.shift - self.width } else { self.shift }
+    }
+
     /// The fewest whole bytes that hold it.
     pub fn container(self) -> IntType {
         IntType::unsigned((self.shift + self.width).next_multiple_of(8))
@@ -228,37 +231,46 @@ pub struct Leaf {
 
 /// The machine, and the records defined so far.
 pub struct Target {
-    pub model: DataModel,
+    pub dialect: Dialect,
     pub integers: Integers,
     pub records: Vec<Record>,
-    pub char_is_signed: bool,
-    pub short_enums: bool,
 }
 
 impl Target {
     pub fn pointer_bytes(&self) -> u64 {
-        if self.model == DataModel::Lp64 { 8 } else { 4 }
+        self.dialect.machine.pointer.size
+    }
+
+    pub fn int_bytes(&self) -> u64 {
+        self.dialect.machine.int.size
+    }
+
+    /// The integer promotions (C11 6.3.1.1).
+    pub fn promoted(&self, integer: Integer) -> Integer {
+        let is_as_wide = u64::from(self.int_type(integer).bits) == 8 * self.int_bytes();
+        let signed = integer.signed || !is_as_wide;
+        if integer.rank < Rank::Int { Integer { rank: Rank::Int, signed } } else { integer }
     }
 
     /// The type with the machine's sign, if it is plain `char`.
     pub fn plain(&self, integer: Integer) -> Integer {
-        let signed =
-            if integer.rank == Rank::PlainChar { self.char_is_signed } else { integer.signed };
+        let is_plain = integer.rank == Rank::PlainChar;
+        let signed = if is_plain { self.dialect.char_is_signed } else { integer.signed };
         Integer { signed, ..integer }
     }
 
     /// `size_t`, or with `signed`, `ptrdiff_t`.
     pub fn word(&self, signed: bool) -> Integer {
-        Integer { rank: if self.model == DataModel::Lp64 { Rank::Long } else { Rank::Int }, signed }
+        let longs = self.dialect.machine.longs_in_size_t.min(2);
+        Integer { rank: [Rank::Int, Rank::Long, Rank::LongLong][longs], signed }
     }
 
-    /// Nothing reads a `va_list`, so only its size and alignment are right.
+    /// Only its size and alignment are the compiler's.
     pub fn va_list(&self) -> Type {
         let word = Type::from(Kind::Void).pointer();
-        if self.model == DataModel::Lp64 {
-            Kind::Array(word.into(), Length::Fixed(3)).into()
-        } else {
-            word
+        match self.dialect.machine.va_list_size / self.pointer_bytes() {
+            ..=1 => word,
+            words => Kind::Array(word.into(), Length::Fixed(words)).into(),
         }
     }
 
@@ -266,8 +278,9 @@ impl Target {
         let bits = match integer.rank {
             Rank::Bool | Rank::PlainChar | Rank::Char => 8,
             Rank::Short => 16,
-            Rank::Int => 32,
-            Rank::Long => 8 * self.pointer_bytes() as u32,
+            Rank::Int => 8 * self.int_bytes() as u32,
+            Rank::Bits(bits) => bits,
+            Rank::Long => 8 * self.dialect.machine.long.size as u32,
             Rank::LongLong => 64,
             Rank::Int128 => 128,
         };
@@ -285,8 +298,9 @@ impl Target {
 
     /// The usual arithmetic conversions (C11 6.3.1.8).
     pub fn common(&self, a: Integer, b: Integer) -> Integer {
-        let (a, b) = (a.promoted(), b.promoted());
-        let (high, low) = if a.rank >= b.rank { (a, b) } else { (b, a) };
+        let (a, b) = (self.promoted(a), self.promoted(b));
+        let order = |integer: Integer| (self.int_type(integer).bits, integer.rank);
+        let (high, low) = if order(a) >= order(b) { (a, b) } else { (b, a) };
         let wider = self.int_type(high).bits > self.int_type(low).bits;
         Integer { rank: high.rank, signed: high.signed && (low.signed || wider) }
     }
@@ -300,7 +314,7 @@ impl Target {
         Some(match &ty.kind {
             // As in GNU C.
             Kind::Void | Kind::Function(_) => Term::int(1),
-            Kind::Int(integer) => Term::int(self.int_type(*integer).bits / 8),
+            Kind::Int(integer) => Term::int(self.int_type(*integer).bits.next_power_of_two() / 8),
             Kind::Float { bytes } => Term::int(*bytes),
             Kind::Pointer(_) => Term::int(self.pointer_bytes()),
             Kind::Array(element, Length::Fixed(length)) => self.size_term(element)?.scale(*length),
@@ -316,9 +330,32 @@ impl Target {
         ty.alignment.unwrap_or_else(|| match &ty.kind {
             Kind::Array(element, _) => self.alignment(element),
             Kind::Record(record) => self.records[*record].alignment.max(1),
-            _ if self.model == DataModel::Ilp32 => self.size(ty).unwrap_or(1).min(4),
-            _ => self.size(ty).unwrap_or(1),
+            _ => self.scalar(ty).alignment,
         })
+    }
+
+    /// What `__alignof__` gives.
+    pub fn preferred_alignment(&self, ty: &Type) -> u64 {
+        match &ty.kind {
+            Kind::Array(element, _) if ty.alignment.is_none() => self.preferred_alignment(element),
+            Kind::Int(_) | Kind::Float { .. } if ty.alignment.is_none() => {
+                self.scalar(ty).preferred_alignment
+            }
+            _ => self.alignment(ty),
+        }
+    }
+
+    fn scalar(&self, ty: &Type) -> Scalar {
+        let Machine { short, int, long, long_long, pointer, float, double, long_double, .. } =
+            self.dialect.machine;
+        let known: &[Scalar] = match ty.kind {
+            Kind::Int(_) => &[short, int, long, long_long],
+            Kind::Float { .. } => &[float, double, long_double],
+            _ => &[pointer],
+        };
+        let size = self.size(ty).unwrap_or(1);
+        let natural = Scalar { size, alignment: size, preferred_alignment: size };
+        known.iter().copied().find(|scalar| scalar.size == size).unwrap_or(natural)
     }
 
     /// The member with a name, which may lie in an anonymous one: the indices that lead to it.

@@ -63,9 +63,10 @@ fn the_dialect_follows_the_flags() {
     assert!(!other.char_is_signed && !other.strict_aliasing);
     assert!(other.signed_wraps && other.short_enums && other.gnu_inline);
     if cfg!(target_arch = "x86_64") {
-        assert_eq!(dialect("-m32").unwrap().data_model, DataModel::Ilp32);
+        assert_eq!(dialect("-m32").unwrap().machine, Dialect::x86(DataModel::Ilp32).machine);
+        assert_eq!(plain.machine, Dialect::x86(DataModel::Lp64).machine);
     }
-    for flag in ["-fpack-struct=2", "-funsigned-bitfields"] {
+    for flag in ["-fexec-charset=IBM1047", "-funsigned-bitfields"] {
         assert!(matches!(dialect(flag), Err(Error::Unsupported(_))), "{flag}");
     }
 }

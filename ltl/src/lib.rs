@@ -7,6 +7,7 @@ mod formula;
 mod parse;
 mod product;
 mod stutter;
+mod syntax;
 mod tableau;
 
 pub use automaton::{Automaton, Edge, State};
@@ -14,4 +15,5 @@ pub use formula::{Formula, Property};
 pub use parse::SyntaxError;
 pub use product::product;
 pub use stutter::{drop_repeated_states, observes_from};
+pub use syntax::{Premise, Syntax};
 pub use tableau::Cube;

@@ -4,6 +4,8 @@ use std::str::FromStr;
 
 use crate::{Formula, Property};
 
+use crate::syntax::{Syntax, joined, prefixed};
+
 const LONGEST_TEXT: usize = 20_000;
 const DEEPEST_NESTING: usize = 200;
 /// Counted after `<->` and `W` are written out.
@@ -101,21 +103,34 @@ impl FromStr for Property {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self> {
-        if text.len() > LONGEST_TEXT {
-            return Err(SyntaxError {
-                message: format!("the formula is longer than the limit of {LONGEST_TEXT} bytes"),
-                offset: 0,
-            });
-        }
-        let mut parser =
-            Parser { text, tokens: tokenize(text)?, next: 0, depth: 0, atoms: Vec::new() };
-        let formula = parser.infix(0)?;
-        match parser.token(parser.next).text {
-            "" => Ok(Self { formula, atoms: parser.atoms }),
-            surplus => parser.error(&format!("expected an operator or the end, not `{surplus}`")),
-        }
+        parse(text).map(|(property, _)| property)
     }
 }
+
+impl FromStr for Syntax {
+    type Err = SyntaxError;
+
+    fn from_str(text: &str) -> Result<Self> {
+        parse(text).map(|(_, syntax)| syntax)
+    }
+}
+
+fn parse(text: &str) -> Result<(Property, Syntax)> {
+    if text.len() > LONGEST_TEXT {
+        return Err(SyntaxError {
+            message: format!("the formula is longer than the limit of {LONGEST_TEXT} bytes"),
+            offset: 0,
+        });
+    }
+    let mut parser = Parser { text, tokens: tokenize(text)?, next: 0, depth: 0, atoms: Vec::new() };
+    let (formula, syntax) = parser.infix(0)?;
+    match parser.token(parser.next).text {
+        "" => Ok((Property { formula, atoms: parser.atoms }, syntax)),
+        surplus => parser.error(&format!("expected an operator or the end, not `{surplus}`")),
+    }
+}
+
+type Both = (Formula, Syntax);
 
 struct Parser<'a> {
     text: &'a str,
@@ -135,7 +150,7 @@ impl<'a> Parser<'a> {
         Err(SyntaxError { message: message.into(), offset: self.token(self.next).start })
     }
 
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Formula>) -> Result<Formula> {
+    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Both>) -> Result<Both> {
         if self.depth >= DEEPEST_NESTING {
             return self
                 .error(&format!("the formula nests deeper than the limit of {DEEPEST_NESTING}"));
@@ -146,8 +161,8 @@ impl<'a> Parser<'a> {
         self.within_size(formula)
     }
 
-    fn within_size(&self, formula: Formula) -> Result<Formula> {
-        if formula.size() > LARGEST_FORMULA {
+    fn within_size(&self, formula: Both) -> Result<Both> {
+        if formula.0.size() > LARGEST_FORMULA {
             return self.error(&format!(
                 "the formula has more than the limit of {LARGEST_FORMULA} operators and atoms"
             ));
@@ -156,30 +171,30 @@ impl<'a> Parser<'a> {
     }
 
     /// Precedence climbing over the operators that bind at least as tightly as `least`.
-    fn infix(&mut self, least: u8) -> Result<Formula> {
+    fn infix(&mut self, least: u8) -> Result<Both> {
         let mut left = self.prefix()?;
         loop {
-            let (level, to_the_right, combine): (u8, bool, fn(Formula, Formula) -> Formula) =
-                match self.token(self.next).text {
-                    "<==>" | "<->" => (0, false, Formula::iff),
-                    "==>" | "->" => (1, true, Formula::implies),
-                    "||" => (2, false, Formula::or),
-                    "&&" => (3, false, Formula::and),
-                    "U" => (4, true, Formula::until),
-                    "W" | "WU" => (4, true, Formula::weak_until),
-                    "R" => (4, true, Formula::release),
-                    _ => return Ok(left),
-                };
+            let (level, to_the_right, operator) = match self.token(self.next).text {
+                "<==>" | "<->" => (0, false, "<==>"),
+                "==>" | "->" => (1, true, "==>"),
+                "||" => (2, false, "||"),
+                "&&" => (3, false, "&&"),
+                "U" => (4, true, "U"),
+                "W" | "WU" => (4, true, "WU"),
+                "R" => (4, true, "R"),
+                _ => return Ok(left),
+            };
             if level < least {
                 return Ok(left);
             }
             self.next += 1;
             let right = self.nested(|this| this.infix(level + u8::from(!to_the_right)))?;
-            left = self.within_size(combine(left, right))?;
+            let syntax = Syntax::Infix(operator, left.1.into(), right.1.into());
+            left = self.within_size((joined(operator, left.0, right.0), syntax))?;
         }
     }
 
-    fn prefix(&mut self) -> Result<Formula> {
+    fn prefix(&mut self) -> Result<Both> {
         let operators = match self.token(self.next).text {
             "[]" => "G",
             "<>" => "F",
@@ -190,12 +205,14 @@ impl<'a> Parser<'a> {
         self.next += 1;
         let mut formula = self.nested(Self::prefix)?;
         for operator in operators.chars().rev() {
-            formula = self.within_size(match operator {
-                'G' => formula.always(),
-                'F' => formula.eventually(),
-                'X' => formula.next(),
-                _ => formula.negated(),
-            })?;
+            let operator = match operator {
+                'G' => "[]",
+                'F' => "<>",
+                'X' => "X",
+                _ => "!",
+            };
+            let syntax = Syntax::Prefix(operator, formula.1.into());
+            formula = self.within_size((prefixed(operator, formula.0), syntax))?;
         }
         Ok(formula)
     }
@@ -236,7 +253,7 @@ impl<'a> Parser<'a> {
             .ok_or(SyntaxError { message, offset: self.token(open).start })
     }
 
-    fn primary(&mut self) -> Result<Formula> {
+    fn primary(&mut self) -> Result<Both> {
         let first = self.token(self.next);
         if let Some(quoted) = first.text.strip_prefix('"') {
             let atom = self.atom(&quoted[..quoted.len() - 1]);
@@ -290,7 +307,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads operands and C's infix operators in turn, for as long as they alternate.
-    fn bare_atom(&mut self) -> Result<Formula> {
+    fn bare_atom(&mut self) -> Result<Both> {
         let start = self.token(self.next).start;
         let mut wants_operand = true;
         loop {
@@ -346,10 +363,10 @@ impl<'a> Parser<'a> {
             && arrow.end() == after.start
     }
 
-    fn atom(&mut self, text: &str) -> Result<Formula> {
+    fn atom(&mut self, text: &str) -> Result<Both> {
         let text = text.trim();
         if let Ok(value) = text.parse() {
-            return Ok(Formula::Constant(value));
+            return Ok((Formula::Constant(value), Syntax::Constant(value)));
         }
         if text.is_empty() {
             return self.error("the atom is empty");
@@ -360,6 +377,6 @@ impl<'a> Parser<'a> {
                 .error(&format!("the formula has more than the limit of {MOST_ATOMS} atoms"));
         }
         self.atoms.extend((index == self.atoms.len()).then(|| text.into()));
-        Ok(Formula::Atom(index, true))
+        Ok((Formula::Atom(index, true), Syntax::Atom(index)))
     }
 }

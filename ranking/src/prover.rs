@@ -68,6 +68,11 @@ impl<'a> Prover<'a> {
         }
     }
 
+    /// What has been found to hold at a location.
+    pub fn invariant(&self, location: LocationId) -> Term {
+        self.knowledge.known.at(location)
+    }
+
     pub fn obstacle(&self) -> Option<Obstacle> {
         Some(Obstacle {
             locations: self.components.get(self.next)?.clone(),

@@ -6,7 +6,9 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use bwbv_cfg::Term;
-use z3::{Context, SatResult, StatisticsValue};
+use z3::{SatResult, StatisticsValue};
+
+use crate::errors::{take_failure, watched_context};
 
 /// The work or the time is used up, or the search was cancelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -51,7 +53,7 @@ impl Cancel {
                 self.0.cancel();
             }
         }
-        let context = Context::thread_local();
+        let context = watched_context();
         let handle = context.handle();
         let (done, finished) = std::sync::mpsc::channel::<()>();
         std::thread::scope(|scope| {
@@ -151,7 +153,7 @@ impl Budget {
         let time_left = self.deadline.saturating_duration_since(Instant::now()).as_millis();
         let milliseconds =
             time_left.min((LEAST_MILLISECONDS + limit / WORK_PER_MILLISECOND).into()) + 1;
-        let mut context = Context::thread_local();
+        let mut context = watched_context();
         context.update_param_value("rlimit", &limit.to_string());
         context.update_param_value("timeout", &milliseconds.to_string());
 
@@ -166,6 +168,7 @@ impl Budget {
             solver.check_assumptions(assumptions)
         };
         mark(false);
+        let result = if take_failure() { SatResult::Unknown } else { result };
 
         let total = match solver.get_statistics().value("rlimit count") {
             Some(StatisticsValue::UInt(count)) => count,

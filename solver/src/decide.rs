@@ -321,6 +321,7 @@ impl Solver {
         /// Z3 hardly counts the work of setting up its tactics.
         const SETUP: u64 = 4_000;
         self.budget.spend(SETUP)?;
+        crate::errors::watched_context();
         let steps = ["propagate-values", "solve-eqs", "simplify", "bit-blast", "sat"];
         let solver = steps
             .into_iter()

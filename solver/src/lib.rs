@@ -8,6 +8,7 @@ mod bounds;
 mod budget;
 mod decide;
 mod diamonds;
+mod errors;
 mod horn;
 mod integer;
 mod linear_program;

@@ -42,6 +42,7 @@ pub fn discover(rules: Mode, formula: &Term, known: &mut Set<Term>) -> Vec<(Term
 
 impl Session {
     pub fn new(rules: Mode, arithmetic: Arithmetic) -> Self {
+        crate::errors::watched_context();
         let solver = z3::Solver::new();
         if arithmetic == Arithmetic::Loose {
             let mut parameters = z3::Params::new();

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bwbv::{DataModel, Error, Integers, Limits, Property, Rules, Shard, Stage, Task};
+use bwbv::{DataModel, Error, Globals, Integers, Limits, Property, Rules, Shard, Stage, Task};
 use clap::{Args, Parser, Subcommand};
 
 use super::scan::Scan;
@@ -75,7 +75,7 @@ pub struct Prove {
     /// Print one JSON object instead of the report
     #[arg(long, help_heading = "Output")]
     pub json: bool,
-    /// Say on standard error what is being tried
+    /// Say on standard error what is being tried, and leave no long formula or run out of the report
     #[arg(short, long, help_heading = "Output")]
     pub verbose: bool,
     /// Write the proof or counterexample, for `bwbv check`
@@ -101,7 +101,7 @@ pub struct Check {
     /// The database that the certificate of a scan must cover
     #[arg(short = 'p', value_name = "compile_commands.json")]
     pub database: Option<PathBuf>,
-    /// Read the files of a scan with this compiler's preprocessor
+    /// Read the files with this compiler, in place of the certificate's
     #[arg(long, value_name = "COMPILER")]
     pub cc: Option<String>,
     /// Look for headers in DIR, before the folders that the certificate names
@@ -161,12 +161,19 @@ pub struct Bench {
 
 #[derive(Args)]
 pub struct TaskFlags {
-    /// A .c or .i file, or a task definition (.yml)
-    file: PathBuf,
+    /// A task definition (.yml), or .c or .i files that are linked as one program
+    #[arg(required_unless_present = "flags", value_name = "FILE")]
+    files: Vec<PathBuf>,
     #[command(flatten)]
     property: PropertyFlags,
     #[command(flatten)]
     modes: ModeFlags,
+    /// Take each file's compiler and flags from this database
+    #[arg(short = 'p', value_name = "compile_commands.json", help_heading = "Modes")]
+    database: Option<PathBuf>,
+    /// Flags for the compiler, such as -mcpu=cortex-m0 or -fshort-enums
+    #[arg(last = true, value_name = "COMPILER FLAGS")]
+    flags: Vec<std::ffi::OsString>,
 }
 
 #[derive(Args)]
@@ -201,6 +208,12 @@ pub struct ModeFlags {
     /// Verify FUNCTION for all its arguments, in place of main
     #[arg(long, value_name = "FUNCTION")]
     entry: Option<String>,
+    /// What the globals hold when the entry function starts
+    #[arg(long, value_enum, default_value_t)]
+    globals: Globals,
+    /// The compiler that decides sizes, signs and macros [default: as gcc on x86]
+    #[arg(long, value_name = "COMPILER")]
+    cc: Option<String>,
     /// Look for headers in DIR
     #[arg(short = 'I', value_name = "DIR")]
     include_dirs: Vec<PathBuf>,
@@ -244,10 +257,19 @@ impl TaskFlags {
             None if *reach => Some(Property::Reachability),
             None => (*termination || spec.is_some()).then_some(Property::Termination),
         };
-        let mut task = given.map_or_else(
-            || Task::read(&self.file),
-            |property| Task::read_for(&self.file, property),
-        )?;
+        // With no file before it, `--` shields the name of one, as in `prove -- -odd.c`.
+        let (first, flags) = match self.files.first() {
+            Some(first) => (first.clone(), &self.flags[..]),
+            None => (PathBuf::from(&self.flags[0]), &self.flags[1..]),
+        };
+        let mut task = given
+            .map_or_else(|| Task::read(&first), |property| Task::read_for(&first, property))?;
+        self.files.iter().skip(1).try_for_each(|file| task.add_file(file))?;
+        (task.database, task.flags) = (
+            self.database.clone(),
+            flags.iter().map(|flag| flag.to_string_lossy().into()).collect(),
+        );
+        (task.globals, task.compiler) = (self.modes.globals, self.modes.cc.clone());
         spec.iter().try_for_each(|spec| task.read_property(spec))?;
         let modes = &self.modes;
         task.integers = modes.integers.unwrap_or(task.integers);
@@ -266,6 +288,8 @@ impl ModeFlags {
             ("integers", self.integers.map(|mode| mode.to_string())),
             ("data-model", self.data_model.map(|mode| mode.to_string())),
             ("entry", self.entry.clone()),
+            ("globals", Some(self.globals.to_string())),
+            ("cc", self.cc.clone()),
             ("bwb", Some(self.bwb.to_string())),
         ];
         let long = values

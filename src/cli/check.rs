@@ -17,8 +17,12 @@ pub fn run(flags: &Check) -> Result<Exit> {
         .map_or_else(|_| String::from_utf8_lossy(&bytes).into_owned(), |decoded| decoded.text);
     let outcome = match sources {
         _ if bwbv::scan::is_certificate(&certificate) => of_scan(sources, &certificate, flags),
-        [file] if !file.is_dir() && flags.database.is_none() && flags.cc.is_none() => {
-            let task = task(file, flags)?;
+        [first, others @ ..]
+            if !first.is_dir()
+                && flags.database.is_none()
+                && (others.is_empty() || certificate.contains("bwbv certificate")) =>
+        {
+            let task = task(first, others, flags)?;
             of_task(&task, &certificate, flags)
         }
         // Damage may have left no sign of its kind.
@@ -28,7 +32,7 @@ pub fn run(flags: &Check) -> Result<Exit> {
             of_scan(sources, &certificate, flags)
         }
         _ => Err(Error::Input(format!(
-            "{} is not the certificate of a scan; for one of prove, name one FILE and then the certificate",
+            "{} is not the certificate of a scan; for one of prove, name its files and then the certificate",
             path.display()
         ))),
     };
@@ -40,30 +44,36 @@ pub fn run(flags: &Check) -> Result<Exit> {
     }
 }
 
-fn task(file: &Path, flags: &Check) -> Result<Task> {
+fn task(file: &Path, others: &[PathBuf], flags: &Check) -> Result<Task> {
     let mut task = Task::read_for(file, Property::Termination)?;
+    others.iter().try_for_each(|file| task.add_file(file))?;
+    task.compiler.clone_from(&flags.cc);
     task.include_dirs.clone_from(&flags.include_dirs);
     Ok(task)
 }
 
 fn of_task(task: &Task, certificate: &str, flags: &Check) -> Result<String> {
-    let bwbv::Accepted { verdict, task, unmodelled, .. } =
+    let bwbv::Accepted { verdict, task, unmodelled, target, .. } =
         bwbv::check(task, certificate, &flags.limits.limits())?;
     let modes = [
         ("integers", task.integers.to_string()),
         ("data-model", task.data_model.to_string()),
         ("bwb", task.rules.to_string()),
         ("entry", task.entry),
+        ("globals", task.globals.to_string()),
     ];
     let modes = modes.iter().map(|(flag, value)| format!("--{flag} {value}"));
     let modes = modes.chain(task.defines.iter().map(|define| format!("-D {define}"))).join(" ");
-    let [property, modes] = [task.property.to_string(), modes].map(|text| one_line(&text));
+    let errors = task.error_functions.iter().map(|name| format!("{name}()")).join(" or ");
+    let errors = if errors.is_empty() { errors } else { format!(", which is a call of {errors}") };
+    let [property, modes] =
+        [format!("{}{errors}", task.property), modes].map(|text| one_line(&text));
     let notes = unmodelled.iter().map(|function| {
         format!("assumed:  {function} has no body, as in format 1; with its model, the verdict may differ\n")
     });
     let notes: String = notes.collect();
     Ok(format!(
-        "property: {property}\nmodes:    {modes}\n{notes}{GOOD}ACCEPTED{GOOD:#}: the verdict is {verdict}\n"
+        "property: {property}\nmodes:    {modes}\ntarget:   {target}\n{notes}{GOOD}ACCEPTED{GOOD:#}: the verdict is {verdict}\n"
     ))
 }
 

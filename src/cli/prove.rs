@@ -46,7 +46,7 @@ pub fn run(flags: &Prove) -> Result<Exit> {
     } else {
         terminal::print(&format!(
             "{}{style}RESULT: {verdict}{style:#}\n",
-            terminal::lines(&outcome.report())
+            terminal::lines(&if flags.verbose { outcome.full_report() } else { outcome.report() })
         ))?;
     }
     Ok(exit)

@@ -1,16 +1,20 @@
 //! The trusted way from a task to the transition systems that certificates speak of.
 
+use std::ops::Deref;
+
 use bwbv_bwb::{Mode, Rewrite, rewrite_program};
 use bwbv_certificate::Fidelity;
-use bwbv_cfg::{Ending, Program, Recursion, System, TooLarge};
-use bwbv_frontend::{Dependence, Environment, Options, Parsed, SourceMap, Translation};
+use bwbv_certificate::execution::Runner;
+use bwbv_cfg::memory::{NULL, Storage};
+use bwbv_cfg::{Ending, Evaluator, Program, Recursion, Span, System, Term, TooLarge, Valuation};
+use bwbv_frontend::{Dependence, Environment, Translation};
 use bwbv_ltl::{Automaton, drop_repeated_states, observes_from, product};
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::Control;
+use super::{Control, Reading};
+use crate::Property;
 use crate::error::{Error, Result};
-use crate::task::parse_formula;
-use crate::{Property, Task};
 
 /// Which of a program's systems is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +29,8 @@ pub enum Variant {
     NoMishap,
     /// As `NoMishap`, and the entry function's pointers lead to separate objects.
     SeparateArguments,
+    /// As `SeparateArguments`, and those that share a buffer lie far apart in it.
+    DisjointArguments,
 }
 
 impl Variant {
@@ -32,7 +38,7 @@ impl Variant {
         match self {
             Self::Exact => Fidelity::Exact,
             Self::Summaries => Fidelity::MoreRuns,
-            Self::NoOverflow | Self::NoMishap | Self::SeparateArguments => Fidelity::FewerRuns,
+            _ => Fidelity::FewerRuns,
         }
     }
 }
@@ -46,83 +52,107 @@ pub struct View {
 }
 
 pub struct Model {
-    pub task: Task,
-    pub map: SourceMap,
+    pub reading: Reading,
     pub translation: Translation,
     pub dependence: Dependence,
-    /// The same for [`Variant::SeparateArguments`], if that applies.
+    /// The same for separate arguments, if the entry function has pointers.
     separate: Option<(Translation, Dependence)>,
-    /// Whether the systems are those that a certificate of format 1 speaks of.
-    pub format_1: bool,
-    /// The formula, and the automaton of its negation.
-    pub ltl: Option<(bwbv_ltl::Property, Automaton)>,
+    /// Of the formula's negation.
+    pub automaton: Option<Automaton>,
 }
 
-pub fn frontend_options(task: &Task, control: &Control) -> Options {
-    Options {
-        integers: task.integers.for_frontend(),
-        data_model: task.data_model.for_frontend(),
-        entry: Some(task.entry.clone()),
-        include_dirs: task.include_dirs.clone(),
-        defines: task.defines.clone(),
-        deadline: Some(control.deadline),
-        memory: control.limits.memory_mb.map(|megabytes| megabytes.saturating_mul(1 << 20)),
-        ..Options::default()
+impl Deref for Model {
+    type Target = Reading;
+
+    fn deref(&self) -> &Reading {
+        &self.reading
     }
-}
-
-pub fn formula_of(task: &Task) -> Result<Option<bwbv_ltl::Property>> {
-    let Property::Ltl(text) = &task.property else { return Ok(None) };
-    parse_formula("formula", text, 0, text.len()).map(Some)
 }
 
 impl Model {
-    pub fn new(task: Task, control: &Control) -> Result<Self> {
-        Self::lowered(task, false, control)
+    pub fn new(reading: Reading, control: &Control) -> Result<Self> {
+        let environment = reading.request.environment;
+        let (translation, dependence) = reading.translate(environment, control)?;
+        let separate = (dependence.has_pointer_arguments && environment == Environment::Library)
+            .then(|| reading.translate(Environment::SeparateArguments, control).ok())
+            .flatten();
+        let automaton = reading.formula.as_ref().map(|own| Automaton::of(&own.formula.negated()));
+        let too_large =
+            |TooLarge| Error::Unsupported("the formula's automaton is too large".into());
+        let automaton = automaton.transpose().map_err(too_large)?;
+        Ok(Self { reading, translation, dependence, separate, automaton })
     }
 
-    pub fn lowered(task: Task, format_1: bool, control: &Control) -> Result<Self> {
-        let formula = formula_of(&task)?;
-        let options = Options {
-            atoms: formula.as_ref().map(|formula| formula.atoms.clone()),
-            ..frontend_options(&task, control)
-        };
-        let failed = |error| match Error::from_frontend(error) {
-            Error::Timeout(_) => control.passed_limit(),
-            error => error,
-        };
-        control.tell(|| format!("reading {}", task.source.name()));
-        let parsed = Parsed::new(task.source.clone(), &options).map_err(failed)?;
-        let environment = if format_1 { Environment::Bare } else { Environment::Library };
-        let (translation, dependence) =
-            parsed.translate_in(environment, &options).map_err(failed)?;
-        let separate = (dependence.has_pointer_arguments && !format_1)
-            .then(|| parsed.translate_in(Environment::SeparateArguments, &options).ok())
-            .flatten();
-        let with_automaton =
-            |formula: bwbv_ltl::Property| match Automaton::of(&formula.formula.negated()) {
-                Ok(automaton) => Ok((formula, automaton)),
-                Err(TooLarge) => {
-                    Err(Error::Unsupported("the formula's automaton is too large".into()))
-                }
-            };
-        Ok(Self {
-            ltl: formula.map(with_automaton).transpose()?,
-            task,
-            map: parsed.map,
-            translation,
-            dependence,
-            separate,
-            format_1,
-        })
+    /// The model that [`Self::runner`] needs; none if running cannot settle the task.
+    pub fn for_execution(mut reading: Reading, control: &Control) -> Option<Self> {
+        reading.request.environment = Environment::Execution;
+        let applies = reading.formula.is_none() && reading.task.rules.mode() == Mode::Full;
+        applies.then(|| Self::new(reading, control).ok())?
+    }
+
+    pub fn runner(&self) -> Runner<'_> {
+        Runner::new(&self.translation.unit, &self.dependence.precision, self.ending())
+    }
+
+    fn ending(&self) -> Ending {
+        match self.task.property {
+            Property::Reachability => Ending::Reachability,
+            _ => Ending::Termination,
+        }
+    }
+
+    /// Whether the systems are those that a certificate of format 1 speaks of.
+    pub fn is_of_format_1(&self) -> bool {
+        self.request.environment == Environment::Bare
+    }
+
+    /// Another program, whose runs go on after an access beyond an object.
+    pub fn ignoring_bounds(mut self) -> Self {
+        let separate = self.separate.as_mut().map(|(_, dependence)| dependence);
+        separate
+            .into_iter()
+            .chain([&mut self.dependence])
+            .for_each(|own| own.precision.ignores_bounds = true);
+        self
+    }
+
+    pub fn translation_for(&self, variant: Variant) -> Option<(&Translation, &Dependence)> {
+        match variant {
+            Variant::SeparateArguments | Variant::DisjointArguments => {
+                self.separate.as_ref().map(|(a, b)| (a, b))
+            }
+            _ => Some((&self.translation, &self.dependence)),
+        }
+    }
+
+    /// That no two arguments point to nearly the same place, and none to a global.
+    fn disjointness(&self, variant: Variant) -> Option<Term> {
+        let (Translation { unit, .. }, dependence) = self.translation_for(variant)?;
+        let distance = Term::int((unit.largest_offset >> 8).min(1 << 24));
+        let pointers = dependence.parameters.iter().filter(|own| own.ty.is_some());
+        let pointers =
+            pointers.filter_map(|own| own.variables.iter().collect_tuple::<(_, _)>()).collect_vec();
+        let apart = pointers.iter().tuple_combinations().map(|(a, b)| {
+            let is_same = a.0.equals(b.0).and(&a.0.above(&Term::int(NULL)));
+            is_same.implies(&(a.1 - b.1).abs().at_least(&distance))
+        });
+        let globals =
+            unit.objects.iter().positions(|own| matches!(own.storage, Storage::Static { .. }));
+        let elsewhere =
+            globals.cartesian_product(&pointers).map(|(global, own)| !&own.0.is(global));
+        Some(Term::all(apart.chain(elsewhere)))
+    }
+
+    /// Whether the arguments are not disjoint in a state at the entry function's start.
+    pub fn may_overlap(&self, variant: Variant, start: &Valuation) -> bool {
+        self.separate.is_some()
+            && self.disjointness(variant).is_some_and(|own| !Evaluator::new(start).holds(&own))
     }
 
     /// The program of a variant; none if the variant does not apply.
     pub fn program(&self, variant: Variant) -> Option<(Program, Vec<Rewrite>)> {
-        let (Translation { unit, .. }, Dependence { mishaps, precision, .. }) = match variant {
-            Variant::SeparateArguments => self.separate.as_ref().map(|(a, b)| (a, b))?,
-            _ => (&self.translation, &self.dependence),
-        };
+        let (Translation { unit, .. }, Dependence { mishaps, precision, entry, .. }) =
+            self.translation_for(variant)?;
         if variant == Variant::Summaries && unit.procedures.is_empty()
             || variant == Variant::NoMishap && mishaps.is_empty()
         {
@@ -134,12 +164,15 @@ impl Model {
         if variant.fidelity() == Fidelity::FewerRuns && !mishaps.is_empty() {
             program = program.with_zeros(mishaps);
         }
+        if variant == Variant::DisjointArguments {
+            program = program.assuming_at(entry.1, self.disjointness(variant)?);
+        }
         let rewrites = if self.task.rules.mode() == Mode::Full {
             rewrite_program(&mut program)
         } else {
             Vec::new()
         };
-        if self.ltl.as_ref().is_some_and(|(property, _)| !property.formula.has_next()) {
+        if self.formula.as_ref().is_some_and(|property| !property.formula.has_next()) {
             drop_repeated_states(&mut program);
         }
         match variant {
@@ -158,15 +191,42 @@ impl Model {
     }
 
     pub fn view(&self, variant: Variant, control: &Control) -> Result<Option<View>> {
-        self.view_with(variant, control, |steps| match &self.ltl {
-            Some((_, automaton)) => {
+        self.view_with(variant, control, |steps| match &self.automaton {
+            Some(automaton) => {
                 product(&steps.with_constants_folded(), automaton, &|| control.is_stopped())
             }
-            None if self.task.property == Property::Reachability => {
-                Ok(steps.accepting(Ending::Reachability))
-            }
-            None => Ok(steps.accepting(Ending::Termination)),
+            None => Ok(steps.accepting(self.ending())),
         })
+    }
+
+    /// The views that the searches start with, as `view` makes them.
+    pub fn views(&self, view: impl Fn(Variant) -> Result<Option<View>>) -> Result<Vec<View>> {
+        [Variant::Exact, Variant::Summaries, Variant::NoMishap, Variant::SeparateArguments]
+            .into_iter()
+            .filter_map(|variant| view(variant).transpose())
+            .collect()
+    }
+
+    pub fn usual_views(&self, control: &Control) -> Result<Vec<View>> {
+        self.views(|variant| self.view(variant, control))
+    }
+
+    /// The system of a view for reachability, in which only one assertion can fail.
+    pub fn system_of_assertion(
+        &self,
+        view: &View,
+        span: Span,
+        control: &Control,
+    ) -> Result<System> {
+        let mut program = view.program.clone();
+        for (point, _) in self.dependence.assertions.iter().filter(|(_, own)| **own != span) {
+            let edge = program.graph.find_edge(*point, program.error);
+            let edge = edge.and_then(|edge| program.graph.remove_edge(edge));
+            edge.map(|edge| program.graph.add_edge(*point, program.exit, edge));
+        }
+        let steps = System::of(&program, &|| control.is_stopped())
+            .map_err(|TooLarge| control.passed_limit())?;
+        Ok(steps.accepting(Ending::Reachability).simplified())
     }
 
     /// The view in which every run that no assumption discards is a violation.
@@ -188,7 +248,7 @@ impl Model {
             .and_then(mark)
             .map_err(|TooLarge| control.passed_limit())?;
         let mut system = system.simplified();
-        if !self.format_1 && self.task.rules.mode() == Mode::Full {
+        if !self.is_of_format_1() && self.task.rules.mode() == Mode::Full {
             system = system.with_tables_as_ranges();
         }
         system.atoms.clone_from(&program.atoms);

@@ -10,7 +10,7 @@ use bwbv_bwb::Mode;
 use bwbv_certificate::{Certificate, Checked, Fidelity, Rejection};
 use bwbv_cfg::{InputOrigin, Role, Term};
 use bwbv_ranking::Obstacle;
-use bwbv_solver::{Budget, Cancel, Solver};
+use bwbv_solver::{Budget, Cancel, Exhausted, Solver};
 
 use super::search::{Method, Search};
 use super::{Control, Variant, View, stack};
@@ -38,6 +38,63 @@ pub enum Finding {
     Open(Hindrance),
 }
 
+/// How many turns the searches get.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    Full,
+    /// Two each.
+    Brief,
+    /// One for those that have a short one.
+    Least,
+    /// Two for those that find counterexamples, and for the others one.
+    Refute,
+}
+
+impl Effort {
+    fn allows(self, entry: &Entry) -> bool {
+        let refutes = Method::for_variant(Variant::NoMishap).contains(&entry.method);
+        self == Self::Full
+            || entry.turns < 1 + u32::from(self == Self::Brief || self == Self::Refute && refutes)
+    }
+}
+
+type Work<'a> = Box<dyn FnMut(&mut Solver) -> std::result::Result<bool, Exhausted> + Send + 'a>;
+
+/// Work that takes turns with the searches, and keeps its own results. When it is done, it says
+/// whether the task is settled.
+pub struct Errand<'a> {
+    activity: &'static str,
+    turns: u32,
+    /// The work of turn 0, were it to have one. Each turn is twice as long as the one before.
+    slice: u64,
+    work: Work<'a>,
+}
+
+impl<'a> Errand<'a> {
+    /// It starts late, since it only serves an UNKNOWN.
+    pub fn diagnosis(
+        work: impl FnMut(&mut Solver) -> std::result::Result<bool, Exhausted> + Send + 'a,
+    ) -> Self {
+        Self {
+            activity: "trying each loop or assertion alone",
+            turns: 2,
+            slice: 250_000,
+            work: Box::new(work),
+        }
+    }
+
+    pub fn execution(
+        work: impl FnMut(&mut Solver) -> std::result::Result<bool, Exhausted> + Send + 'a,
+    ) -> Self {
+        Self { activity: "running the program", turns: 1, slice: 400_000, work: Box::new(work) }
+    }
+}
+
+enum Turn<'a> {
+    Search(Box<Entry<'a>>),
+    Errand(Errand<'a>),
+}
+
 struct Entry<'a> {
     view: usize,
     method: Method,
@@ -53,6 +110,7 @@ struct Entry<'a> {
 #[derive(Default)]
 struct Shared<'a> {
     waiting: Vec<Entry<'a>>,
+    errands: Vec<Errand<'a>>,
     running: usize,
     rechecks: usize,
     settled: Option<(usize, Checked)>,
@@ -64,8 +122,7 @@ pub struct Portfolio<'a> {
     views: &'a [View],
     rules: Mode,
     control: &'a Control,
-    /// How many turns each search may have.
-    most_turns: u32,
+    effort: Effort,
     /// Hears where the searches are held up, after each turn.
     note: &'a (dyn Fn(&Hindrance) + Sync),
     stop: Cancel,
@@ -77,7 +134,7 @@ impl<'a> Portfolio<'a> {
         views: &'a [View],
         rules: Mode,
         control: &'a Control,
-        most_turns: u32,
+        effort: Effort,
         note: &'a (dyn Fn(&Hindrance) + Sync),
     ) -> Self {
         let entries = views.iter().enumerate().flat_map(|(index, view)| {
@@ -108,7 +165,12 @@ impl<'a> Portfolio<'a> {
             waiting.iter_mut().filter(is_late).for_each(|entry| entry.turns = 4);
         }
         let shared = Mutex::new(Shared { waiting, ..Shared::default() });
-        Self { views, rules, control, most_turns, note, stop: control.signal(), shared }
+        Self { views, rules, control, effort, note, stop: control.signal(), shared }
+    }
+
+    pub fn with(self, errands: Vec<Errand<'a>>) -> Self {
+        self.shared().errands = errands;
+        self
     }
 
     /// Works on this thread and on `helpers` more.
@@ -141,7 +203,14 @@ impl<'a> Portfolio<'a> {
     fn work(&self) {
         self.stop.interrupting(|| {
             let mut solver = Solver::new(self.rules, self.budget(0, 0));
-            while let Some(mut entry) = self.next_entry() {
+            while let Some(turn) = self.next_turn() {
+                let mut entry = match turn {
+                    Turn::Search(entry) => *entry,
+                    Turn::Errand(errand) => {
+                        self.run_errand(errand);
+                        continue;
+                    }
+                };
                 let result =
                     catch_unwind(AssertUnwindSafe(|| self.take_turn(&mut entry, &mut solver)));
                 let mut shared = self.shared();
@@ -164,7 +233,7 @@ impl<'a> Portfolio<'a> {
                 let ranked = obstacle.map_or(0, |obstacle| obstacle.ranked.len());
                 entry.turns += u32::from(
                     std::mem::replace(&mut entry.ranked, ranked) == ranked
-                        || self.most_turns < u32::MAX,
+                        || self.effort != Effort::Full,
                 );
                 match result {
                     Ok(goes_on) => shared.waiting.extend(goes_on.then_some(entry)),
@@ -177,23 +246,47 @@ impl<'a> Portfolio<'a> {
         });
     }
 
-    /// The first of the searches that have had the fewest turns.
-    fn next_entry(&self) -> Option<Entry<'a>> {
+    fn run_errand(&self, mut errand: Errand<'a>) {
+        self.control.tell(|| format!("{} (turn {})", errand.activity, errand.turns + 1));
+        let slice = errand.slice << errand.turns.min(20);
+        let mut solver = Solver::new(self.rules, self.budget(slice, slice / 2));
+        let result = catch_unwind(AssertUnwindSafe(|| (errand.work)(&mut solver)));
+        let mut shared = self.shared();
+        shared.running -= 1;
+        match result {
+            Ok(Ok(true)) => self.stop.cancel(),
+            Ok(Ok(false)) => {}
+            // Once the searches have all given up, a few turns are enough.
+            Ok(Err(Exhausted))
+                if shared.waiting.is_empty() && shared.running == 0 && errand.turns > 4 => {}
+            Ok(Err(Exhausted)) => shared.errands.push(Errand { turns: errand.turns + 1, ..errand }),
+            Err(panic) => shared.failure = Some(stack::from_panic(panic)),
+        }
+        (self.note)(&shared.hindrance);
+    }
+
+    /// The first of the errands and searches that have had the fewest turns.
+    fn next_turn(&self) -> Option<Turn<'a>> {
         while !self.stop.is_cancelled() && !self.control.is_stopped() {
             let mut shared = self.shared();
-            let eligible = shared
-                .waiting
-                .iter()
-                .enumerate()
-                .filter(|(_, entry)| entry.turns < self.most_turns);
+            let eligible =
+                shared.waiting.iter().enumerate().filter(|(_, entry)| self.effort.allows(entry));
             // Separate arguments make the clearer counterexample.
             let may_alias =
                 |entry: &Entry| self.views[entry.view].variant != Variant::SeparateArguments;
-            if let Some((index, _)) =
-                eligible.min_by_key(|(_, entry)| (entry.turns, entry.method, may_alias(entry)))
-            {
+            let next =
+                eligible.min_by_key(|(_, entry)| (entry.turns, entry.method, may_alias(entry)));
+            let next = next.map(|(index, entry)| (index, entry.turns));
+            let is_due = |errand: &Errand| next.is_none_or(|(_, turns)| errand.turns <= turns);
+            let turn = match (shared.errands.iter().position(is_due), next) {
+                (Some(index), _) => Some(Turn::Errand(shared.errands.remove(index))),
+                (None, next) => {
+                    next.map(|(index, _)| Turn::Search(shared.waiting.remove(index).into()))
+                }
+            };
+            if turn.is_some() {
                 shared.running += 1;
-                return Some(shared.waiting.remove(index));
+                return turn;
             }
             if shared.running == 0 {
                 break;

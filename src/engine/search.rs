@@ -38,9 +38,7 @@ impl Method {
                 Self::Diagrams,
             ],
             Variant::Summaries => &[Self::Ranking, Self::Universal],
-            Variant::NoOverflow | Variant::NoMishap | Variant::SeparateArguments => {
-                &[Self::RandomRuns, Self::BoundedRuns]
-            }
+            _ => &[Self::RandomRuns, Self::BoundedRuns],
         }
     }
 

@@ -89,3 +89,52 @@ fn needs_no_room(term: &Term) -> bool {
         _ => term.children().all(needs_no_room),
     }
 }
+
+/// A number as a C expression of a type that holds it. Beyond 128 bits, its low bits are kept.
+pub fn literal(value: &Int) -> String {
+    let half = |part: Int| format!("{}ULL", IntType::unsigned(64).wrap(&part));
+    match (i64::try_from(value), u64::try_from(value)) {
+        (Ok(i64::MIN), _) => format!("(-{}LL - 1)", i64::MAX),
+        (Ok(_), _) => value.to_string(),
+        (_, Ok(_)) => half(value.clone()),
+        _ => {
+            let sign = if *value < Int::ZERO { "(__int128)" } else { "" };
+            format!(
+                "{sign}((unsigned __int128){} << 64 | {})",
+                half(value >> 64),
+                half(value.clone())
+            )
+        }
+    }
+}
+
+/// An expression with one space on each side of its binary operators, and no others that it can do without.
+pub fn spaced(expression: &str) -> String {
+    const PAIRS: [&str; 9] = ["<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "->"];
+    let is_word = |c: char| c.is_alphanumeric() || "_$.".contains(c);
+    let (mut text, mut rest, mut after_operand) = (String::new(), expression.trim(), false);
+    while let Some(first) = rest.chars().next() {
+        let length = match first {
+            // What follows a literal stays as it is.
+            '"' | '\'' => rest.len(),
+            _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
+            _ if PAIRS.iter().any(|pair| rest.starts_with(pair)) => 2,
+            _ => first.len_utf8(),
+        };
+        let (token, later) = rest.split_at(length);
+        let is_tight =
+            is_word(first) || matches!(token, "(" | ")" | "[" | "]" | "->") || length == rest.len();
+        if after_operand && !is_tight {
+            text += &format!(" {token} ");
+        } else {
+            // Two words, or two signs, must not run together.
+            let joins = |last: char| {
+                is_word(last) && is_word(first) || last == first && "+-&".contains(last)
+            };
+            text.extend(text.ends_with(joins).then_some(" ").into_iter().chain([token]));
+        }
+        after_operand = is_word(first) || matches!(token, ")" | "]");
+        rest = later.trim_start();
+    }
+    text
+}

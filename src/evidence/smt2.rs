@@ -1,20 +1,20 @@
 //! The checker's obligations as SMT-LIB, for another solver's opinion.
 
-use bwbv_certificate::{Certificate, Enumeration, Obligation, Rejection};
+use bwbv_certificate::{Certificate, Checked, Enumeration, Obligation, Rejection};
 use bwbv_solver::{Budget, Solver};
 
 use super::VERSION;
 use super::c_text::commented;
 use crate::Verdict;
-use crate::engine::{Control, Settled};
+use crate::engine::{Basis, Control, Settled, View};
 use crate::error::{Error, Result};
 
 fn obligations(
-    settled: &Settled,
+    view: &View,
+    checked: &Checked,
     solver: &mut Solver,
     control: &Control,
 ) -> Result<Vec<Obligation>> {
-    let Settled { view, checked, .. } = settled;
     let failed = |rejection| match rejection {
         Rejection::Exhausted(_) => control.passed_limit(),
         rejection => Error::Internal(rejection.to_string()),
@@ -36,17 +36,21 @@ fn obligations(
 }
 
 pub fn write(settled: &Settled, control: &Control) -> Result<String> {
-    let Settled { model, checked, .. } = settled;
+    let Settled { model, basis: Basis::System { view, checked }, .. } = settled else {
+        let why = "the verdict comes from running the program, and no argument of a sensible size was found";
+        let argued = crate::engine::argue(settled, control).ok().flatten();
+        return write(&argued.ok_or_else(|| Error::NoEvidence(why.into()))?, control);
+    };
     let mut solver =
         Solver::new(model.task.rules.mode(), Budget::until(control.deadline, control.signal()));
-    let obligations = obligations(settled, &mut solver, control)?;
+    let obligations = obligations(view, checked, &mut solver, control)?;
     let mut text = format!(
         "; The obligations of the verdict {} on {}, from bwbv {VERSION}.\n; Property: {}\n\
          ; There are {}, and each is expected to be unsat. Each asserts the opposite of its claim.\n\
          ; Over integers, a bitwise operator is a function with instances of the rules (bwbv rules).\n\
          ; Over bit-vectors, each term is as wide as its values need, so nothing overflows.\n",
-        Verdict::of(checked),
-        commented(&model.task.source.name()),
+        Verdict::of(checked.verdict()),
+        commented(&model.task.source().name()),
         commented(&model.task.property.to_string()),
         obligations.len(),
     );

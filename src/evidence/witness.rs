@@ -1,7 +1,7 @@
 //! SV-COMP's witnesses, in format 2.1.
 
 use bwbv_certificate::{Certificate, Claim, decreases};
-use bwbv_cfg::{LoopHead, Rewriter, Term};
+use bwbv_cfg::{LoopHead, Point, Rewriter, Term};
 use bwbv_frontend::Position;
 use bwbv_frontend::libc::{STREAM_BYTE, STREAM_LEFT};
 use itertools::Itertools;
@@ -9,21 +9,20 @@ use serde_json::{Value, json};
 
 use super::{VERSION, c_text, sha256};
 use crate::Property;
-use crate::engine::Settled;
+use crate::engine::{Basis, Settled};
 use crate::error::{Error, Result};
 use crate::replay::{Effect, Event, Replay};
 
 pub fn write(settled: &Settled) -> Result<String> {
     let task = &settled.model.task;
     let formula = match task.property {
-        Property::Termination => "F end",
-        Property::Reachability
-            if task.source.text.contains("__VERIFIER_error")
-                && !task.source.text.contains("reach_error") =>
-        {
-            "G ! call(__VERIFIER_error())"
+        Property::Termination => "F end".into(),
+        Property::Reachability => {
+            let names = &settled.model.dependence.function_names;
+            let is_old = names.contains("__VERIFIER_error") && !names.contains("reach_error");
+            let usual = if is_old { "__VERIFIER_error" } else { "reach_error" };
+            format!("G ! call({}())", task.error_functions.first().map_or(usual, String::as_str))
         }
-        Property::Reachability => "G ! call(reach_error())",
         Property::Ltl(_) => {
             return Err(Error::NoEvidence(
                 "SV-COMP has no witness format for LTL; --certificate has the evidence".into(),
@@ -34,9 +33,12 @@ pub fn write(settled: &Settled) -> Result<String> {
         Some(replay) => ("violation_sequence", segments(settled, replay)?),
         None => ("invariant_set", invariants(settled)),
     };
-    let name = task.source.name();
-    let bytes =
-        std::fs::read(&task.source.path).unwrap_or_else(|_| task.source.text.clone().into_bytes());
+    let hashes = task.sources.iter().map(|source| {
+        let bytes =
+            std::fs::read(&source.path).unwrap_or_else(|_| source.text.clone().into_bytes());
+        (source.name(), sha256(&bytes).into())
+    });
+    let hashes: serde_json::Map<String, Value> = hashes.collect();
     let entry = json!({
         "entry_type": entry_type,
         "metadata": {
@@ -45,8 +47,8 @@ pub fn write(settled: &Settled) -> Result<String> {
             "creation_time": format!("{:.0}", jiff::Timestamp::now()),
             "producer": { "name": "bwbv", "version": VERSION },
             "task": {
-                "input_files": [&name],
-                "input_file_hashes": { &name: sha256(&bytes) },
+                "input_files": task.sources.iter().map(|source| source.name()).collect_vec(),
+                "input_file_hashes": hashes,
                 "specification": format!("CHECK( init({}()), LTL({formula}) )", task.entry),
                 "data_model": task.data_model,
                 "language": "C",
@@ -65,7 +67,7 @@ fn location(position: Position) -> Value {
 }
 
 fn segments(settled: &Settled, replay: &Replay) -> Result<Vec<Value>> {
-    let map = &settled.model.map;
+    let map = &settled.model.parsed.map;
     let waypoint = |event: &Event, action: &str| {
         let (kind, position, constraint) = match &event.effect {
             Effect::Returned { function, .. }
@@ -73,15 +75,15 @@ fn segments(settled: &Settled, replay: &Replay) -> Result<Vec<Value>> {
             {
                 return None;
             }
-            Effect::Returned { value, .. } => {
-                let suffix = if i64::try_from(value).is_ok() { "" } else { "ULL" };
-                (
-                    "function_return",
-                    map.last_character(event.span)?,
-                    json!({ "value": format!("\\result == {value}{suffix}"), "format": "ext_c_expression" }),
-                )
+            Effect::Returned { value, .. } if map.is_written(event.span) => {
+                let is_bracket = |own: &Position| own.text.chars().nth(own.column - 1) == Some(')');
+                let value = format!("\\result == {}", c_text::literal(value));
+                let constraint = json!({ "value": value, "format": "ext_c_expression" });
+                ("function_return", map.last_character(event.span).filter(is_bracket)?, constraint)
             }
-            Effect::Tested(holds) if starts_with_keyword(&map.text(event.span)) => {
+            Effect::Tested(holds)
+                if starts_with_keyword(&map.text(event.span)) && map.is_written(event.span) =>
+            {
                 ("branching", map.start(event.span)?, json!({ "value": holds.to_string() }))
             }
             Effect::Error => ("target", map.start(event.span)?, Value::Null),
@@ -98,7 +100,7 @@ fn segments(settled: &Settled, replay: &Replay) -> Result<Vec<Value>> {
     let told = replay
         .stem
         .iter()
-        .position(|event| matches!(event.effect, Effect::Skipped { .. }))
+        .position(|event| matches!(event.effect, Effect::Skipped { .. } | Effect::LeftOut(_)))
         .unwrap_or(replay.stem.len());
     let stem = replay
         .stem
@@ -129,7 +131,13 @@ fn segments(settled: &Settled, replay: &Replay) -> Result<Vec<Value>> {
                 .map(|event| event.span);
             let is_steady = |event: &&Event| {
                 event.effect == Effect::Tested(true)
-                    && settled.view.program.heads.values().any(|head| head.span == event.span)
+                    && settled
+                        .model
+                        .translation
+                        .unit
+                        .heads
+                        .values()
+                        .any(|head| head.span == event.span)
                     && !replay
                         .cycle
                         .contains(&Event { span: event.span, effect: Effect::Tested(false) })
@@ -137,7 +145,7 @@ fn segments(settled: &Settled, replay: &Replay) -> Result<Vec<Value>> {
             let passing = |span| {
                 let constraint = json!({ "value": "1", "format": "c_expression" });
                 Some(
-                    json!({ "segment": [{ "waypoint": { "type": "assumption", "action": "cycle", "location": location(map.start(span)?), "constraint": constraint } }] }),
+                    json!({ "segment": [{ "waypoint": { "type": "assumption", "action": "cycle", "location": location(map.start(settled.model.parsed.statement_for(span)?)?), "constraint": constraint } }] }),
                 )
             };
             let steady =
@@ -163,22 +171,21 @@ fn starts_with_keyword(text: &str) -> bool {
 
 /// The claims that can be said in C. A loop that was inlined twice has two, and gets neither.
 fn invariants(settled: &Settled) -> Vec<Value> {
-    let Certificate::Proof(proof) = settled.checked.certificate() else { return Vec::new() };
-    let (map, heads) = (&settled.model.map, &settled.view.program.heads);
+    let Basis::System { view, checked } = &settled.basis else { return Vec::new() };
+    let Certificate::Proof(proof) = checked.certificate() else { return Vec::new() };
+    let (map, heads) = (&settled.model.parsed.map, &view.program.heads);
     let copies = heads.values().map(|head| head.span).counts();
     let is_loop = |head: &&LoopHead| {
         copies[&head.span] == 1
+            && map.is_written(head.span)
             && (starts_with_keyword(&map.text(head.span)) || map.text(head.span) == "do")
     };
-    let loops = settled
-        .view
-        .system
-        .locations
-        .iter()
-        .zip(&proof.claims)
-        .filter_map(|(at, claim)| Some((heads.get(&at.point).filter(is_loop)?, claim)));
-    let entries = loops.flat_map(|(head, claim)| {
-        statements(settled, head, claim).into_iter().filter_map(move |(kind, value, format)| {
+    let loops =
+        view.system.locations.iter().zip(&proof.claims).filter_map(|(at, claim)| {
+            Some((at.point, heads.get(&at.point).filter(is_loop)?, claim))
+        });
+    let entries = loops.flat_map(|(point, head, claim)| {
+        statements(settled, point, head, claim).into_iter().filter_map(move |(kind, value, format)| {
             let mut place = location(map.start(head.span)?);
             place["function"] = json!(*head.function);
             Some(json!({ "invariant": { "type": kind, "location": place, "value": value, "format": format } }))
@@ -190,15 +197,21 @@ fn invariants(settled: &Settled) -> Vec<Value> {
 /// The type, value and format of each invariant for a loop.
 fn statements(
     settled: &Settled,
+    point: Point,
     head: &LoopHead,
     claim: &Claim,
 ) -> Vec<(&'static str, String, &'static str)> {
     let name = |variable: &Term| {
         let (name, is_earlier) = (variable.to_string(), variable.as_var()?.copy > 0);
-        let is_shadowed = head.scope.iter().any(|local| local.to_string() == name);
+        let dependence = &settled.model.dependence;
+        let is_hidden =
+            dependence.local_names.get(&point).is_some_and(|names| names.contains(&name));
+        let is_declared =
+            dependence.declarations.get(&name).is_some_and(|own| own.start < head.span.start);
         let is_global = variable.name() == name
-            && !is_shadowed
-            && settled.model.translation.globals.contains(&name);
+            && is_declared
+            && !is_hidden
+            && settled.model.task.sources.len() == 1;
         (is_global || head.scope.contains(&variable.copy(0)))
             .then(|| if is_earlier { format!("\\at({name}, AnyPrev)") } else { name })
     };

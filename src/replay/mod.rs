@@ -2,21 +2,23 @@
 //!
 //! No verdict depends on this: the checker has accepted the counterexample before.
 
+mod execution;
 mod taint;
 mod tracer;
 
-use bwbv_certificate::{Counterexample, Move, Region};
+use bwbv_certificate::{Certificate, Checked, Move, Region};
 use bwbv_cfg::{Evaluator, Int, Map, Span, Term, Valuation, Value};
 use itertools::Itertools;
 use tracer::Tracer;
 pub use tracer::{Effect, Event, Hidden, Overflow};
 
-use crate::engine::View;
+use crate::engine::{Model, View};
 
 /// How far a run that repeats no state is followed, to see whether it overflows or its inputs repeat.
 const MOST_ROUNDS: usize = 96;
 const MOST_EDGES: usize = 20_000;
 
+#[derive(Default)]
 pub struct Replay {
     pub stem: Vec<Event>,
     /// What comes again and again; nothing, if the stem ends the run.
@@ -29,6 +31,10 @@ pub struct Replay {
     pub head: Option<Span>,
     pub hidden: Vec<Hidden>,
     pub overflow: Option<Overflow>,
+    /// The state in which the entry function's body starts.
+    pub start: Valuation,
+    /// The functions without a body on whose results the run's path depends, the verifier's own aside.
+    pub deciding_calls: Vec<Span>,
 }
 
 struct Player<'a> {
@@ -48,9 +54,15 @@ struct Mark {
 }
 
 impl Replay {
-    pub fn of(view: &View, counterexample: &Counterexample) -> Self {
-        let regions = &counterexample.regions[..];
-        let mut player = Player { view, regions, region: 0, tracer: Tracer::new(&view.program) };
+    /// None for a proof.
+    pub fn of(model: &Model, view: &View, checked: &Checked) -> Option<Self> {
+        let Certificate::Counterexample(counterexample) = checked.certificate() else {
+            return None;
+        };
+        let (regions, body) =
+            (&counterexample.regions[..], model.translation_for(view.variant)?.1.entry.1);
+        let mut player =
+            Player { view, regions, region: 0, tracer: Tracer::new(&view.program, body) };
         let is_stem = |index: usize| {
             regions[index].measure.is_some()
                 || regions[index..]
@@ -75,7 +87,8 @@ impl Replay {
         // Later rounds read more inputs of the same kinds, which would only lengthen the list.
         let hidden =
             hidden.filter(|early| !early.is_empty()).unwrap_or_else(|| player.tracer.hidden());
-        let Tracer { events, overflow, .. } = player.tracer;
+        let deciding_calls = player.tracer.deciding_calls();
+        let Tracer { events, overflow, start, .. } = player.tracer;
 
         let between = |first: usize, last: usize| &events[marks[first].events..marks[last].events];
         let repeats = |(first, last): &(usize, usize)| {
@@ -99,7 +112,9 @@ impl Replay {
             (1..=rounds.len() / 2).find(|period| has_period(0, *period)).map(|period| (0, period))
         };
         let (first, last) = lasso.or_else(steady).unwrap_or((0, marks.len().min(2) - 1));
-        Self {
+        Some(Self {
+            start: start.map(|(state, _)| state).unwrap_or_default(),
+            deciding_calls,
             stem: events[..marks[first].events].to_vec(),
             cycle: between(first, last).to_vec(),
             recurrent_set: lasso.is_none().then(|| regions[marks[first].region].states.clone()),
@@ -111,7 +126,7 @@ impl Replay {
                 .map(|head| head.span),
             hidden,
             overflow: overflow.or_else(|| growth(&marks)),
-        }
+        })
     }
 }
 

@@ -26,6 +26,8 @@ pub enum Effect {
         events: usize,
         rounds: Int,
     },
+    /// So many events are not told.
+    LeftOut(u64),
     Exit,
     Error,
 }
@@ -39,9 +41,21 @@ pub struct Event {
 /// An arbitrary value that no call returned, such as that of an uninitialised local.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hidden {
-    pub what: String,
+    /// Words for its input, and for a cell of an array the offset.
+    pub input: String,
+    pub index: Option<Int>,
     pub span: Span,
     pub value: Int,
+    /// It is read before the entry function's body starts.
+    pub is_at_start: bool,
+}
+
+impl Hidden {
+    pub fn what(&self) -> String {
+        self.index
+            .as_ref()
+            .map_or(self.input.clone(), |index| format!("{} at byte {index}", self.input))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -74,10 +88,14 @@ pub struct Tracer<'a> {
     /// The other inputs that have been read, after [`LOST`].
     read: Vec<(Term, Value)>,
     deciding: Sources,
+    /// Where the entry function's body starts.
+    body: Point,
+    /// The state there, and how many inputs had been read.
+    pub start: Option<(Valuation, usize)>,
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(program: &'a Program) -> Self {
+    pub fn new(program: &'a Program, body: Point) -> Self {
         let actions = || program.graph.edge_weights().map(|edge| &edge.action);
         let returned: Set<&Term> = actions()
             .filter(|action| matches!(action, Action::Note(Note::Returned { .. })))
@@ -100,6 +118,8 @@ impl<'a> Tracer<'a> {
             results: results.collect(),
             read: Vec::new(),
             deciding: Sources::new(),
+            body,
+            start: None,
         }
     }
 
@@ -114,6 +134,9 @@ impl<'a> Tracer<'a> {
     }
 
     fn step(&mut self, inputs: &Valuation) -> bool {
+        if self.interpreter.point == self.body && self.start.is_none() {
+            self.start = Some((self.interpreter.state.clone(), self.read.len()));
+        }
         let Ok(edge) = self.interpreter.next_edge(inputs) else { return false };
         self.edges += 1;
         let terms = if matches!(edge.action, Action::Observe) {
@@ -122,9 +145,14 @@ impl<'a> Tracer<'a> {
             edge.action.term().map_or(&[][..], std::slice::from_ref)
         };
         let mut evaluator = Evaluator::with_inputs(&self.interpreter.state, inputs);
-        for input in
-            Term::subterms(terms).filter(|term| term.is_input() && !self.results.contains(*term))
-        {
+        for input in Term::subterms(terms).filter(|term| term.is_input()) {
+            // All results of one call count as one source, lest they crowd out the others.
+            let is_result = self.results.contains(input);
+            if is_result
+                && (input.name().starts_with("__") || self.taint.origins.contains_key(input))
+            {
+                continue;
+            }
             self.read.push((input.clone(), evaluator.value(input)));
             self.taint.origins.insert(input.clone(), Origin::input(input, self.read.len()));
         }
@@ -210,19 +238,32 @@ impl<'a> Tracer<'a> {
         }
     }
 
+    pub fn deciding_calls(&self) -> Vec<Span> {
+        let inputs =
+            self.deciding.iter().filter_map(|(number, _)| self.read.get(number.checked_sub(1)?));
+        let results = inputs.filter(|(input, _)| self.results.contains(input));
+        results.filter_map(|(input, _)| Some(self.program.inputs.origin(input)?.span)).collect()
+    }
+
     /// The hidden inputs that the run's path or trace has depended on.
     pub fn hidden(&self) -> Vec<Hidden> {
         let describe = |(number, index): &Source| {
             let (input, value) = self.read.get(number.checked_sub(1)?)?;
-            let origin = self.program.inputs.origin(input)?;
-            let (what, value) = match (value, index) {
-                (Value::Array(array), Some(index)) => {
-                    (format!("{} at byte {index}", origin.what), array.get(index))
-                }
-                (Value::Int(value), _) => (origin.what.clone(), value),
+            let origin =
+                self.program.inputs.origin(input).filter(|_| !self.results.contains(input))?;
+            let value = match (value, index) {
+                (Value::Array(array), Some(index)) => array.get(index).clone(),
+                (Value::Int(value), _) => value.clone(),
                 _ => return None,
             };
-            Some(Hidden { what, span: origin.span, value: value.clone() })
+            let is_at_start = self.start.as_ref().is_some_and(|(_, count)| number <= count);
+            Some(Hidden {
+                input: origin.what.clone(),
+                index: index.clone(),
+                span: origin.span,
+                value,
+                is_at_start,
+            })
         };
         self.deciding.iter().filter_map(describe).collect()
     }

@@ -1,41 +1,104 @@
 //! What a verdict rests on.
 
-use bwbv_frontend::{Assumption, libc};
+use bwbv_cfg::Span;
+use bwbv_frontend::{Assumption, Dialect, Premise, SourceMap, libc};
 use itertools::Itertools;
 
-use super::at;
+use super::{Place, at};
 use crate::engine::Model;
-use crate::{Integers, Task};
+use crate::{Globals, Integers, Task};
 
-pub fn list(task: &Task, model: Option<&Model>) -> Vec<String> {
+pub fn of_task(task: &Task, dialect: Option<Dialect>) -> Vec<String> {
     let arithmetic = match task.integers {
         Integers::NoWrap => "signed arithmetic never wraps",
         Integers::Wrap => "signed arithmetic wraps",
         Integers::Unbounded => "signed integers are unbounded",
     };
-    let mut all = vec![format!("{arithmetic} (--integers {}), {}", task.integers, task.data_model)];
+    let target = dialect.map_or(task.data_model.to_string(), |dialect| dialect.to_string());
+    let compiler = task.compilations.first().and_then(|own| own.compiler.file_name());
+    let compiler = compiler.map(|name| format!(", as for {}", name.display())).unwrap_or_default();
+    let mut all = vec![format!("{arithmetic} (--integers {}), {target}{compiler}", task.integers)];
+    let globals = match task.globals {
+        Globals::Initial => "globals at their initialisers",
+        Globals::Any => "any value in each global that some function may write",
+    };
     if task.entry != "main" {
-        all.push(format!("{} starts with any arguments, whose pointers may alias, and with globals at their initialisers", task.entry));
+        let entry = &task.entry;
+        all.push(format!(
+            "{entry} starts with any arguments, whose pointers may alias, and with {globals}"
+        ));
+    } else if task.globals == Globals::Any {
+        all.push(format!("main starts with {globals}"));
     }
-    let Some(Model { map, translation, dependence, .. }) = model else { return all };
-    all.extend(translation.assumptions.iter().map(|assumption| match assumption {
-        Assumption::NoBody { function } => format!("{function} has no body: it returns any value, and may write through its pointer arguments"),
-        Assumption::NeverReturns { function } => format!("{function} has no body and is noreturn: it ends the run"),
-        Assumption::NoDefinition { variable } => format!("{variable} is defined elsewhere: it starts with any value"),
-        Assumption::ValidMemory => "memory accesses are valid, and allocation succeeds".into(),
-        Assumption::InlineAssembly(span) => format!("the inline assembly{} gives its outputs any value, and does nothing else", at(map, *span)),
-        Assumption::Assumes => "a run in which an assume fails does not count".into(),
-        Assumption::TraceStartsAfter(span) => format!("the trace starts after the declaration{}, since the formula names locals", at(map, *span)),
-        Assumption::ExplicitSteps => "only calls of __VERIFIER_ltl_step add states to the trace".into(),
+    all
+}
+
+pub fn of_program(model: &Model) -> Vec<String> {
+    let (map, dependence) = (&model.parsed.map, &model.dependence);
+    let (assumptions, premises) = (&model.translation.assumptions, &dependence.premises);
+    let mut all = Vec::new();
+    let memory = [
+        (assumptions.contains(&Assumption::ValidMemory), "memory accesses are valid"),
+        (premises.contains(&Premise::PointerArithmetic), "pointers do not wrap"),
+        (premises.contains(&Premise::Allocation), "allocation succeeds"),
+    ];
+    let memory = memory.iter().filter(|(bears, _)| *bears).map(|(_, text)| text).join(", and ");
+    all.extend((!memory.is_empty()).then_some(memory));
+
+    let reads = premises
+        .iter()
+        .filter_map(|own| if let Premise::VolatileRead(span) = own { Some(*span) } else { None });
+    all.extend(lines(map, reads).map(|lines| format!("each volatile read{lines} gives any value")));
+    let assembly = assumptions.iter().filter_map(|own| {
+        if let Assumption::InlineAssembly(span) = own { Some(*span) } else { None }
+    });
+    all.extend(lines(map, assembly).map(|lines| {
+        format!("the inline assembly{lines} gives its outputs any value, and does nothing else")
     }));
-    let functions = dependence.functions.iter().map(|function| source_name(function)).unique();
+
+    let effects = dependence.effects_of_outside.iter().map(|effect| format!(", {effect}")).join("");
+    all.extend(assumptions.iter().filter_map(|assumption| {
+        Some(match assumption {
+            Assumption::NoBody { function } => format!(
+                "{function} has no body: it returns any value, and may write through its pointer arguments{effects}"
+            ),
+            Assumption::NeverReturns { function } => format!("{function} has no body and is noreturn: it ends the run"),
+            Assumption::NoDefinition { variable } => format!("{variable} is defined elsewhere: it starts with any value"),
+            Assumption::Assumes => "a run in which an assume fails does not count".into(),
+            Assumption::TraceStartsAfter(span) => {
+                format!("the trace starts after the declaration{}, since the formula names locals", at(map, *span))
+            }
+            Assumption::ExplicitSteps => "only calls of __VERIFIER_ltl_step add states to the trace".into(),
+            Assumption::ValidMemory | Assumption::InlineAssembly(_) => return None,
+        })
+    }));
+    all.extend(premises.iter().filter_map(|premise| match premise {
+        Premise::Tame(function) => Some(format!(
+            "{function} has no body: it returns any value, and may write through its pointer arguments"
+        )),
+        _ => None,
+    }));
+    let functions = dependence.functions.iter().map(|function| source_name(function));
     all.extend(
         functions.map(|function| format!("{function} is as in C and POSIX, in the C locale")),
     );
     if dependence.functions.iter().any(|function| libc::is_of_streams(function)) {
         all.push("streams give finitely many bytes and errors, and then stay at their end".into());
     }
-    all
+    all.into_iter().unique().collect()
+}
+
+/// ` at FILE:LINE, FILE:LINE`, with only the first few; none without any span.
+fn lines(map: &SourceMap, spans: impl Iterator<Item = Span>) -> Option<String> {
+    const MOST_LISTED: usize = 3;
+    let spans = spans.unique_by(|span| map.line(*span)).collect_vec();
+    let places = spans.iter().take(MOST_LISTED).filter_map(|span| Place::of(map, *span)).join(", ");
+    match spans.len() {
+        0 => None,
+        _ if places.is_empty() => Some(places),
+        ..=MOST_LISTED => Some(format!(" at {places}")),
+        count => Some(format!(" at {places} and on {} more lines", count - MOST_LISTED)),
+    }
 }
 
 /// glibc's macros call functions that the source does not name.

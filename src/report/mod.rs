@@ -7,23 +7,29 @@ mod rules;
 mod run;
 mod text;
 mod unknown;
+mod warnings;
 
-use bwbv_certificate::Certificate;
-use bwbv_cfg::{Span, Term};
-use bwbv_frontend::SourceMap;
+use bwbv_cfg::Span;
+use bwbv_frontend::{Dialect, SourceMap};
 use serde::Serialize;
 
-use crate::engine::{Control, Hindrance, Model, Settled, View};
-use crate::{DataModel, Error, Integers, Property, Rules, Task, Verdict};
+use crate::engine::diagnosis::Diagnosis;
+use crate::engine::doubts::Doubt;
+use crate::engine::{Control, Hindrance, Model, Reading, Settled, View};
+use crate::{Error, Globals, Integers, Property, Rules, Task, Verdict};
 
-#[derive(Serialize)]
+pub use run::overflow_message;
+
+#[derive(Clone, Serialize)]
 pub struct Report {
     pub verdict: Verdict,
     file: String,
+    files: Vec<String>,
     property: Property,
     entry: String,
     integers: Integers,
-    data_model: DataModel,
+    data_model: String,
+    globals: Globals,
     bwb: Rules,
     proof: Option<proof::Proof>,
     counterexample: Option<run::Run>,
@@ -60,34 +66,38 @@ pub fn at(map: &SourceMap, span: Span) -> String {
     Place::of(map, span).map(|place| format!(" at {place}")).unwrap_or_default()
 }
 
-/// A term as text, unless it is too large to read.
-fn shown(term: &Term) -> String {
-    const LONGEST: usize = 600;
-    let text = term.to_string();
-    if text.len() <= LONGEST {
-        text
-    } else {
-        format!("(an expression of {} parts)", Term::subterms([term]).count())
-    }
-}
-
 impl Report {
-    fn new(task: &Task, model: Option<&Model>) -> Self {
-        let warnings = model.into_iter().flat_map(|model| &model.translation.warnings);
+    fn new(task: &Task, dialect: Option<Dialect>) -> Self {
         Self {
             verdict: Verdict::Unknown,
-            file: task.source.name(),
+            file: task.source().name(),
+            files: task.sources.iter().map(|source| source.name()).collect(),
             property: task.property.clone(),
             entry: task.entry.clone(),
             integers: task.integers,
-            data_model: task.data_model,
+            data_model: dialect.map_or(task.data_model.to_string(), |own| own.machine.data_model()),
+            globals: task.globals,
             bwb: task.rules,
             proof: None,
             counterexample: None,
             reason: None,
-            assumptions: assumptions::list(task, model),
-            warnings: warnings.map(ToString::to_string).collect(),
+            assumptions: assumptions::of_task(task, dialect),
+            warnings: task.warnings.clone(),
         }
+    }
+
+    pub fn of_reading(reading: &Reading) -> Self {
+        Self {
+            warnings: warnings::of_reading(reading),
+            ..Self::new(&reading.task, reading.parsed.dialect())
+        }
+    }
+
+    fn of_model(model: &Model) -> Self {
+        let mut report = Self::of_reading(model);
+        report.assumptions.extend(assumptions::of_program(model));
+        report.warnings.extend(model.translation.warnings.iter().map(ToString::to_string));
+        report
     }
 
     /// `interim` is the last that the searches said before they were stopped, if they got so far.
@@ -99,38 +109,48 @@ impl Report {
         Self { reason: Some(reason), ..report }
     }
 
-    pub fn open(model: &Model, views: &[View], hindrance: &Hindrance) -> Self {
-        Self {
-            reason: Some(unknown::Reason::of_hindrance(model, views, hindrance)),
-            ..Self::new(&model.task, Some(model))
-        }
+    pub fn open(
+        model: &Model,
+        views: &[View],
+        hindrance: &Hindrance,
+        diagnosis: &Diagnosis,
+    ) -> Self {
+        let reason = unknown::Reason::of_hindrance(model, views, hindrance).with(diagnosis, model);
+        Self { reason: Some(reason), ..Self::of_model(model) }
     }
 
-    pub fn settled(settled: &Settled, is_vacuous: bool, control: &Control) -> Self {
+    pub fn settled(settled: &Settled, control: &Control) -> Self {
         let model = &settled.model;
-        let mut report =
-            Self { verdict: Verdict::of(&settled.checked), ..Self::new(&model.task, Some(model)) };
-        if !matches!(settled.checked.certificate(), Certificate::Counterexample(_)) {
-            report.proof = Some(proof::Proof::of(settled, control));
-        }
-        if let Some(replay) = &settled.replay {
-            report.counterexample = Some(run::Run::of(replay, &model.map));
-            let overflow =
-                replay.overflow.as_ref().filter(|_| model.task.integers == Integers::NoWrap);
-            report.warnings.extend(overflow.map(|overflow| {
-                format!(
-                    "{}; --integers wrap verifies two's complement",
-                    overflow_message(overflow, &model.map)
-                )
-            }));
-        }
-        if is_vacuous {
-            report
-                .warnings
-                .push("the property holds only because assumptions discard every run".into());
+        let mut report = Self { verdict: Verdict::of(settled.holds()), ..Self::of_model(model) };
+        match &settled.replay {
+            Some(replay) => {
+                report.counterexample = Some(run::Run::of(settled, replay));
+                let overflow =
+                    replay.overflow.as_ref().filter(|_| model.task.integers == Integers::NoWrap);
+                report.warnings.extend(overflow.map(|overflow| {
+                    let message = overflow_message(overflow, &model.parsed.map);
+                    format!("{message}; --integers wrap verifies two's complement")
+                }));
+            }
+            None => {
+                report.proof = Some(proof::Proof::of(settled, control));
+                if model.task.property == Property::Reachability {
+                    report.warnings.extend(warnings::missing_assertions(model));
+                }
+            }
         }
         report
     }
-}
 
-pub use run::overflow_message;
+    pub fn with_doubts(mut self, doubts: &[Doubt], model: &Model) -> Self {
+        self.warnings.extend(doubts.iter().map(|doubt| warnings::of_doubt(doubt, model)));
+        self
+    }
+
+    pub fn unexamined(mut self) -> Self {
+        self.warnings.push(
+            "a limit was reached before it was known whether this TRUE needs a warning".into(),
+        );
+        self
+    }
+}

@@ -5,12 +5,14 @@ use bwbv_cfg::{Map, Op, Place as Kind, Point, Term};
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::Place;
 use super::rules::{self, RuleUse};
-use super::{Place, shown};
-use crate::engine::{Control, Settled};
+use crate::engine::{Basis, Control, Settled};
 
-#[derive(Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub struct Proof {
+    /// The program has been run to its end, in so many steps.
+    pub(super) steps: Option<u64>,
     pub(super) loops: Vec<Loop>,
     /// What holds when a recursive function returns.
     pub(super) summaries: Vec<Summary>,
@@ -22,7 +24,7 @@ pub struct Proof {
     pub(super) rules: Vec<RuleUse>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Enumeration {
     pub states: usize,
     /// The variables of which a state knows only a range.
@@ -35,13 +37,13 @@ impl Enumeration {
         let Certificate::Enumeration(listed) = certificate else { return None };
         Some(Self {
             states: listed.states,
-            ranges: listed.partitions.keys().map(shown).collect(),
-            measures: listed.measures.iter().map(shown).collect(),
+            ranges: listed.partitions.keys().map(Term::to_string).collect(),
+            measures: listed.measures.iter().map(Term::to_string).collect(),
         })
     }
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Loop {
     pub location: Option<Place>,
     pub text: String,
@@ -50,7 +52,7 @@ pub(super) struct Loop {
 }
 
 /// What is claimed at a loop's head, for LTL in one state of the automaton.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Case {
     pub state: Option<String>,
     pub ranking_function: Vec<String>,
@@ -59,7 +61,7 @@ pub(super) struct Case {
     pub invariant: Vec<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Summary {
     pub location: Option<Place>,
     pub text: String,
@@ -68,8 +70,8 @@ pub(super) struct Summary {
 
 fn conjuncts(claim: &Claim) -> Vec<String> {
     let fact = |fact: &Term| match fact.as_app() {
-        Some((Op::Or, [otherwise, then])) => format!("{} ==> {}", shown(&!otherwise), shown(then)),
-        _ => shown(fact),
+        Some((Op::Or, [otherwise, then])) => format!("{} ==> {then}", !otherwise),
+        _ => fact.to_string(),
     };
     let universal = claim.universal.iter().map(|one| match one.is_universal() {
         true => format!("for all {}: {}", Term::any_index(), fact(one)),
@@ -80,8 +82,14 @@ fn conjuncts(claim: &Claim) -> Vec<String> {
 
 impl Proof {
     pub(super) fn of(settled: &Settled, control: &Control) -> Self {
-        let (map, view) = (&settled.model.map, &settled.view);
-        let (claims, bound) = match settled.checked.certificate() {
+        let map = &settled.model.parsed.map;
+        let (view, checked) = match &settled.basis {
+            Basis::System { view, checked } => (view, checked),
+            Basis::Execution(checked) => {
+                return Self { steps: Some(checked.steps()), ..Self::default() };
+            }
+        };
+        let (claims, bound) = match checked.certificate() {
             Certificate::Proof(proof) => (&proof.claims[..], None),
             Certificate::Bound(steps) => (&[][..], Some(*steps)),
             Certificate::Enumeration(_) | Certificate::Counterexample(_) => (&[][..], None),
@@ -107,7 +115,7 @@ impl Proof {
             let cases = &mut loops.entry(location.point).or_insert_with(new).cases;
             if *claim != Claim::default() {
                 let state = location.name.split_once('/').map(|(_, state)| state.into());
-                let ranking_function = claim.rank.iter().map(shown).collect();
+                let ranking_function = claim.rank.iter().map(Term::to_string).collect();
                 cases.push(Case {
                     state,
                     ranking_function,
@@ -119,7 +127,9 @@ impl Proof {
         }
         loops.sort_by_cached_key(|point, _| view.program.heads.get_index_of(point));
         let mut others = Vec::new();
-        for (point, rule) in rules::used(settled, control).into_iter().unique() {
+        for (point, rule) in
+            rules::used(&settled.model, view, checked, control).into_iter().unique()
+        {
             point
                 .and_then(|point| loops.get_mut(&point))
                 .map_or(&mut others, |one| &mut one.rules)
@@ -127,9 +137,10 @@ impl Proof {
         }
         Self {
             loops: loops.into_values().collect(),
+            steps: None,
             summaries,
             bound,
-            enumeration: Enumeration::of(settled.checked.certificate()),
+            enumeration: Enumeration::of(checked.certificate()),
             rules: others.into_iter().unique().collect(),
         }
     }

@@ -6,8 +6,8 @@ use bwbv_cfg::{Map, Point, Site, Span, Term};
 use bwbv_solver::{Reason, Solver};
 use serde::Serialize;
 
-use super::{Place, shown};
-use crate::engine::{Control, Settled};
+use super::Place;
+use crate::engine::{Control, Model, View};
 
 /// Explaining is a courtesy, so it gets little work; what is left is put down to exact meaning.
 const WORK: u64 = 400_000;
@@ -21,15 +21,20 @@ pub(super) struct RuleUse {
 }
 
 /// Each use comes with the head of its loop, if it has one.
-pub(super) fn used(settled: &Settled, control: &Control) -> Vec<(Option<Point>, RuleUse)> {
-    let Settled { model, view, checked, .. } = settled;
-    let heads = loop_heads(settled);
+pub(super) fn used(
+    model: &Model,
+    view: &View,
+    checked: &bwbv_certificate::Checked,
+    control: &Control,
+) -> Vec<(Option<Point>, RuleUse)> {
+    let heads = loop_heads(view);
     let rule_use = |rule, written: &Term, span| {
         // The front end's own variables have names in brackets, which mean nothing to a reader.
         let is_readable =
             span == Span::default() || !written.contains(|part| part.name().starts_with('('));
-        let operator = if is_readable { shown(written) } else { model.map.written(span) };
-        RuleUse { rule, operator, location: Place::of(&model.map, span) }
+        let operator =
+            if is_readable { written.to_string() } else { model.parsed.map.written(span) };
+        RuleUse { rule, operator, location: Place::of(&model.parsed.map, span) }
     };
     let influential = LazyCell::new(|| view.program.influential());
     let mut uses: Vec<_> = view
@@ -83,9 +88,9 @@ pub(super) fn used(settled: &Settled, control: &Control) -> Vec<(Option<Point>, 
 }
 
 /// For each point on a cycle, the head of the outermost loop around it.
-fn loop_heads(settled: &Settled) -> Map<Point, Point> {
-    let program = &settled.view.program;
-    if settled.view.rewrites.is_empty() {
+fn loop_heads(view: &View) -> Map<Point, Point> {
+    let program = &view.program;
+    if view.rewrites.is_empty() {
         return Map::default();
     }
     let cycles =

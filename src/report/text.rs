@@ -15,7 +15,11 @@ use crate::Property;
 /// Of a longer list, the middle is left out.
 const MOST_ROWS: usize = 60;
 const WIDEST_COLUMN: usize = 48;
+/// Beyond these, formulas explain little, and only the full report has them.
+const LONGEST_FORMULA: usize = 200;
+const MOST_FORMULAS: usize = 12;
 
+/// With `{:#}`, nothing is left out.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.proof.iter().try_for_each(|proof| write_proof(f, proof, &self.property))?;
@@ -40,6 +44,23 @@ fn field(
     values.into_iter().enumerate().try_for_each(|(index, value)| {
         writeln!(f, "    {:<18}{value}", if index == 0 { label } else { "" })
     })
+}
+
+/// The formulas that a reader can take in, and a note for the others.
+fn readable<'a>(f: &Formatter<'_>, formulas: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+    let all = formulas.into_iter().cloned().collect_vec();
+    if f.alternate() {
+        return all;
+    }
+    let short = all.iter().filter(|own| own.len() <= LONGEST_FORMULA).take(MOST_FORMULAS);
+    let mut shown = short.cloned().collect_vec();
+    match (shown.len(), all.len() - shown.len()) {
+        (_, 0) => {}
+        (0, 1) => shown.push("a long formula, which -v shows".into()),
+        (0, count) => shown.push(format!("{count} long formulas, which -v shows")),
+        (_, count) => shown.push(format!("and {count} more, which -v shows")),
+    }
+    shown
 }
 
 fn write_rules(f: &mut Formatter<'_>, rules: &[RuleUse]) -> fmt::Result {
@@ -77,7 +98,7 @@ fn write_proof(f: &mut Formatter<'_>, proof: &Proof, property: &Property) -> fmt
                 (stride, None) => Some(format!("fewer than {stride} in a row")),
                 (stride, Some(_)) => Some(format!("the rank falls every {stride} rounds")),
             };
-            field(f, "ranking function", rank)?;
+            field(f, "ranking function", readable(f, &rank))?;
             field(
                 f,
                 "rounds",
@@ -85,15 +106,23 @@ fn write_proof(f: &mut Formatter<'_>, proof: &Proof, property: &Property) -> fmt
                     .into_iter()
                     .chain(case.rounds.map(|rounds| format!("fewer than {rounds} in a row"))),
             )?;
-            field(f, "invariant", &case.invariant)?;
+            field(f, "invariant", readable(f, &case.invariant))?;
         }
         write_rules(f, &one.rules)?;
     }
     for summary in &proof.summaries {
         writeln!(f, "{}  {}  returns", place(&summary.location), summary.text)?;
-        field(f, "summary", &summary.invariant)?;
+        field(f, "summary", readable(f, &summary.invariant))?;
     }
     match proof.bound {
+        _ if let Some(steps) = proof.steps => {
+            let error =
+                if *property == Property::Reachability { ", and reaches no error" } else { "" };
+            writeln!(
+                f,
+                "the program was run: whatever its inputs are, it ends within {steps} steps{error}"
+            )?
+        }
         Some(bound) => {
             writeln!(f, "after {bound} rounds of its loops, no run can still violate the property")?
         }
@@ -121,7 +150,7 @@ fn write_proof(f: &mut Formatter<'_>, proof: &Proof, property: &Property) -> fmt
 }
 
 fn table(f: &mut Formatter<'_>, title: &str, mut rows: Vec<[String; 3]>) -> fmt::Result {
-    if rows.len() > MOST_ROWS {
+    if rows.len() > MOST_ROWS && !f.alternate() {
         let note = format!("{} more lines, which --json has", rows.len() - MOST_ROWS);
         rows.splice(
             MOST_ROWS / 2..rows.len() - MOST_ROWS / 2,
@@ -146,6 +175,7 @@ fn write_run(f: &mut Formatter<'_>, run: &Run, property: &Property) -> fmt::Resu
             .map(|step| [place(&step.location), step.text.clone(), step.effect.clone()])
             .collect_vec()
     };
+    run.needs.iter().try_for_each(|need| writeln!(f, "this run needs {need}"))?;
     let inputs = run.inputs.iter().map(|input| {
         [
             place(&input.location),
@@ -167,17 +197,25 @@ fn write_run(f: &mut Formatter<'_>, run: &Run, property: &Property) -> fmt::Resu
         (Ending::Cycle, None) => table(f, "cycle, which repeats for ever", rows(&run.cycle)),
         (Ending::Cycle, Some(states)) => {
             table(f, "cycle, first round", rows(&run.cycle))?;
+            let states = readable(f, [states]).concat();
             writeln!(f, "such rounds follow for ever, each from a state with  {states}")
         }
     }
 }
 
 fn write_reason(f: &mut Formatter<'_>, reason: &Reason) -> fmt::Result {
-    reason
-        .loops
-        .iter()
-        .try_for_each(|one| writeln!(f, "{}  {}  resisted", place(&one.location), one.text))?;
-    field(f, "no rank for", reason.step.iter().filter(|_| !reason.loops.is_empty()))?;
+    for one in &reason.proved {
+        writeln!(f, "{}  {}  proved", place(&one.location), one.text)?;
+    }
+    for one in reason.loops.iter().chain(&reason.assertions) {
+        writeln!(f, "{}  {}  resisted", place(&one.location), one.text)?;
+        if let Some(state) = &one.state {
+            let at = state.location.as_ref().filter(|own| Some(*own) != one.location.as_ref());
+            let at = at.map(|own| format!(", at {own}")).unwrap_or_default();
+            field(f, "from the state", [readable(f, &state.values).join(", ") + &at])?;
+        }
+    }
+    field(f, "no rank for", readable(f, reason.step.iter().filter(|_| !reason.loops.is_empty())))?;
     writeln!(f, "reason:   {}", reason.message)?;
     reason.advice.iter().try_for_each(|advice| writeln!(f, "try:      {advice}"))
 }

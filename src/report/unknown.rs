@@ -4,9 +4,10 @@ use bwbv_cfg::Term;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::{Place, at, shown};
+use super::{Place, at};
+use crate::engine::diagnosis::{Diagnosis, Part, Standing};
 use crate::engine::{Hindrance, Model, View};
-use crate::{Error, Rules};
+use crate::{Error, Property, Rules};
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -21,7 +22,7 @@ enum Kind {
     Internal,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Reason {
     kind: Kind,
     pub(super) message: String,
@@ -30,12 +31,24 @@ pub struct Reason {
     /// The conditions of a step there that no ranking function was found for.
     pub(super) step: Option<String>,
     pub(super) advice: Vec<String>,
+    /// The assertions that resisted.
+    pub(super) assertions: Vec<Resisting>,
+    /// The loops or assertions that were proved on their own.
+    pub(super) proved: Vec<Resisting>,
 }
 
-#[derive(Serialize)]
+/// Values that the facts found at a loop allow, and that the proof cannot cope with.
+#[derive(Clone, Serialize)]
+pub(super) struct State {
+    pub location: Option<Place>,
+    pub values: Vec<String>,
+}
+
+#[derive(Clone, Serialize)]
 pub(super) struct Resisting {
     pub location: Option<Place>,
     pub text: String,
+    pub state: Option<State>,
 }
 
 impl Reason {
@@ -48,7 +61,8 @@ impl Reason {
             Kind::Incomplete => "__VERIFIER_assume for what you know about the inputs",
             Kind::Internal => "reporting this as a bug, with the program",
         };
-        Self { kind, message, loops: Vec::new(), step: None, advice: vec![advice.into()] }
+        let (loops, assertions, proved) = Default::default();
+        Self { kind, message, loops, step: None, advice: vec![advice.into()], assertions, proved }
     }
 
     pub(super) fn of_error(error: &Error) -> Self {
@@ -66,13 +80,47 @@ impl Reason {
         if self.kind == Kind::Undefined {
             return self;
         }
-        let mut reason = Self { loops: self.loops, step: self.step, ..Self::of_error(error) };
-        reason.advice.extend(self.advice);
-        reason
+        let Self { kind, message, advice, .. } = Self::of_error(error);
+        Self { kind, message, advice: [advice, self.advice].concat(), ..self }
+    }
+
+    /// Adds what trying each loop or assertion alone has shown.
+    pub(super) fn with(mut self, diagnosis: &Diagnosis, model: &Model) -> Self {
+        let map = &model.parsed.map;
+        let described = |part: &Part| Resisting {
+            location: Place::of(map, part.span),
+            text: map.step(part.span),
+            state: part.state.as_ref().filter(|state| !state.values.is_empty()).map(|state| {
+                State {
+                    location: state.head.and_then(|head| Place::of(map, head)),
+                    values: state
+                        .values
+                        .iter()
+                        .map(|(variable, value)| format!("{variable} = {value}"))
+                        .collect(),
+                }
+            }),
+        };
+        let with = |standing: Standing| {
+            diagnosis.parts.iter().filter(move |part| part.standing == standing)
+        };
+        self.proved = with(Standing::Proved).map(described).collect();
+        let mut resisting = with(Standing::Resists).map(described).collect_vec();
+        if model.task.property == Property::Reachability {
+            let only = with(Standing::Untried).exactly_one().ok().filter(|_| resisting.is_empty());
+            resisting.extend(only.map(described));
+            self.assertions = resisting;
+        } else if resisting.is_empty() {
+            self.loops
+                .retain(|one| self.proved.iter().all(|proved| proved.location != one.location));
+        } else {
+            self.loops = resisting;
+        }
+        self
     }
 
     pub(super) fn of_hindrance(model: &Model, views: &[View], hindrance: &Hindrance) -> Self {
-        let map = &model.map;
+        let map = &model.parsed.map;
         let mut reason = match &hindrance.undefined {
             Some(origin) => Self::new(
                 Kind::Undefined,
@@ -104,10 +152,14 @@ impl Reason {
             .filter_map(|location| program.heads.get(&system.locations[*location].point));
         let spans = heads.map(|head| head.span).sorted().dedup();
         reason.loops = spans
-            .map(|span| Resisting { location: Place::of(map, span), text: map.written(span) })
+            .map(|span| Resisting {
+                location: Place::of(map, span),
+                text: map.step(span),
+                state: None,
+            })
             .collect();
-        reason.step =
-            (!obstacle.step.is_empty()).then(|| shown(&Term::all(obstacle.step.iter().cloned())));
+        reason.step = (!obstacle.step.is_empty())
+            .then(|| Term::all(obstacle.step.iter().cloned()).to_string());
 
         reason
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use bwbv_frontend::{Compilation, DataModel, Module, Parsed, SourceMap};
+use bwbv_frontend::{Compilation, Module, Parsed, SourceMap};
 use bwbv_model::Model;
 use bwbv_solver::{Budget, Solver};
 use itertools::Itertools;
@@ -41,17 +41,19 @@ impl Units {
                 let (parsed, dialect) = Parsed::of_compilation(one, Some(control.deadline), memory)
                     .map_err(Error::from_frontend)?;
                 let module = parsed.module(&dialect).map_err(Error::from_frontend)?;
+                parsed.confirm(&module.claims).map_err(Error::from_frontend)?;
                 Ok((module, parsed.map))
             });
         // A database may also hold tools for the machine that builds it.
-        let models = results.iter().flatten().map(|(module, _)| module.data_model()).collect_vec();
+        let models =
+            results.iter().flatten().map(|(module, _)| module.pointer_bytes()).collect_vec();
         let share = |model: &_| models.iter().filter(|other| *other == model).count();
-        let commonest = [DataModel::Ilp32, DataModel::Lp64].into_iter().max_by_key(share);
-        let linked = self.modules.first().map(Module::data_model).or(commonest);
+        let commonest = [2, 4, 8].into_iter().max_by_key(share);
+        let linked = self.modules.first().map(Module::pointer_bytes).or(commonest);
         let mut unread = Vec::new();
         for (compilation, result) in compilations.into_iter().zip(results) {
             match result {
-                Ok((module, _)) if Some(module.data_model()) != linked => {
+                Ok((module, _)) if Some(module.pointer_bytes()) != linked => {
                     let why = "its pointers have another size than those of the other files";
                     unread.push((compilation.path(), why.into()));
                 }

@@ -17,7 +17,7 @@ enum Inputs {
 
 #[derive(Deserialize)]
 pub struct Entry {
-    pub property_file: PathBuf,
+    pub property_file: String,
     pub expected_verdict: Option<bool>,
 }
 
@@ -27,6 +27,8 @@ pub struct Options {
     language: Option<String>,
     pub data_model: DataModel,
     pub integers: Integers,
+    #[serde(flatten)]
+    pub unknown: std::collections::BTreeMap<String, serde::de::IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -54,28 +56,26 @@ impl Definition {
         }
     }
 
-    /// The one file that `input_files` names. `path` is the definition's own.
-    pub fn program(&self, path: &Path) -> Result<PathBuf> {
+    /// The first file that `input_files` names, and the others. `path` is the definition's own.
+    pub fn program(&self, path: &Path) -> Result<(PathBuf, Vec<PathBuf>)> {
         let names = match &self.input_files {
             Inputs::One(name) => std::slice::from_ref(name),
             Inputs::Many(names) => names,
         };
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let matching = |name: &String| {
-            let literal = folder.join(name);
-            let pattern = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(name);
-            let found: Vec<PathBuf> =
-                glob::glob(&pattern.to_string_lossy()).into_iter().flatten().flatten().collect();
-            if literal.exists() || found.is_empty() { vec![literal] } else { found }
-        };
-        let files: Vec<PathBuf> = names.iter().flat_map(matching).collect();
-        let count = files.len();
-        let [file] = files.try_into().map_err(|_| {
-            Error::Input(format!(
-                "{} has {count} input files, but bwbv verifies exactly one",
-                path.display()
-            ))
-        })?;
-        Ok(file)
+        let mut files = names.iter().flat_map(|name| matching(path, name));
+        let first = files
+            .next()
+            .ok_or_else(|| Error::Input(format!("{} has no input file", path.display())))?;
+        Ok((first, files.collect()))
     }
+}
+
+/// The files that a name or a glob in the definition at `path` stands for.
+pub fn matching(path: &Path, name: &str) -> Vec<PathBuf> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let literal = folder.join(name);
+    let pattern = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(name);
+    let found: Vec<PathBuf> =
+        glob::glob(&pattern.to_string_lossy()).into_iter().flatten().flatten().collect();
+    if literal.exists() || found.is_empty() { vec![literal] } else { found }
 }

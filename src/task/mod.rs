@@ -6,9 +6,9 @@ mod property;
 
 use std::path::{Path, PathBuf};
 
-use bwbv_frontend::Source;
+use bwbv_frontend::{Compilation, Input, Source};
 use definition::Definition;
-pub use modes::{DataModel, Integers, Rules};
+pub use modes::{DataModel, Globals, Integers, Rules};
 pub use property::{Property, parse_formula};
 
 use crate::error::{Error, Result};
@@ -31,7 +31,22 @@ pub struct Task {
     pub include_dirs: Vec<PathBuf>,
     /// Macros, each as `NAME` or `NAME=VALUE`.
     pub defines: Vec<String>,
-    pub(crate) source: Source,
+    /// What the globals hold at the start.
+    pub globals: Globals,
+    /// The compiler that decides what the files mean. If neither this nor a database nor a flag is
+    /// given, they mean what they do to gcc on x86.
+    pub compiler: Option<String>,
+    /// Flags for the compiler. Only those that bear on meaning are kept.
+    pub flags: Vec<String>,
+    /// A `compile_commands.json` that has the compiler and the flags of each file.
+    pub database: Option<PathBuf>,
+    /// The functions whose call is the error, if only some are.
+    pub error_functions: Vec<String>,
+    /// Never empty.
+    pub(crate) sources: Vec<Source>,
+    /// One for each source, once they are found; or none.
+    pub(crate) compilations: Vec<Compilation>,
+    pub(crate) warnings: Vec<String>,
     files: Vec<PathBuf>,
     expected: Option<bool>,
 }
@@ -52,8 +67,49 @@ impl Task {
             defines: Vec::new(),
             files: vec![source.path.clone()],
             expected: None,
-            source,
+            globals: Globals::default(),
+            compiler: None,
+            flags: Vec::new(),
+            database: None,
+            error_functions: Vec::new(),
+            sources: vec![source],
+            compilations: Vec::new(),
+            warnings: Vec::new(),
         }
+    }
+
+    /// Reads another C file, which is linked with the others.
+    pub fn add_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let real = |path: &Path| path.canonicalize().unwrap_or(path.into());
+        if !self.sources.iter().any(|source| real(&source.path) == real(path.as_ref())) {
+            self.sources.push(read_text(path.as_ref())?);
+            self.files.insert(self.sources.len() - 1, path.as_ref().into());
+        }
+        Ok(())
+    }
+
+    /// The first file.
+    pub(crate) fn source(&self) -> &Source {
+        &self.sources[0]
+    }
+
+    pub(crate) fn find_compilations(&mut self) -> Result<()> {
+        let is_usual = self.compiler.is_none() && self.database.is_none() && self.flags.is_empty();
+        if !is_usual && self.compilations.is_empty() {
+            let mut project = crate::scan::Project::default();
+            (project.compiler, project.database) = (self.compiler.clone(), self.database.clone());
+            project.flags.clone_from(&self.flags);
+            project.paths = self.sources.iter().map(|source| source.path.clone()).collect();
+            let (compilations, warnings) = project.compilations_of_paths()?;
+            self.compilations = compilations;
+            self.warnings.extend(warnings);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn inputs(&self) -> Vec<Input> {
+        let sources = self.sources.iter().cloned().enumerate();
+        sources.map(|(index, source)| (source, self.compilations.get(index).cloned())).collect()
     }
 
     /// A task for C text. `name` is what reports call it, and headers are looked for beside it.
@@ -69,9 +125,13 @@ impl Task {
         let path = path.as_ref();
         let (mut task, entries) = Self::read_program(path)?;
         let mut result = None;
-        for entry in entries {
-            match task.read_property(path.with_file_name("").join(entry.property_file)) {
-                Ok(()) => return Ok(Self { expected: entry.expected_verdict, ..task }),
+        let files = entries.into_iter().flat_map(|entry| {
+            let files = definition::matching(path, &entry.property_file);
+            files.into_iter().map(move |file| (file, entry.expected_verdict))
+        });
+        for (file, expected) in files {
+            match task.read_property(file) {
+                Ok(()) => return Ok(Self { expected, ..task }),
                 Err(other @ Error::OtherProperty(_)) => result = Some(Err(other)),
                 Err(error) => return Err(error),
             }
@@ -92,16 +152,24 @@ impl Task {
             return Ok((Self::new(text), Vec::new()));
         }
         let definition = Definition::parse(&text)?;
-        let mut task = Self::new(read_text(&definition.program(path)?)?);
+        let (first, others) = definition.program(path)?;
+        let mut task = Self::new(read_text(&first)?);
+        others.iter().try_for_each(|file| task.add_file(file))?;
         let options = definition.options.unwrap_or_default();
+        let unknown = options.unknown.keys();
+        task.warnings = unknown
+            .map(|name| {
+                format!("{}: the option {name} is not known, and is ignored", path.display())
+            })
+            .collect();
         (task.integers, task.data_model) = (options.integers, options.data_model);
         task.files.push(path.into());
         Ok((task, definition.properties.unwrap_or_default()))
     }
 
     fn annotated(mut self) -> Result<Self> {
-        if let Some((formula, offset)) = self.source.ltl_annotation() {
-            self.property = property::formula_in(&self.source, formula, offset)?;
+        if let Some((formula, offset)) = self.source().ltl_annotation() {
+            self.property = property::formula_in(self.source(), formula, offset)?;
         }
         Ok(self)
     }
@@ -109,7 +177,8 @@ impl Task {
     /// Takes the property and the entry function from a property file (`.prp`).
     pub fn read_property(&mut self, path: impl AsRef<Path>) -> Result<()> {
         self.files.push(path.as_ref().into());
-        (self.property, self.entry) = property::parse_specification(&read_text(path.as_ref())?)?;
+        (self.property, self.entry, self.error_functions) =
+            property::parse_specification(&read_text(path.as_ref())?)?;
         Ok(())
     }
 

@@ -33,6 +33,18 @@ pub enum DataModel {
     Ilp32,
 }
 
+/// What the globals hold when the entry function starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Globals {
+    /// Their initialisers
+    #[default]
+    Initial,
+    /// Any value, if some function may write them
+    Any,
+}
+
 /// What is known about bitwise operators.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -58,7 +70,7 @@ macro_rules! display_as_in_flags {
     )*};
 }
 
-display_as_in_flags!(Integers, DataModel, Rules);
+display_as_in_flags!(Integers, DataModel, Globals, Rules);
 
 impl Integers {
     pub(crate) fn for_frontend(self) -> bwbv_frontend::Integers {

@@ -50,11 +50,42 @@ pub fn formula_in(source: &Source, formula: &str, offset: usize) -> Result<Prope
     Ok(Property::Ltl(formula.trim().into()))
 }
 
-/// Reads `CHECK( init(ENTRY()), LTL(FORMULA) )`, and returns the property and the entry function.
-pub fn parse_specification(source: &Source) -> Result<(Property, String)> {
+/// A property, its entry function, and the functions whose call is the error.
+type Specification = (Property, String, Vec<String>);
+
+/// Reads a property file, which asks for all of its lines to hold.
+pub fn parse_specification(source: &Source) -> Result<Specification> {
+    let text = &source.text;
+    let is_first_word =
+        |start: &usize| text[..*start].trim_end_matches([' ', '\t']).ends_with('\n');
+    let later = text.match_indices("CHECK").map(|(start, _)| start);
+    let later = later.filter(|start| is_first_word(start) && !text[..*start].trim().is_empty());
+    let bounds: Vec<usize> = [0].into_iter().chain(later).chain([text.len()]).collect();
+    let mut whole = parse_check(source, bounds[0]..bounds[1])?;
+    for bounds in bounds[1..].windows(2) {
+        let (property, entry, functions) = parse_check(source, bounds[0]..bounds[1])?;
+        whole.0 = match (whole.0, property) {
+            (a, b) if a == b && entry == whole.1 => a,
+            (Property::Ltl(a), Property::Ltl(b)) if entry == whole.1 => {
+                Property::Ltl(format!("({a}) && ({b})"))
+            }
+            _ => {
+                return Err(Error::OtherProperty(format!(
+                    "{} joins kinds of property, or entry functions, that bwbv checks one at a time",
+                    source.name()
+                )));
+            }
+        };
+        whole.2.extend(functions);
+    }
+    Ok(whole)
+}
+
+/// Reads `CHECK( init(ENTRY()), LTL(FORMULA) )`.
+fn parse_check(source: &Source, range: std::ops::Range<usize>) -> Result<Specification> {
     const UNCHECKED: [&str; 5] =
         ["Gvalid-", "G!overflow", "G!data-race", "Gdef-behavior", "G!uncaught("];
-    let text = &source.text;
+    let text = &source.text[..range.end];
     let other = || {
         Err(Error::OtherProperty(format!(
             "{} states a property that bwbv does not check",
@@ -74,7 +105,7 @@ pub fn parse_specification(source: &Source) -> Result<(Property, String)> {
                 .ok_or_else(|| Error::at(message(), Position::in_text(&source.name(), text, at)))
         })
     };
-    let name_start = expect(0, &["CHECK", "(", "init", "("])?;
+    let name_start = expect(range.start, &["CHECK", "(", "init", "("])?;
     let entry = text[name_start..].split(['(', ')']).next().unwrap_or_default();
     let start = expect(name_start + entry.len(), &["(", ")", ")", ",", "LTL", "("])?;
     let formula = text[start..]
@@ -88,9 +119,11 @@ pub fn parse_specification(source: &Source) -> Result<(Property, String)> {
         ));
     };
     let bare: String = formula.split_whitespace().collect();
+    let called = bare.strip_prefix("G!call(").and_then(|rest| rest.strip_suffix("())"));
+    let called = called.filter(|name| name.chars().all(|c| c.is_alphanumeric() || c == '_'));
     let property = match bare.as_str() {
         "Fend" => Property::Termination,
-        "G!call(reach_error())" | "G!call(__VERIFIER_error())" => Property::Reachability,
+        _ if called.is_some() => Property::Reachability,
         _ if bare.starts_with("G!call(")
             || UNCHECKED.iter().any(|other| bare.starts_with(other)) =>
         {
@@ -98,5 +131,5 @@ pub fn parse_specification(source: &Source) -> Result<(Property, String)> {
         }
         _ => formula_in(source, formula, start)?,
     };
-    Ok((property, entry.trim().into()))
+    Ok((property, entry.trim().into(), called.into_iter().map(Into::into).collect()))
 }

@@ -63,3 +63,10 @@ fn results_survive_a_spreadsheet() {
     let run = sandbox.run("bwbv bench r.csv").gives(0, "");
     assert_eq!(counts(&run.stdout, "bwbv"), [1, 1, 0, 0, 0]);
 }
+
+#[test]
+fn a_baseline_may_spell_its_columns_in_other_ways() {
+    let baseline = "Task,Tool,Verdict,CPU time (s),Wall-s\n  \ns/p,other,true,12.5,13.5\n";
+    let sandbox = Sandbox::with(&[("s/p.c", crate::ENDS), ("b.csv", baseline)]);
+    sandbox.run("bwbv bench s/p.c --baseline b.csv").gives(0, "12.500  13.500");
+}

@@ -79,3 +79,29 @@ fn spoilt_certificates_are_rejected() {
     rejects("hangs.c", &text.replace(&hash(&proof), &hash(&lasso)), "REJECTED");
     rejects("ends.c", &lasso.to_string().replace(&hash(&lasso), &hash(&proof)), "REJECTED");
 }
+
+#[test]
+fn a_certificate_outlives_comments_and_records_the_target() {
+    let code = "void *malloc(unsigned long);\nint main(void) { char *c = malloc(1); while (*c > 0) --*c; }\n";
+    let sandbox = Sandbox::with(&[("p.c", code)]);
+    sandbox.run("bwbv prove p.c --certificate c.json -- -funsigned-char").gives(0, "TRUE");
+    sandbox.write("p.c", format!("// One more line.\n{}", code.replace(" while", "/**/while")));
+    sandbox.run("bwbv check p.c c.json").gives(0, "LP64, char is unsigned");
+    sandbox
+        .write("signed.json", sandbox.read("c.json").replace("-funsigned-char", "-fsigned-char"));
+    sandbox.run("bwbv check p.c signed.json").gives(1, "REJECTED");
+    sandbox.write("p.c", code.replace("> 0", ">= 0"));
+    sandbox.run("bwbv check p.c c.json").gives(1, "another program");
+}
+
+#[test]
+fn a_run_that_is_claimed_is_made_again() {
+    let source = "int main(void) { unsigned x = 1; for (int i = 0; i < 99999; i++) x = x * x + 1 >> 1 ^ i; if (x == LAST) reach_error(); }";
+    let sandbox = Sandbox::with(&[("p.c", source)]);
+    sandbox.run("bwbv prove p.c --reach -D LAST=x --certificate c.json").gives(1, "FALSE");
+    let mut forged: Value = serde_json::from_str(&sandbox.read("c.json")).unwrap();
+    (forged["argument"], forged["verdict"]) = (Value::Null, json!("true"));
+    forged.as_object_mut().unwrap().remove("checksum");
+    sandbox.write("c.json", forged.to_string());
+    sandbox.run("bwbv check p.c c.json").gives(1, "its argument shows FALSE");
+}

@@ -97,12 +97,6 @@ fn evidence_that_does_not_exist_is_explained() {
         ("int main(void) { int x; while (x == 5); }", "--harness", 1, "uninitialised x"),
         ("int main(void) { for (int x = 1; x > 0; x++); }", "--harness", 1, "beyond the machine's"),
         (
-            "int f(void) __attribute__((noreturn)); int main(void) { while (f()); }",
-            "-Df=__VERIFIER_nondet_int --harness",
-            1,
-            "declared noreturn",
-        ),
-        (
             "const int c; int main(void) { for (c = 1; c;); }",
             "--harness",
             1,
@@ -152,5 +146,99 @@ fn witnesses_point_into_the_source() {
         for (pointer, value) in expected {
             assert_eq!(witness[0]["content"].pointer(pointer), Some(value), "{witness:#}");
         }
+    }
+}
+
+#[test]
+fn a_harness_sets_up_arguments_and_globals() {
+    for (source, flags) in [
+        ("void f(int n, unsigned char c) { if (n == -7 && c == 200) reach_error(); }", ""),
+        ("static void f(long n) { if (n == 1L << 40) reach_error(); } int main(void) {}", ""),
+        ("void f(const char *s) { if (s[0] == 'o' && s[9] == 'k') reach_error(); }", ""),
+        (
+            "struct s { short *at; int n; }; void f(struct s *s) { if (s->at[s->n & 3] == 9) reach_error(); }",
+            "",
+        ),
+        ("void f(int *a, int *b) { *a = 1, *b = 2; if (*a == 2) reach_error(); }", ""),
+        (
+            "static int t[3]; void g(void) { t[2]++; } void f(void) { if (t[2] == 5) reach_error(); }",
+            "--globals any",
+        ),
+        ("extern int mode; void f(void) { if (mode == 4) reach_error(); }", ""),
+        (
+            "int __VERIFIER_nondet_int(void) __attribute__((__noreturn__));\n\
+             void f(void) { if (__VERIFIER_nondet_int() == 3) reach_error(); }",
+            "",
+        ),
+    ] {
+        let sandbox = Sandbox::with(&[("p.c", format!("void reach_error(void);\n{source}"))]);
+        sandbox
+            .run(&format!("bwbv prove p.c --reach --entry f --harness h.c {flags}"))
+            .gives(1, "FALSE");
+        let harness = sandbox.read("h.c");
+        let command =
+            harness.split_once("optimisation:").unwrap().1.split_once("THIS_FILE").unwrap().0;
+        sandbox.run(&format!("{command} h.c")).gives(0, "");
+        assert!(sandbox.run("./a.out").stderr.contains("the error is reached"), "{harness}");
+    }
+}
+
+fn witness(source: &str, flags: &str) -> Vec<Value> {
+    let sandbox = Sandbox::with(&[("p.c", source)]);
+    sandbox.run(&format!("bwbv prove p.c --witness w.yml {flags}"));
+    let entries: Value = serde_saphyr::from_str(&sandbox.read("w.yml")).unwrap();
+    entries[0]["content"].as_array().unwrap().clone()
+}
+
+#[test]
+fn a_waypoint_stands_where_its_kind_requires() {
+    let checked = "#include <assert.h>\nint main(void) { int x = 3; assert(x != 3); }";
+    for (source, flags, expected) in [
+        (checked, "--reach", "target assert(x"),
+        ("int main(void) { for (;;) { int y = 1; } }", "", "assumption int y = "),
+        ("int x; int main(void) { do {} while ((x = x | 1)); }", "", "assumption {} while"),
+        ("void f(int x) { f(x); } int main(void) { f(0); }", "", "assumption f(x); } "),
+    ] {
+        let places = witness(source, flags).into_iter().map(|segment| {
+            let Value::Object(waypoint) = &segment["segment"][0]["waypoint"] else { panic!() };
+            let [line, column] =
+                ["line", "column"].map(|key| waypoint["location"][key].as_u64().unwrap() as usize);
+            let text = &source.lines().nth(line - 1).unwrap()[column - 1..];
+            format!("{} {text:.8}", waypoint["type"].as_str().unwrap())
+        });
+        assert_eq!(places.collect::<Vec<_>>(), [expected], "{source}");
+    }
+}
+
+#[test]
+fn a_witness_has_only_valid_c() {
+    let later = "void f(void); int main(void) { f(); }\nvoid tick(void);\n";
+    for source in [
+        format!(
+            "{later}void f(void) {{ for (int i = 0; i < 9; i++) tick(); }}\nint n; void tick(void) {{ if (++n > 9) reach_error(); }}"
+        ),
+        format!(
+            "int n;{later}void f(void) {{ char n[2]; for (int i = 0; i < 9; i++) tick(); }}\nvoid tick(void) {{ if (++n > 9) reach_error(); }}"
+        ),
+    ] {
+        let invariants = witness(&source, "--reach");
+        let names_n = |own: &Value| {
+            own["invariant"]["value"]
+                .as_str()
+                .unwrap()
+                .split(|c: char| !c.is_alphabetic())
+                .any(|word| word == "n")
+        };
+        assert!(!invariants.iter().any(names_n), "{invariants:?}");
+    }
+    for (ty, value, literal) in [
+        ("long", "-0x7fffffffffffffffL - 1", "(-9223372036854775807LL - 1)"),
+        ("__int128", "(__int128)1 << 64", "((unsigned __int128)1ULL << 64 | 0ULL)"),
+    ] {
+        let source =
+            format!("{ty} f(void); int main(void) {{ if (f() == ({value})) reach_error(); }}");
+        let constraint =
+            &witness(&source, "--reach")[0]["segment"][0]["waypoint"]["constraint"]["value"];
+        assert_eq!(*constraint, format!("\\result == {literal}"));
     }
 }

@@ -62,3 +62,19 @@ fn an_interrupt_leaves_no_child() {
         assert_eq!(said, "started\n");
     }
 }
+
+#[test]
+fn an_interrupt_is_not_lost_in_a_query() {
+    let hard = "int main(void) { long n = __VERIFIER_nondet_long(); while (n > 1) n = n % 2 ? 3 * n + 1 : n / 2; }";
+    let sandbox = Sandbox::with(&[("p.c", hard)]);
+    for lines in 6..12 {
+        let mut command = sandbox.command("bwbv prove p.c -v --jobs 2 --timeout 30");
+        let mut bwbv = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
+        let mut said = BufReader::new(bwbv.stderr.take().unwrap()).lines();
+        said.nth(lines);
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        // SAFETY: the call reads no memory.
+        unsafe { libc::kill(bwbv.id() as i32, libc::SIGINT) };
+        assert_eq!(bwbv.wait().unwrap().signal(), Some(libc::SIGINT));
+    }
+}

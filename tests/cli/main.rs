@@ -12,6 +12,7 @@ mod scan_cache;
 mod scan_certificates;
 mod scan_projects;
 mod scan_reports;
+mod tasks;
 mod translations;
 
 const ENDS: &str =

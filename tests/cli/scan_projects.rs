@@ -86,7 +86,7 @@ fn what_cannot_be_read_is_skipped_with_its_cause() {
         ("b.c", "none-such-gcc -c b.c", "is not installed"),
         ("b.c", "cc @absent -c b.c", "absent"),
         ("b.c", "cc @circle -c b.c", "does not end"),
-        ("b.c", "cc -fpack-struct -c b.c", "-fpack-struct is not supported"),
+        ("b.c", "cc -mms-bitfields -c b.c", "layout of bit-fields is not supported"),
         #[cfg(target_arch = "x86_64")]
         ("b.c", "cc -m32 -c b.c", "its pointers have another size"),
     ] {

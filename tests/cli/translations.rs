@@ -92,3 +92,29 @@ fn every_subcommand_has_an_example() {
         assert!(script.contains(command));
     }
 }
+
+#[test]
+fn transform_writes_the_formula_as_ultimate_reads_it() {
+    let source = "#define TOP (1<<3)\nint n; int main(void) { for (;;) n = (n - 1) & TOP; }";
+    for (formula, expected) in [
+        ("[](<>(n<0))", "[](<>AP(n < 0))"),
+        ("G(\"n==TOP\" -> F n<=-1)", "[](AP(n == (1 << 3)) ==> <>AP(n <= -1))"),
+        ("n W !true", "AP(n) WU !AP(1 == 1)"),
+        ("n>0 <-> n>1", "(AP(n > 0) ==> AP(n > 1)) && (AP(n > 1) ==> AP(n > 0))"),
+    ] {
+        let output = transformed(source, &format!("--ltl '{formula}'")).read("out.c");
+        assert!(output.contains(&format!("//@ ltl invariant property: {expected};")), "{output}");
+    }
+}
+
+#[test]
+fn transform_makes_a_global_of_a_local_and_keeps_the_verdict() {
+    let source = "int x; int main(void) { int x = 5, y; const int t[2] = {1, 2}; while (x > 1) x = x >> 1; }";
+    for (formula, code) in
+        [("[](x > 0)", 0), ("x == 5 && t[1] == 2", 0), ("[](x > 1)", 1), ("y == 0", 1)]
+    {
+        let sandbox = transformed(source, &format!("--ltl '{formula}'"));
+        let report = sandbox.run("bwbv prove out.c").gives(code, "").stdout;
+        assert!(!report.contains("names locals"), "{report}");
+    }
+}

@@ -13,6 +13,7 @@ const UNTRACKED: &str = "an access through an arbitrary or computed pointer";
 
 pub struct Lowering<'a> {
     unit: &'a Unit,
+    precision: &'a super::Precision,
     analysis: PointsTo<'a>,
     regions: Vec<Region>,
     /// Whether the instances of each object start as zeros.
@@ -23,8 +24,8 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(unit: &'a Unit, tells_fields_apart: bool) -> Self {
-        let analysis = PointsTo::of(unit, tells_fields_apart);
+    pub fn new(unit: &'a Unit, precision: &'a super::Precision) -> Self {
+        let analysis = PointsTo::of(unit, precision);
         let mut allocations = Map::default();
         for edge in unit.graph.edge_references() {
             if let crate::Operation::Memory(Operation::Allocate { object, size, zeroed, .. }) =
@@ -61,21 +62,27 @@ impl<'a> Lowering<'a> {
                 Storage::None => &Set::default(),
                 _ => &analysis.contents[number].accesses,
             };
-            Region::new(number, object, accesses, extent, size.as_ref())
+            Region::new(number, object, accesses, extent, size.as_ref(), precision.is_big_endian)
         });
         let regions = regions.collect();
         let zeroed = unit.objects.iter().enumerate().map(|(number, object)| {
             matches!(object.storage, Storage::Static { .. })
+                && !precision.arbitrary.contains(&number)
                 || allocations.get(&number).is_some_and(|a| a.2)
         });
         Self {
             unit,
+            precision,
             analysis,
             regions,
             zeroed: zeroed.collect(),
             inputs: unit.inputs.clone(),
             next_number: Term::scalar("next allocation", Role::State, Interval::NATURAL),
         }
+    }
+
+    pub fn cells(&self) -> Vec<super::Cells> {
+        self.regions.iter().flat_map(Region::cells).collect()
     }
 
     pub fn into_inputs(self) -> Inputs {
@@ -201,7 +208,8 @@ impl<'a> Lowering<'a> {
                 let mut actions = Vec::new();
                 for object in self.reachable(pointer).collect::<Vec<_>>() {
                     // A choice for the whole array would also change the other instances.
-                    let exact = matches!(self.regions[object].extent, Extent::Single(_));
+                    let exact = matches!(self.regions[object].extent, Extent::Single(_))
+                        && !self.precision.computed_writers.contains(function);
                     let role = if exact { Role::Input } else { Role::Undefined };
                     actions.extend(self.havoc(
                         object,
@@ -250,7 +258,9 @@ impl<'a> Lowering<'a> {
             // This holds of every live instance. Saying it bounds a walk toward newer ones.
             let is_many = matches!(region.extent, Extent::Many { .. });
             let is_numbered = Term::bool(is_many).implies(&pointer.object.below(&self.next_number));
-            Term::all([region.owns(pointer), region.fits(pointer, cell.bytes()), is_numbered])
+            let fits =
+                region.fits(pointer, cell.bytes()).or(&Term::bool(self.precision.ignores_bounds));
+            Term::all([region.owns(pointer), fits, is_numbered])
         });
         Term::any(inside.chain([self.is_address(pointer).and(&pointer.offset.is_nonzero())]))
     }
@@ -296,6 +306,10 @@ impl<'a> Lowering<'a> {
                     self.arbitrary_datum(*cell, "a volatile read", span),
                 ));
             }
+            if self.precision.ignores_bounds {
+                let is_beyond = owns.and(&!&self.regions[object].fits(from, cell.bytes()));
+                cases.push((is_beyond, self.arbitrary_datum(*cell, "a read out of bounds", span)));
+            }
             let address_bytes = || {
                 self.inputs.like(&load.into.value, Role::Undefined, "the bytes of a pointer", span)
             };
@@ -331,7 +345,10 @@ impl<'a> Lowering<'a> {
         let certain = self.reachable(to).count() == 1 && is_address.is_false();
         for object in self.tracked(to) {
             let region = &self.regions[object];
-            let when = region.owns(to).or(&Term::bool(certain));
+            let mut when = region.owns(to).or(&Term::bool(certain));
+            if self.precision.ignores_bounds {
+                when = when.and(&region.fits(to, cell.bytes()));
+            }
             actions.extend(region.write(&when, to, &self.offsets(to), cell, datum));
         }
         for object in self.analysis.untracked(to) {

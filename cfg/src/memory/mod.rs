@@ -10,9 +10,10 @@ mod points_to;
 mod region;
 
 pub(crate) use lowering::Lowering;
+pub(crate) use points_to::PointsTo;
 pub use region::LARGEST_OBJECT;
 
-use crate::{IntType, Map, Term};
+use crate::{Congruence, IntType, Map, Set, Term};
 
 /// The object of a pointer that was made from an integer; its offset is the address.
 pub const ADDRESS: usize = 0;
@@ -110,13 +111,31 @@ pub struct Load {
     pub volatile: bool,
 }
 
-/// How exactly memory is lowered. The default is sound, but has more runs.
+/// The variables for one cell of an object, or for an array of cells by their offsets.
+#[derive(Clone, Debug)]
+pub struct Cells {
+    pub object: usize,
+    /// The first offset, and the distance to each next one; 0 for a single cell.
+    pub offsets: Congruence,
+    pub bytes: u64,
+    pub datum: Datum,
+}
+
+/// How memory is lowered.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Precision {
     /// Whether a pointer that is read from an object is one of those stored in that very field.
     pub tells_fields_apart: bool,
     /// Undefined values that stand for the number of bytes from a pointer to the end of its object.
     pub sizes: Map<Term, Pointer>,
+    pub is_big_endian: bool,
+    /// The static objects that start with any contents.
+    pub arbitrary: Set<usize>,
+    /// The functions of [`Operation::Clobber`] whose writes no counterexample may choose.
+    pub computed_writers: Set<String>,
+    /// A run goes on after an access beyond its object: a read gives any value, and a write is lost.
+    pub ignores_bounds: bool,
 }
 
 #[derive(Clone, Debug)]

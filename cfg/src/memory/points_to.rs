@@ -82,14 +82,16 @@ pub struct PointsTo<'a> {
 }
 
 impl<'a> PointsTo<'a> {
-    pub fn of(unit: &'a Unit, tells_fields_apart: bool) -> Self {
-        let contents = unit.objects.iter().map(|object| Contents {
-            arbitrary: object.storage == Storage::Foreign || !object.volatile.is_empty(),
+    pub fn of(unit: &'a Unit, precision: &super::Precision) -> Self {
+        let contents = unit.objects.iter().enumerate().map(|(number, object)| Contents {
+            arbitrary: object.storage == Storage::Foreign
+                || !object.volatile.is_empty()
+                || precision.arbitrary.contains(&number),
             ..Contents::default()
         });
         let mut analysis = Self {
             unit,
-            tells_fields_apart,
+            tells_fields_apart: precision.tells_fields_apart,
             targets: FxHashMap::default(),
             values: FxHashMap::default(),
             contents: contents.collect(),
@@ -208,6 +210,19 @@ impl<'a> PointsTo<'a> {
             sources = self.with_bytes(&beyond);
         }
         self.with_bytes(&beyond)
+    }
+
+    /// The objects, functions among them, whose addresses can be found from a pointer.
+    pub fn found_from(&self, pointer: &Pointer) -> BTreeSet<usize> {
+        let mut found = self.targets(&pointer.object);
+        for object in &self.with_bytes(&found) | &self.reachable_beyond(pointer) {
+            found.absorb(&self.contents[object].pointers);
+        }
+        found.objects
+    }
+
+    pub fn exposed(&self) -> &BTreeSet<usize> {
+        &self.exposed.objects
     }
 
     fn transfer(&mut self, operation: &crate::Operation) {

@@ -73,6 +73,7 @@ pub struct Region {
     number: usize,
     pub extent: Extent,
     layout: Layout,
+    is_big_endian: bool,
     /// For each lane, its values and, if it can hold pointers, their objects.
     columns: Vec<(Column, Option<Column>)>,
 }
@@ -85,6 +86,7 @@ impl Region {
         accesses: &Set<Access>,
         extent: Extent,
         size: Option<&Int>,
+        is_big_endian: bool,
     ) -> Self {
         let layout = Layout::of(accesses);
         let (base, suffix) = object.name.split_once('#').unwrap_or((&object.name, ""));
@@ -124,7 +126,33 @@ impl Region {
             (values, lane.holds_pointers.then(|| column(".object", Interval::NATURAL)))
         });
         let columns = columns.collect();
-        Self { number, extent, layout, columns }
+        Self { number, extent, layout, is_big_endian, columns }
+    }
+
+    /// The weight in a cell's value of the piece that lies in a lane, so far from the cell's start.
+    fn weight(&self, cell: Cell, lane: usize, distance: u64) -> Int {
+        let after = cell.bytes().saturating_sub(distance + self.layout.lanes[lane].cell.bytes());
+        power_of_two(8 * if self.is_big_endian { after } else { distance } as u32)
+    }
+
+    /// None for an object with many instances.
+    pub fn cells(&self) -> Vec<super::Cells> {
+        let lanes = self.layout.lanes.iter().zip(&self.columns);
+        let lanes = lanes.filter(|_| matches!(self.extent, Extent::Single(_)));
+        let cells = lanes.flat_map(|(lane, (values, numbers))| {
+            values.variables().into_iter().enumerate().map(move |(index, value)| {
+                let offsets = match values {
+                    Column::Scalars(cells) => Congruence::exactly(cells[index].0.clone()),
+                    Column::Array(_) => {
+                        Congruence::new(lane.start.clone(), self.layout.period.clone())
+                    }
+                };
+                let object = numbers.as_ref().map(|numbers| numbers.variables()[index].clone());
+                let datum = Datum { value: value.clone(), object };
+                super::Cells { object: self.number, offsets, bytes: lane.cell.bytes(), datum }
+            })
+        });
+        cells.collect()
     }
 
     pub fn size(&self, pointer: &Pointer) -> Term {
@@ -175,7 +203,7 @@ impl Region {
             let (values, numbers) = &self.columns[lane];
             let index = self.index(from, distance);
             agreed = self.layout.lanes[lane].cell == cell;
-            value = &value + &values.read(&index).scale(power_of_two(8 * distance as u32));
+            value = &value + &values.read(&index).scale(self.weight(cell, lane, distance));
             objects.extend(numbers.as_ref().map(|numbers| numbers.read(&index)));
         }
         let Cell::Int(ty) = cell else {
@@ -214,7 +242,7 @@ impl Region {
             let piece = if own == cell {
                 datum.value.clone()
             } else {
-                let shifted = datum.value.div_by(&power_of_two(8 * distance as u32));
+                let shifted = datum.value.div_by(&self.weight(cell, lane, distance));
                 shifted.wrap(IntType::unsigned(8 * own.bytes() as u32))
             };
             actions.extend(values.write(when, &index, &piece));

@@ -33,7 +33,7 @@ pub fn address_range(bytes: u64) -> Interval {
 pub fn is_pointer(term: &Term) -> bool {
     let is_leaf = term.as_var().is_some() || matches!(term.as_app(), Some((crate::Op::Select, _)));
     let top = term.range().high.as_ref().and_then(crate::log2_exact);
-    is_leaf && matches!(top, Some(32 | 64))
+    is_leaf && matches!(top, Some(16 | 32 | 64))
 }
 
 /// The variable that stands for the address of a function or global.

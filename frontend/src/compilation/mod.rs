@@ -3,27 +3,11 @@
 mod flags;
 mod target;
 
-use std::collections::BTreeMap;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
 
+pub(crate) use flags::bears_on_target;
 use serde::{Deserialize, Serialize};
-use target::Predefined;
-
-use crate::error::{Error, Result};
-use crate::preprocess::{Invocation, target_32_bits};
-use crate::{Dialect, Source};
-
-/// The checking variants of libc's functions, and its inline ones, would hide the calls that are
-/// modelled. `-dD` keeps the macros, to tell which of them holds a loop.
-const OWN_FLAGS: [&str; 7] = ["-E", "-dD", "-w", "-U_FORTIFY_SOURCE", "-D__NO_INLINE__", "-x", "c"];
-
-/// A compiler, and those of its flags that choose the target.
-type Target = (PathBuf, Vec<String>);
-
-static PREDEFINED: Mutex<BTreeMap<Target, Arc<Predefined>>> = Mutex::new(BTreeMap::new());
+pub(crate) use target::dialect;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Compilation {
@@ -72,67 +56,4 @@ impl Compilation {
             flags: flags.collect(),
         }
     }
-
-    pub(crate) fn preprocess(
-        &self,
-        source: &Source,
-        deadline: Option<Instant>,
-        memory: Option<u64>,
-    ) -> Result<(String, Dialect)> {
-        if !self.directory.is_dir() {
-            let message = format!("the folder {} does not exist", self.directory.display());
-            return Err(Error::invalid(message, None));
-        }
-        let compiler = match self.compiler.components().count() {
-            1 => self.compiler.clone(),
-            _ => std::path::absolute(self.directory.join(&self.compiler))
-                .unwrap_or_else(|_| self.compiler.clone()),
-        };
-        let compilers = [compiler.as_path()];
-        let invocation =
-            Invocation { compilers: &compilers, directory: &self.directory, deadline, memory };
-        let flags = self.meaningful_flags();
-        let predefined = predefined(&invocation, &flags, source)?;
-        let dialect = predefined.dialect(&flags)?;
-
-        let mut arguments: Vec<OsString> = flags.iter().map(Into::into).collect();
-        let needs_stubs = predefined.has("__i386__") && predefined.has("__linux__");
-        let _stubs = needs_stubs.then(|| target_32_bits(&mut arguments)).transpose()?;
-        arguments.extend(OWN_FLAGS.map(Into::into));
-        arguments.push(self.file_argument()?);
-        Ok((invocation.run(&arguments, String::new(), source)?, dialect))
-    }
-
-    fn file_argument(&self) -> Result<OsString> {
-        // gcc hands the base name on as an argument, where it would name a file of more flags.
-        if self.file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@")) {
-            return Err(Error::invalid(
-                "a compiler takes a name with `@` for a file of flags",
-                None,
-            ));
-        }
-        Ok(match self.file.as_os_str().as_encoded_bytes() {
-            [b'-' | b'@', ..] => PathBuf::from(".").join(&self.file).into(),
-            _ => self.file.clone().into(),
-        })
-    }
-}
-
-fn predefined(
-    invocation: &Invocation,
-    flags: &[String],
-    source: &Source,
-) -> Result<Arc<Predefined>> {
-    let flags: Vec<String> = flags.iter().filter(|f| flags::bears_on_target(f)).cloned().collect();
-    let arguments = flags.iter().map(String::as_str).chain(["-E", "-dM", "-w", "-x", "c", "-"]);
-    let arguments: Vec<OsString> = arguments.map(Into::into).collect();
-    let target = (invocation.compilers[0].into(), flags);
-    let mut known = PREDEFINED.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(predefined) = known.get(&target) {
-        return Ok(predefined.clone());
-    }
-    let predefined =
-        Arc::new(Predefined::new(&invocation.run(&arguments, String::new(), source)?));
-    known.insert(target, predefined.clone());
-    Ok(predefined)
 }

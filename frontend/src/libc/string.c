@@ -118,8 +118,9 @@ char *strpbrk(const char *s, const char *set) {
 // C promises only the sign. A counterexample sees the difference, as from glibc.
 static int __bwbv_order(unsigned char a, unsigned char b) {
     if (a == b) return 0;
-    int other = __bwbv_mishap();
-    return (a < b ? other < 0 : other > 0) ? other : a - b;
+    unsigned other = __bwbv_mishap();
+    int size = other ? 1 + other % (-1u >> 1) : a < b ? b - a : a - b;
+    return a < b ? -size : size;
 }
 
 static int __bwbv_compare(const char *a, const char *b) {

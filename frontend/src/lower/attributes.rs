@@ -4,10 +4,11 @@ use bwbv_cfg::{Int, Span};
 use lang_c::ast::{Attribute, Expression, Extension};
 use lang_c::span::Node;
 
-use super::Lowerer;
 use super::declarator::Declared;
+use super::{Lowerer, Symbol};
+use crate::Environment;
 use crate::error::Result;
-use crate::normalise::ALIGNAS;
+use crate::normalise::{ALIGNAS, UNKNOWN};
 
 #[derive(Clone, Default)]
 pub struct Attributes<'a> {
@@ -46,7 +47,12 @@ impl<'a> Attributes<'a> {
 #[derive(Clone, Default)]
 pub struct Linkage {
     is_alias: bool,
-    is_weak: bool,
+    /// The name that `alias` gives.
+    target: Option<String>,
+    /// An attribute of a function that is not known.
+    unknown: Option<String>,
+    /// The files in which it is weak.
+    weak_in: Vec<usize>,
     label: Option<String>,
 }
 
@@ -57,14 +63,11 @@ impl<'a> Lowerer<'a> {
         attributes: &Attributes<'a>,
         span: Span,
     ) -> Result<Option<u64>> {
-        const LARGEST_USEFUL: u64 = 16;
+        let largest = self.target.dialect.machine.largest_alignment;
         let mut requests: Vec<Int> = Vec::new();
         for arguments in attributes.all("aligned") {
-            requests.push(
-                arguments
-                    .first()
-                    .map_or(Ok(LARGEST_USEFUL.into()), |bytes| self.constant(bytes))?,
-            );
+            requests
+                .push(arguments.first().map_or(Ok(largest.into()), |bytes| self.constant(bytes))?);
         }
         for operand in attributes.all(ALIGNAS).flatten() {
             requests.push(match &operand.node {
@@ -82,15 +85,38 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Words for an attribute or type that is not known. Format 1 ignored the attributes.
+    pub(super) fn unknown_in(&self, attributes: &Attributes) -> Option<String> {
+        let ignores = self.request.environment == Environment::Bare && !self.is_modular();
+        attributes.all(UNKNOWN).find_map(|arguments| {
+            let Expression::StringLiteral(name) = &arguments.first()?.node else { return None };
+            match (Self::string_text(&name.node), arguments.len()) {
+                (name, 1) => (!ignores).then(|| format!("the attribute {name}")),
+                (name, _) => Some(format!("the type {name}")),
+            }
+        })
+    }
+
+    /// The key of the function or global that an alias stands for; else the key itself.
+    pub(super) fn resolved(&self, key: &str) -> String {
+        let target = |key: &String| {
+            let target = self.linkages.get(key).filter(|_| !self.is_modular())?.target.as_ref()?;
+            let Symbol::Global(linked) = self.file_scope.symbols.get(target)? else { return None };
+            Some(linked.key.to_string())
+        };
+        let chain = std::iter::successors(Some(key.to_owned()), target);
+        chain.take(1 + self.linkages.len()).last().unwrap_or_default()
+    }
+
     /// Refuses the attributes that make code run which no call in the source names, and remembers
     /// those that speak to the linker.
     pub(super) fn note_attributes(
         &mut self,
         declared: &Declared,
-        is_linked: bool,
+        key: Option<&str>,
         span: Span,
     ) -> Result<()> {
-        let Declared { name, attributes, .. } = declared;
+        let attributes = &declared.attributes;
         let refused: &[&str] = if self.is_modular() {
             &["cleanup"]
         } else {
@@ -101,20 +127,31 @@ impl<'a> Lowerer<'a> {
         }
         let is_alias = ["alias", "weakref", "ifunc"].iter().any(|name| attributes.has(name));
         let is_weak = attributes.has("weak");
-        if let Some(name) =
-            name.filter(|_| is_linked && (is_alias || is_weak || attributes.label.is_some()))
+        let unknown = self.unknown_in(attributes);
+        if let Some(key) =
+            key.filter(|_| is_alias || is_weak || attributes.label.is_some() || unknown.is_some())
         {
-            let linkage = self.linkages.entry(name.into()).or_default();
+            let linkage = self.linkages.entry(key.into()).or_default();
+            if let Some([Node { node: Expression::StringLiteral(target), .. }]) =
+                attributes.get("alias")
+            {
+                linkage.target = Some(Self::string_text(&target.node));
+            }
+            linkage.unknown = unknown.or(linkage.unknown.take());
             linkage.is_alias |= is_alias;
-            linkage.is_weak |= is_weak;
+            linkage.weak_in.extend(is_weak.then(|| self.files.index_of(span)));
             linkage.label = attributes.label.clone().or(linkage.label.take());
         }
         Ok(())
     }
 
+    pub(super) fn is_weak(&self, key: &str, span: Span) -> bool {
+        self.linkages.get(key).is_some_and(|own| own.weak_in.contains(&self.files.index_of(span)))
+    }
+
     /// Refuses a use of a global name that may stand for another, or for nothing.
     pub(super) fn check_linkage(&self, name: &str, is_call: bool, span: Span) -> Result<()> {
-        let Some(Linkage { is_alias, is_weak, label }) =
+        let Some(Linkage { is_alias, weak_in, label, unknown, .. }) =
             self.linkages.get(name).filter(|_| !self.is_modular())
         else {
             return Ok(());
@@ -127,12 +164,14 @@ impl<'a> Lowerer<'a> {
         let is_renamed = label
             .as_ref()
             .is_some_and(|label| is_defined(label) || self.globals.contains_key(name));
-        if *is_alias || is_renamed {
+        if let Some(unknown) = unknown {
+            self.unsupported(&format!("{unknown}, on `{name}`,"), span)
+        } else if *is_alias || is_renamed {
             self.unsupported(
                 &format!("`{name}`, which is another name for a symbol or register,"),
                 span,
             )
-        } else if *is_weak && !is_call && !is_defined(name) {
+        } else if !weak_in.is_empty() && !is_call && !is_defined(name) {
             self.unsupported(&format!("the weak symbol `{name}`, which may be missing,"), span)
         } else {
             Ok(())

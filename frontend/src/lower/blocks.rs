@@ -83,6 +83,13 @@ impl Lowerer<'_> {
     pub(super) fn connect_gotos(&mut self) -> Result<()> {
         for Goto { from, label, blocks, span } in std::mem::take(&mut self.frame.gotos) {
             let Some((point, mut entered)) = self.frame.labels.get(&label).cloned() else {
+                if self
+                    .functions
+                    .get(&*self.frame.function)
+                    .is_some_and(|own| !own.outer.is_empty())
+                {
+                    return self.unsupported("a jump out of a nested function", span);
+                }
                 return self.invalid(format!("there is no label `{label}`"), span);
             };
             entered.retain(|block| !blocks.contains(block));

@@ -1,17 +1,17 @@
 //! GCC's builtins, and `abs`.
 
-use bwbv_cfg::{BitKind, Int, IntType, Span, Term, power_of_two};
+use bwbv_cfg::{BitKind, Int, IntType, Interval, Span, Term, power_of_two};
 use lang_c::ast::{CallExpression, Expression};
 use lang_c::span::Node;
 
-use super::Lowerer;
 use super::convert::FLOATING;
 use super::operator::bitwise;
 use super::value::{Data, Place, Value};
+use super::{Lowerer, Mode};
 use crate::error::Result;
 use crate::normalise::UNSUPPORTED;
-use crate::survey::identifier;
-use crate::types::{Integer, Kind, Length, Rank};
+use crate::survey::{Survey, identifier};
+use crate::types::{Integer, Kind, Length, Rank, Type};
 
 impl<'a> Lowerer<'a> {
     /// The operand that a call of `__builtin_choose_expr` stands for.
@@ -35,18 +35,22 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Result<Option<Value>> {
         Ok(Some(match (name, arguments) {
+            _ if let Some(value) = self.start_list(name, arguments, span)? => value,
             (UNSUPPORTED, [Node { node: Expression::StringLiteral(what), .. }, rest @ ..]) => {
                 let what = Self::string_text(&what.node);
-                self.note_pragma(&what, rest);
-                self.computed_jump(&what, rest).map_or_else(|| self.unsupported(&what, span), Ok)?
+                match (self.computed_jump(&what, rest), rest) {
+                    (Some(value), _) => value,
+                    (None, [Node { node: Expression::StringLiteral(label), .. }]) => {
+                        self.label_address(&Self::string_text(&label.node), span)?
+                    }
+                    _ => return self.unsupported(&what, span),
+                }
             }
-            ("__builtin_constant_p", [operand]) => {
-                let value = self.silently(|this| this.rvalue(operand))?;
-                Value::truth(&Term::bool(
-                    value.as_integer().is_some_and(|(_, term)| term.as_int().is_some()),
-                ))
+            ("__builtin_constant_p", [operand]) => self.is_constant(operand, span)?,
+            ("__builtin_object_size" | "__builtin_dynamic_object_size", [_, _]) => {
+                let size_t = self.target.word(false);
+                Value::int(size_t, self.undefined(self.range_of(size_t), name, span))
             }
-
             // The two types have become null pointers to them.
             ("__builtin_types_compatible_p", [a, b]) => {
                 let (a, b) = (self.type_of(a)?, self.type_of(b)?);
@@ -67,10 +71,29 @@ impl<'a> Lowerer<'a> {
                         span,
                     );
                 }
-                Value::truth(&Term::bool(are_alike))
+                self.claim_value(Value::truth(&Term::bool(are_alike)), span)
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// An optimiser may find more to be constant, but not where the answer itself must be so.
+    fn is_constant(&mut self, operand: &'a Node<Expression>, span: Span) -> Result<Value> {
+        let value = self.silently(|this| this.rvalue(operand))?;
+        let is_text = matches!(operand.node, Expression::StringLiteral(_));
+        let is_constant = match &value.data {
+            _ if Survey::of_expression(operand).has_effects => false,
+            Data::Nothing => value.is_float() && !self.names_a_variable(operand),
+            Data::Int(term) => term.as_int().is_some(),
+            Data::Pointer(own) => {
+                is_text || own.is_numeric().is_true() && own.offset.as_int().is_some()
+            }
+        };
+        if !is_constant && self.target.dialect.optimises && self.mode == Mode::Run {
+            let any = self.undefined(Interval::between(0, 1), "__builtin_constant_p", span);
+            return Ok(Value::int(Integer::INT, any));
+        }
+        Ok(self.claim_value(Value::truth(&Term::bool(is_constant)), span))
     }
 
     pub(super) fn arithmetic_builtin(
@@ -88,6 +111,11 @@ impl<'a> Lowerer<'a> {
                 self.note_arithmetic(&magnitude, ty, span);
                 Ok(Some(Value::int(integer, magnitude.fit(ty))))
             }
+            (function @ ("ffs" | "ffsl" | "ffsll"), [operand])
+                if self.request.environment != crate::Environment::Bare =>
+            {
+                self.count_bits(function, operand, span)
+            }
             _ if builtin.is_none() => Ok(None),
             ("expect" | "expect_with_probability", [value, ..]) => {
                 self.convert(value.clone(), &Integer::signed(Rank::Long).into(), span).map(Some)
@@ -100,7 +128,9 @@ impl<'a> Lowerer<'a> {
                 let range = self.range_of(Integer::INT);
                 Ok(Some(Value::int(Integer::INT, self.undefined(range, FLOATING, span))))
             }
-            ("assume_aligned", [pointer, ..]) => Ok(Some(pointer.clone())),
+            ("assume_aligned", [pointer, ..]) => {
+                self.convert(pointer.clone(), &Type::from(Kind::Void).pointer(), span).map(Some)
+            }
             (function, [operand]) if let Some(bits) = function.strip_prefix("bswap") => {
                 let integer =
                     bits.parse().ok().and_then(|bits: u64| self.target.sized(bits / 8, false));

@@ -1,15 +1,18 @@
-//! Calls. Arguments are evaluated from right to left, as gcc does on x86.
+//! Calls. Arguments are evaluated from right to left by gcc on x86, and else from left to right.
 
 use std::rc::Rc;
 
 use bwbv_cfg::memory::{ADDRESS, Pointer};
 use bwbv_cfg::{Action, Interval, Operation, Span, Term};
+use itertools::Itertools;
 use lang_c::ast::{CallExpression, Expression, FunctionDefinition};
 use lang_c::span::Node;
 
+use super::files::{Linked, bare};
 use super::function::Arguments;
 use super::value::{Data, Value};
-use super::{Lowerer, Mode, Symbol, span_of};
+use super::{Function, Lowerer, Mode, Symbol, span_of};
+use crate::Environment;
 use crate::error::Result;
 use crate::survey::{Survey, identifier};
 use crate::types::{Kind, Signature};
@@ -21,19 +24,28 @@ impl<'a> Lowerer<'a> {
             return self.rvalue(chosen);
         }
         let CallExpression { callee, arguments } = &call.node;
-        let name = identifier(callee).filter(|name| match self.lookup(name) {
-            Some(Symbol::Global) => self.functions.contains_key(*name),
-            symbol => symbol.is_none(),
+        let named = identifier(callee).and_then(|name| match self.lookup(name) {
+            Some(Symbol::Global(Linked { key, ty })) if self.functions.contains_key(&**key) => {
+                Some((self.resolved(key), ty.clone()))
+            }
+            Some(Symbol::Nested(key)) => Some((key.to_string(), None)),
+            symbol => symbol.is_none().then(|| (name.into(), None)),
         });
-        if let Some(name) = name {
-            if let Some(value) = self.syntactic_builtin(name, arguments, span)? {
+        if let Some((name, declared)) = named {
+            if let Some(value) = self.syntactic_builtin(&name, arguments, span)? {
                 return Ok(value);
             }
             if self.mode == Mode::Run {
-                self.check_linkage(name, true, span)?;
+                self.check_linkage(&name, true, span)?;
             }
-            let arguments = self.arguments(arguments, self.ignores_strings(name))?;
-            return self.call_named(name, &arguments, span);
+            let arguments = self.arguments(arguments, self.ignores_strings(&name))?;
+            let value = self.call_named(&name, &arguments, span)?;
+            return match declared.map(|ty| ty.kind) {
+                Some(Kind::Function(own)) if value.ty.kind != Kind::Void => {
+                    self.convert(value, &own.result, span)
+                }
+                _ => Ok(value),
+            };
         }
         let pointer = self.rvalue(callee)?;
         let pointer = self.saved(pointer, span);
@@ -55,7 +67,10 @@ impl<'a> Lowerer<'a> {
         ignore_strings: bool,
     ) -> Result<Vec<Value>> {
         let mut values = Vec::new();
-        for argument in arguments.iter().rev() {
+        let is_backward = self.target.dialect.is_x86 && !self.target.dialect.is_clang;
+        for index in 0..arguments.len() {
+            let argument =
+                &arguments[if is_backward { arguments.len() - 1 - index } else { index }];
             if ignore_strings && let Expression::StringLiteral(format) = &argument.node {
                 let text = Self::string_text(&format.node).replace("%%", "");
                 if text
@@ -76,30 +91,50 @@ impl<'a> Lowerer<'a> {
             }
             values.push(self.rvalue(argument)?);
         }
-        values.reverse();
+        if is_backward {
+            values.reverse();
+        }
         Ok(values)
     }
 
-    fn call_named(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Value> {
+    pub(super) fn call_named(
+        &mut self,
+        name: &str,
+        arguments: &[Value],
+        span: Span,
+    ) -> Result<Value> {
         if self.is_modular() {
             return self.call_symbol(name, arguments, span);
         }
         let definition = self.functions.get(name).and_then(|function| function.definition);
-        let Some(definition) = definition.filter(|_| !Self::overrides_body(name)) else {
+        if self.is_error_function(name) {
+            return self.fail(name, span);
+        }
+        let Some(definition) = definition.filter(|_| !self.overrides_body(name)) else {
             return self.call_library(name, arguments, span);
         };
-        let result = self.functions[name].signature.result.clone();
+        let Function { signature, procedure, outer, .. } = &self.functions[name];
+        let (signature, is_nested) = (signature.clone(), !outer.is_empty());
+        let is_recursive = procedure.is_some() || self.call_stack.iter().any(|f| **f == *name);
+        let stays_a_call = self.request.environment == Environment::Execution && !is_nested;
+        let result = signature.result.clone();
+        let arguments = &self.packed(&signature, arguments, span)?;
         match self.mode {
             Mode::Atom => self.invalid("an atom cannot call a function", span),
             Mode::Silent => Ok(self.temporary(&result)),
-            Mode::Run
-                if self.functions[name].procedure.is_some()
-                    || self.call_stack.iter().any(|f| **f == *name) =>
-            {
+            Mode::Run if is_recursive && is_nested => {
+                self.unsupported("a nested function that calls itself", span)
+            }
+            Mode::Run if is_recursive || stays_a_call => {
                 self.call_recursive(name, definition, arguments, span)
             }
             Mode::Run => {
-                self.inline(name, definition, Arguments::Given(arguments), Self::lower_items)
+                let outer = self.assertion;
+                self.assertion = outer.or(name.to_lowercase().contains("assert").then_some(span));
+                let value =
+                    self.inline(name, definition, Arguments::Given(arguments), Self::lower_items);
+                self.assertion = outer;
+                value
             }
         }
     }
@@ -146,9 +181,10 @@ impl<'a> Lowerer<'a> {
         }
         let arguments: Vec<Value> =
             arguments.iter().map(|argument| self.saved(argument.clone(), span)).collect();
-        let names =
-            self.functions.keys().filter(|name| self.whole_file.mentioned.contains(name.as_str()));
-        let names: Vec<String> = names.cloned().collect();
+        let names = self.functions.iter().filter(|(key, function)| {
+            self.whole_file.mentioned.contains(bare(key)) && function.outer.is_empty()
+        });
+        let names: Vec<String> = names.map(|(key, _)| self.resolved(key)).unique().collect();
         let end = self.point();
         // An address that has been an integer, or bytes, may be that of any of them.
         let is_computed =

@@ -1,12 +1,14 @@
 //! Conversions between types.
 
+use bwbv_cfg::execution::{address_of, pointer_at};
 use bwbv_cfg::memory::{ADDRESS, NULL, Operation, Pointer};
 use bwbv_cfg::{Action, Interval, Role, Span, Term};
 
 use super::value::{Data, Value};
 use super::{Lowerer, Mode};
+use crate::Environment;
 use crate::error::Result;
-use crate::types::{Integer, Kind, Type};
+use crate::types::{Field, Integer, Kind, Type};
 
 pub const FLOATING: &str = "a floating-point value";
 
@@ -27,7 +29,12 @@ impl Lowerer<'_> {
             (Kind::Pointer(pointee), Kind::Int(_)) => {
                 let offset = self.as_integer(&value, self.target.word(false), span)?;
                 let object = Term::int(if offset.is_zero().is_true() { NULL } else { ADDRESS });
-                let pointer = Pointer { object, offset: self.conjured(offset, span) };
+                let pointer = match offset.as_int() {
+                    None if self.request.environment == Environment::Execution => {
+                        pointer_at(&offset)
+                    }
+                    _ => Pointer { object, offset: self.conjured(offset, span) },
+                };
                 self.note_cast(&Value::pointer_to(Kind::Void.into(), pointer.clone()), pointee);
                 Data::Pointer(pointer)
             }
@@ -38,7 +45,17 @@ impl Lowerer<'_> {
                 value.data
             }
             (Kind::Record(record), _) if self.target.records[*record].is_union => {
-                return self.unsupported("a cast to a union", span);
+                let fields = &self.target.records[*record].fields;
+                let is_alike = |ty: &Type| ty.pointee().is_some() && value.ty.pointee().is_some();
+                let member = fields.iter().find(|own| own.ty.kind == value.ty.kind);
+                let member =
+                    member.or(fields.iter().find(|own| is_alike(&own.ty))).or(fields.first());
+                let Some(Field { ty, bits, .. }) = member.cloned() else {
+                    return self.invalid("the union has no member for this value", span);
+                };
+                let (place, _) = self.automatic("(union)", to, false, span)?;
+                self.write(&place.part(&ty, &Term::int(0), bits), value, span)?;
+                return self.read(&place, span);
             }
             _ => {
                 return self.invalid(
@@ -88,8 +105,11 @@ impl Lowerer<'_> {
             self.expose(&pointer.offset, span);
             return Ok(pointer.offset.clone());
         }
-        let range =
-            Interval::between(FIRST_PAGE, self.target.int_type(self.target.word(false)).max());
+        let lowest = if self.target.dialect.is_x86 { FIRST_PAGE } else { 1 };
+        let range = Interval::between(lowest, self.target.int_type(self.target.word(false)).max());
+        if self.request.environment == Environment::Execution {
+            return Ok(address_of(pointer, range));
+        }
         let addresses = Term::array("address#(objects)", Role::State, range.clone());
         if self.addresses.is_none() && self.mode != Mode::Silent {
             self.addresses = Some(addresses.clone());

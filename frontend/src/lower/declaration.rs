@@ -7,14 +7,23 @@ use lang_c::ast::{
 use lang_c::span::Node;
 
 use super::declarator::{Declared, Specifiers};
+use super::writers::key_at;
 use super::{Function, Global, Lowerer, Mode, Symbol, span_of};
 use crate::error::Result;
-use crate::normalise::INFERRED;
+use crate::normalise::{INFERRED, SHADOW};
 use crate::types::{Kind, Length, Type};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn declaration(&mut self, declaration: &'a Node<Declaration>) -> Result<()> {
         let specifiers = Specifiers::of_declaration(&declaration.node.specifiers);
+        if let Some(definition) =
+            self.nested.get(&declaration.span.start).filter(|_| self.models.call.is_none())
+        {
+            return self.define_nested(definition);
+        }
+        if specifiers.attributes.has(SHADOW) {
+            return Ok(());
+        }
         if let Some(StructType { identifier: Some(tag), declarations: None, .. }) =
             specifiers.record().filter(|_| declaration.node.declarators.is_empty())
         {
@@ -32,35 +41,38 @@ impl<'a> Lowerer<'a> {
             };
             let mut declared = self.declared(base, &specifiers, Some(&item.node.declarator))?;
             let Some(name) = declared.name else { continue };
-            let is_linked = self.frame.scopes.is_empty()
-                || matches!(declared.ty.kind, Kind::Function(_))
-                || specifiers.storage == Some(&StorageClassSpecifier::Extern);
-            self.note_attributes(&declared, is_linked, span)?;
-            if is_linked {
-                self.note_symbol(&specifiers, &declared);
-            }
-            if specifiers.storage == Some(&StorageClassSpecifier::Typedef) {
+            let (storage, is_function) =
+                (specifiers.storage, matches!(declared.ty.kind, Kind::Function(_)));
+            if storage == Some(&StorageClassSpecifier::Typedef) {
                 declared.ty.alignment =
                     self.requested_alignment(&declared.attributes, span)?.or(declared.ty.alignment);
                 self.scope().symbols.insert(name.into(), Symbol::Typedef(declared.ty));
                 continue;
             }
-            if matches!(declared.ty.kind, Kind::Function(_)) {
-                self.declare_function(&declared, specifiers.noreturn, None, span);
+            if is_function && storage == Some(&StorageClassSpecifier::Auto) {
+                return self
+                    .unsupported("a nested function that is declared before its body", span);
+            }
+            let is_extern = storage == Some(&StorageClassSpecifier::Extern);
+            let is_static = storage == Some(&StorageClassSpecifier::Static);
+            if !self.frame.scopes.is_empty() && !is_function && !is_extern {
+                self.note_attributes(&declared, None, span)?;
+                let ty = self.completed(declared.ty, initializer)?;
+                match is_static {
+                    true => self.declare_static(name, &ty, initializer, span)?,
+                    false => self.declare_local(name, &ty, initializer, span)?,
+                }
                 continue;
             }
-            let ty = self.completed(declared.ty, initializer)?;
-            match specifiers.storage {
-                Some(StorageClassSpecifier::Extern) => {
-                    self.declare_global(name, ty, initializer.is_some(), initializer, span)
-                }
-                _ if self.frame.scopes.is_empty() => {
-                    self.declare_global(name, ty, true, initializer, span)
-                }
-                Some(StorageClassSpecifier::Static) => {
-                    self.declare_static(name, &ty, initializer, span)?
-                }
-                _ => self.declare_local(name, &ty, initializer, span)?,
+            self.note_symbol(&specifiers, &declared);
+            if is_function {
+                self.declare_function(&specifiers, &declared, None, span)?;
+            } else {
+                declared.ty = self.completed(declared.ty, initializer)?;
+                let key = self.link(name, &declared.ty, is_static);
+                self.note_attributes(&declared, Some(&key), span)?;
+                let is_defined = !is_extern || initializer.is_some();
+                self.declare_global(&key, declared, is_defined, initializer, span)?;
             }
         }
         Ok(())
@@ -71,17 +83,21 @@ impl<'a> Lowerer<'a> {
         definition: &'a Node<FunctionDefinition>,
     ) -> Result<()> {
         let (specifiers, declared) = self.function_header(definition)?;
-        if !matches!(declared.ty.kind, Kind::Function(_)) {
-            return self.invalid("this has a body, but is not a function", span_of(definition));
-        }
-        self.note_attributes(&declared, true, span_of(definition))?;
         self.note_symbol(&specifiers, &declared);
-        self.declare_function(
-            &declared,
-            specifiers.noreturn,
-            Some(definition),
-            span_of(definition),
-        );
+        self.declare_function(&specifiers, &declared, Some(definition), span_of(definition))
+    }
+
+    /// It is inlined among the variables of the call that defines it.
+    fn define_nested(&mut self, definition: &'a Node<FunctionDefinition>) -> Result<()> {
+        let (span, declared) = (span_of(definition), self.function_header(definition)?.1);
+        let (Some(name), Kind::Function(signature)) = (declared.name, &declared.ty.kind) else {
+            return self.invalid("this has a body, but is not a function", span);
+        };
+        let key = format!("{name}#nested{}", self.functions.len());
+        self.scope().symbols.insert(name.into(), Symbol::Nested(key.as_str().into()));
+        let outer = self.frame.scopes.clone();
+        let function = Function::new(signature.clone(), span);
+        self.functions.insert(key, Function { definition: Some(definition), outer, ..function });
         Ok(())
     }
 
@@ -97,55 +113,63 @@ impl<'a> Lowerer<'a> {
 
     fn declare_function(
         &mut self,
+        specifiers: &Specifiers,
         declared: &Declared,
-        noreturn: bool,
         definition: Option<&'a Node<FunctionDefinition>>,
         span: Span,
-    ) {
+    ) -> Result<()> {
         let (Some(name), Kind::Function(signature)) = (declared.name, &declared.ty.kind) else {
-            return;
+            return self.invalid("this has a body, but is not a function", span);
         };
-        let new = Function {
-            signature: signature.clone(),
-            definition,
-            noreturn: false,
-            span,
-            object: None,
-            procedure: None,
-        };
-        let function = self.functions.entry(name.into()).or_insert(new);
-        if definition.is_some() || function.signature.parameters.is_none() {
+        let is_static = specifiers.storage == Some(&StorageClassSpecifier::Static);
+        let key = self.link(name, &declared.ty, is_static);
+        self.note_attributes(declared, Some(&key), span)?;
+        let yields = specifiers.inline || self.is_weak(&key, span);
+        let earlier =
+            self.functions.get(&*key).and_then(|own| Some((span_of(own.definition?), own.yields)));
+        let defines = definition.is_some() && self.replaces(&key, earlier, (span, yields))?;
+        let new = || Function::new(signature.clone(), span);
+        let function = self.functions.entry(key.to_string()).or_insert_with(new);
+        if defines || function.signature.parameters.is_none() {
             function.signature = signature.clone();
         }
-        function.definition = definition.or(function.definition);
-        function.noreturn |= noreturn || declared.attributes.has("noreturn");
-        self.scope().symbols.insert(name.into(), Symbol::Global);
+        if defines {
+            (function.definition, function.yields) = (definition, yields);
+        }
+        function.noreturn |= specifiers.noreturn || declared.attributes.has("noreturn");
+        Ok(())
     }
 
     fn declare_global(
         &mut self,
-        name: &str,
-        ty: Type,
+        key: &str,
+        Declared { ty, .. }: Declared,
         is_defined: bool,
         initializer: Option<&'a Node<Initializer>>,
         span: Span,
-    ) {
+    ) -> Result<()> {
+        let yields = self.is_weak(key, span);
+        let earlier =
+            self.globals.get(key).and_then(|own| Some((span_of(own.initializer?), own.yields)));
+        let defines = initializer.is_some() && self.replaces(key, earlier, (span, yields))?;
         // Initialisers run in the order in which they stand, not that of the first declarations.
-        let earlier = if initializer.is_some() { self.globals.shift_remove(name) } else { None };
-        let new = earlier.unwrap_or(Global {
-            ty: ty.clone(),
-            span,
-            is_defined,
-            initializer,
-            place: None,
-        });
-        let global = self.globals.entry(name.into()).or_insert(new);
-        if !matches!(ty.kind, Kind::Array(_, Length::Unknown)) && global.place.is_none() {
+        let earlier = if defines { self.globals.shift_remove(key) } else { None };
+        let new = Global { ty: ty.clone(), span, is_defined, initializer, yields, place: None };
+        let is_shared = self.has_several_files();
+        let global = self.globals.entry(key.into()).or_insert(earlier.unwrap_or(new));
+        // Only in the file that defines it is its type sure to be complete, and to fit its initialiser.
+        let knows_better = !is_shared || defines || is_defined && global.initializer.is_none();
+        if !matches!(ty.kind, Kind::Array(_, Length::Unknown))
+            && global.place.is_none()
+            && knows_better
+        {
             global.ty = ty;
         }
         global.is_defined |= is_defined;
-        global.initializer = initializer.or(global.initializer);
-        self.scope().symbols.insert(name.into(), Symbol::Global);
+        if defines {
+            (global.initializer, global.yields) = (initializer, yields);
+        }
+        Ok(())
     }
 
     fn declare_static(
@@ -157,7 +181,7 @@ impl<'a> Lowerer<'a> {
     ) -> Result<()> {
         let place = match self.statics.get(&span) {
             Some(place) => place.clone(),
-            None if self.mode == Mode::Silent => self.placeholder(name, ty),
+            None if self.mode == Mode::Silent => self.static_placeholder(&key_at(span), ty),
             None => self.at_startup(|this| {
                 let unique = this.unique(name);
                 let place = this.static_place(
@@ -169,7 +193,7 @@ impl<'a> Lowerer<'a> {
                 this.statics.insert(span, place.clone());
                 this.scope().symbols.insert(name.into(), Symbol::Static(place.clone()));
                 this.frame.initialises_static = true;
-                initializer.map(|initializer| this.initialize(&place, initializer)).transpose()?;
+                this.start_static((&key_at(span), name), &place, initializer, span)?;
                 this.frame.initialises_static = false;
                 Ok(place)
             })?,
@@ -178,6 +202,9 @@ impl<'a> Lowerer<'a> {
         self.scope()
             .symbols
             .insert(name.into(), Symbol::Static(super::Place { ty: ty.clone(), ..place }));
+        if let (Some(initializer), true) = (initializer, self.writers.is_some()) {
+            self.initialize(&self.placeholder(name, ty), initializer)?;
+        }
         Ok(())
     }
 

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use lang_c::ast::{
     ArraySize, DeclarationSpecifier, Declarator, DeclaratorKind, DerivedDeclarator, Ellipsis,
     Expression, Extension, FunctionDeclarator, FunctionSpecifier, ParameterDeclaration,
-    PointerQualifier, SpecifierQualifier, StorageClassSpecifier, StructType, TypeName, TypeOf,
-    TypeQualifier, TypeSpecifier,
+    PointerQualifier, SpecifierQualifier, StorageClassSpecifier, StructType, TS18661FloatFormat,
+    TypeName, TypeOf, TypeQualifier, TypeSpecifier,
 };
 use lang_c::span::Node;
 
@@ -135,13 +135,18 @@ impl<'a> Lowerer<'a> {
         let mut ty =
             Type::from(self.target.plain(Integer { rank, signed: signed && rank != Rank::Bool }));
         for specifier in &specifiers.types {
-            let float = |bytes| Type::from(Kind::Float { bytes });
+            let (float, machine) =
+                (|bytes| Type::from(Kind::Float { bytes }), self.target.dialect.machine);
             ty = match &specifier.node {
                 T::Void => Kind::Void.into(),
-                T::Float => float(4),
-                T::Double if rank == Rank::Long => float(8 + self.target.pointer_bytes()),
-                T::Double => float(8),
-                T::TS18661Float(format) => float(format.width as u64 / 8),
+                T::Float => float(machine.float.size),
+                T::Double if rank == Rank::Long => float(machine.long_double.size),
+                T::Double => float(machine.double.size),
+                T::TS18661Float(own) => match (&own.format, own.width) {
+                    (TS18661FloatFormat::BinaryExtended, 32) => float(machine.double.size),
+                    (TS18661FloatFormat::BinaryExtended, _) => float(machine.long_double.size),
+                    (_, bits) => float(bits as u64 / 8),
+                },
                 T::Atomic(name) => self.type_name(name)?,
                 T::Struct(record) => self.record(record, &specifiers.of_body)?,
                 T::Enum(enumeration) => self.enumeration(enumeration, &specifiers.of_body)?,
@@ -161,11 +166,15 @@ impl<'a> Lowerer<'a> {
             };
         }
         if count(T::Complex) > 0 {
-            ty = Kind::Unsupported("a complex number").into();
+            ty = Kind::Unsupported("a complex number".into()).into();
         }
-
-        if specifiers.of_body.has("scalar_storage_order") {
-            ty = Kind::Unsupported("scalar_storage_order").into();
+        let reorders =
+            specifiers.of_body.has("scalar_storage_order").then(|| "scalar_storage_order".into());
+        if let Some(what) = reorders.or_else(|| self.unknown_in(&specifiers.of_body)) {
+            ty = Kind::Unsupported(what.into()).into();
+            if let Some(tag) = specifiers.record().and_then(|record| record.identifier.as_ref()) {
+                self.scope().tags.insert(tag.node.name.clone(), ty.clone());
+            }
         }
         if self.is_modular() {
             // Another thread may change an atomic object.
@@ -226,14 +235,25 @@ impl<'a> Lowerer<'a> {
             declared.ty.kind = self
                 .target
                 .sized(bytes, integer.signed)
-                .map_or(Kind::Unsupported("this mode attribute"), Kind::Int);
+                .map_or(Kind::Unsupported("this mode attribute".into()), Kind::Int);
         }
         declared.ty.may_alias |= self.is_modular() && declared.attributes.has("may_alias");
         if let Some(arguments) = declared.attributes.get("vector_size") {
             declared.ty = self
                 .vector(&declared.ty, arguments)
-                .unwrap_or(Kind::Unsupported("a vector type").into());
+                .unwrap_or(Kind::Unsupported("a vector type".into()).into());
         }
+        if let Some(what) = self.unknown_in(&declared.attributes) {
+            match &mut declared.ty.kind {
+                Kind::Function(_) if what.contains("attribute") => {}
+                Kind::Function(own) => {
+                    Rc::make_mut(own).result = Kind::Unsupported(what.into()).into()
+                }
+                kind => *kind = Kind::Unsupported(what.into()),
+            }
+        }
+        // An ordinary read of what lies in flash gets something else.
+        declared.ty.volatile |= declared.attributes.has("progmem");
         Ok(declared)
     }
 
@@ -270,6 +290,9 @@ impl<'a> Lowerer<'a> {
         let span = span_of(size);
         let silent = self.silently(|this| this.integer(size))?.1;
         if let Some(length) = silent.as_int() {
+            if i64::try_from(length).is_ok_and(|length| length > LONGEST as i64) {
+                return self.unsupported("an array of this length", span);
+            }
             let length = u64::try_from(length).ok().filter(|length| *length <= LONGEST);
             return length.map_or_else(
                 || self.invalid("the array's length is negative or too large", span),

@@ -8,6 +8,7 @@ use bwbv_cfg::{Action, Edge, Interval, LoopHead, Operation, Point, Role, Span, T
 use super::value::{Data, Home, Value};
 use super::{Lowerer, Mode, Symbol};
 use crate::error::{Error, Result};
+use crate::normalise::unmangled;
 use crate::types::{Integer, Kind, Type};
 
 const MOST_POINTS: usize = 1_000_000;
@@ -17,11 +18,10 @@ impl Lowerer<'_> {
         if self.options.deadline.is_some_and(|deadline| Instant::now() > deadline) {
             return Err(Error::Timeout);
         }
-        if self.unit.graph.node_count() > MOST_POINTS {
-            return self.unsupported(
-                &format!("a program of more than {MOST_POINTS} steps after inlining"),
-                span,
-            );
+        let most = self.request.most_points.unwrap_or(MOST_POINTS);
+        if self.unit.graph.node_count() > most {
+            return self
+                .unsupported(&format!("a program of more than {most} steps after inlining"), span);
         }
         Ok(())
     }
@@ -158,6 +158,9 @@ impl Lowerer<'_> {
         }
         let mut visible = bwbv_cfg::Map::default();
         visible.extend(self.frame.scopes.iter().flat_map(|scope| &scope.symbols));
+        let hiding = visible.iter().filter(|(_, symbol)| !matches!(symbol, Symbol::Global(_)));
+        let hiding = hiding.map(|(name, _)| unmangled(name).into()).collect();
+        self.dependence.local_names.insert(point, hiding);
         let scope = visible.into_values().filter_map(|symbol| match symbol {
             Symbol::Local(place) | Symbol::Static(place)
                 if let Home::Variables(Data::Int(variable)) = &place.home =>
@@ -166,7 +169,11 @@ impl Lowerer<'_> {
             }
             _ => None,
         });
-        let head = LoopHead { span, function: self.frame.function.clone(), scope: scope.collect() };
+        let head = LoopHead {
+            span,
+            function: unmangled(super::files::bare(&self.frame.function)).into(),
+            scope: scope.collect(),
+        };
         self.unit.heads.insert(point, head);
     }
 
@@ -179,7 +186,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn variable(&mut self, name: &str, range: Interval) -> Term {
-        let variable = Term::scalar(name, Role::State, range);
+        let variable = Term::scalar(&unmangled(name), Role::State, range);
         if let Some(procedure) = self.procedure {
             self.unit.procedures[procedure].locals.push(variable.clone());
         }

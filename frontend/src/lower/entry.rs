@@ -1,54 +1,77 @@
 //! The whole program: file scope, start-up, the entry function and the formula's atoms.
 
 use bwbv_cfg::memory::{LARGEST_OBJECT, OUTSIDE, Storage};
-use bwbv_cfg::{Action, Graph, Inputs, Map, Set, Span, Term, Unit};
+use bwbv_cfg::{Action, Graph, Inputs, Map, Point, Role, Set, Sort, Span, Term, Unit};
 use lang_c::ast::{
     BlockItem, Declarator, DeclaratorKind, Expression, ExternalDeclaration, Initializer, Statement,
 };
 use lang_c::span::Node;
 use lang_c::visit::Visit;
 
+use super::files::{Files, bare};
 use super::function::{Arguments, Items};
+use super::outside::Reach;
 use super::{Frame, Lowerer, Mode, Scope, span_of};
 use crate::error::{Error, Result};
+use crate::normalise::{Pragma, is_listed, mangled, unmangled};
 use crate::parse::ATOM_FUNCTION;
 use crate::survey::Survey;
 use crate::types::Target;
 use crate::{
-    Assumption, DataModel, Declared, Dependence, Environment, Integers, OperatorUse, Operators,
-    Options, Parsed, Translation,
+    Arbitrary, Assumption, Claim, Declared, Dependence, Dialect, Environment, Integers,
+    OperatorUse, Operators, Options, Parsed, Request, Translation,
 };
 
 pub fn translate(
     parsed: &Parsed,
-    environment: Environment,
+    request: &Request,
     options: &Options,
 ) -> Result<(Translation, Dependence)> {
-    let mut lowerer = Lowerer::new(parsed, options)?;
-    lowerer.environment = environment;
-    lowerer.program()?;
-    let mut dependence = std::mem::take(&mut lowerer.dependence);
-    dependence.precision.tells_fields_apart = environment != Environment::Bare;
-    lowerer.note_unreached_externals();
-    if options.entry.as_ref().is_some_and(|entry| entry != "main") {
-        // An argument may point to a global whose address only another function takes.
-        lowerer.survey_functions(|_| Ok(()))?;
+    let is_bare = request.environment == Environment::Bare;
+    for unit in &parsed.units {
+        let was_refused =
+            |own: &&Pragma| is_listed("weak scalar_storage_order redefine_extname", &own.words[0]);
+        let is_clang = parsed.dialect().is_some_and(|own| own.is_clang);
+        let mut pragmas = unit.notes.pragmas.iter().filter(|own| is_clang || !own.is_for_clang);
+        if let Some(pragma) = pragmas.find(|own| !is_bare || was_refused(own)) {
+            let what = format!("#pragma {}", pragma.words[..pragma.words.len().min(2)].join(" "));
+            return Err(Error::unsupported(
+                &what,
+                parsed.map.locate(unit.text.start + pragma.offset),
+            ));
+        }
     }
-    let translation = Translation {
-        unit: lowerer.unit,
-        assumptions: lowerer.assumptions,
-        warnings: lowerer.warnings.into_values().collect(),
-        externals: lowerer.externals.into_values().collect(),
-        globals: lowerer.globals.into_keys().collect(),
-        unsequenced: lowerer.unsequenced,
+    let entry = mangled(options.entry.as_deref().unwrap_or("main"));
+    let arbitrary_statics = match request.arbitrary {
+        Arbitrary::None => Set::default(),
+        _ => Lowerer::new(parsed, options, request)?.find_arbitrary(&entry)?,
     };
-    Ok((translation, dependence))
+    let mut reach = Reach::default();
+    loop {
+        let mut lowerer = Lowerer::new(parsed, options, request)?;
+        (lowerer.outside.reach, lowerer.arbitrary_statics) = (reach, arbitrary_statics.clone());
+        let precision = &mut lowerer.dependence.precision;
+        precision.tells_fields_apart = !is_bare;
+        precision.is_big_endian = lowerer.target.dialect.machine.is_big_endian;
+        lowerer.program(&entry)?;
+        lowerer.note_unreached_externals();
+        let claims = lowerer.claims.finish();
+        if entry != "main" || request.arbitrary != Arbitrary::None {
+            // An argument may point to a global whose address only another function takes.
+            lowerer.survey_functions(|_, _| Ok(()))?;
+        }
+        reach = lowerer.reach();
+        if reach == lowerer.outside.reach {
+            return Ok(lowerer.finish(claims));
+        }
+    }
 }
 
 pub fn operators(parsed: &Parsed, options: &Options) -> Result<Operators> {
-    let mut lowerer = Lowerer::new(parsed, options)?;
+    let request = Request::default();
+    let mut lowerer = Lowerer::new(parsed, options, &request)?;
     // The operators that were not reached stay as they are, which loses no behaviour.
-    let all = lowerer.survey_functions(|error| {
+    let all = lowerer.survey_functions(|_, error| {
         if matches!(error, Error::Unsupported(_)) { Ok(()) } else { Err(error) }
     })?;
     let functions = lowerer.functions.iter().map(|(name, function)| {
@@ -59,7 +82,7 @@ pub fn operators(parsed: &Parsed, options: &Options) -> Result<Operators> {
     Ok(Operators { uses: all, functions: functions.collect() })
 }
 
-pub(super) fn declared_name(declarator: &Declarator) -> Option<&str> {
+pub fn declared_name(declarator: &Declarator) -> Option<&str> {
     match &declarator.kind.node {
         DeclaratorKind::Abstract => None,
         DeclaratorKind::Identifier(name) => Some(&name.node.name),
@@ -69,10 +92,41 @@ pub(super) fn declared_name(declarator: &Declarator) -> Option<&str> {
 
 impl<'a> Lowerer<'a> {
     /// Reads the declarations at file scope.
-    fn new(parsed: &'a Parsed, options: &'a Options) -> Result<Self> {
-        let mut this = Self::empty(parsed, options);
-        parsed.tree.0.iter().try_for_each(|declaration| this.at_file_scope(declaration))?;
+    fn new(parsed: &'a Parsed, options: &'a Options, request: &'a Request) -> Result<Self> {
+        let mut this = Self::empty(parsed, options, request);
+        for declaration in &parsed.tree.0 {
+            this.in_file_of(span_of(declaration), |this| this.at_file_scope(declaration))?;
+        }
         Ok(this)
+    }
+
+    fn finish(self, claims: Vec<Claim>) -> (Translation, Dependence) {
+        let reached = self.unit.reached();
+        let is_reached = |point: &Point| reached.contains(point);
+        let mut dependence = Dependence { claims, ..self.dependence };
+        let premises = self.premises.into_iter().filter(|(_, point)| is_reached(point));
+        dependence.premises = premises.map(|(premise, _)| premise).collect();
+        let declarations = self.globals.iter().map(|(key, own)| (unmangled(key).into(), own.span));
+        dependence.declarations = declarations.collect();
+        dependence.function_names =
+            self.functions.keys().map(|key| unmangled(key).into()).collect();
+        let of_system = self.globals.iter().filter(|(key, own)| {
+            self.map.is_in_system_header(own.span) || is_listed("stdin stdout stderr", key)
+        });
+        dependence.of_system = of_system.map(|(key, _)| key.clone()).collect();
+        dependence.has_main =
+            self.functions.get("main").is_some_and(|own| own.definition.is_some());
+        dependence.effects_of_outside = self.outside.reach.words();
+        let assumptions = self.assumptions.into_iter().filter(|(_, point)| is_reached(point));
+        let translation = Translation {
+            unit: self.unit,
+            assumptions: assumptions.map(|(assumption, _)| assumption).collect(),
+            warnings: self.warnings.into_values().collect(),
+            externals: self.externals.into_values().collect(),
+            globals: dependence.declarations.keys().cloned().collect(),
+            unsequenced: self.unsequenced,
+        };
+        (translation, dependence)
     }
 
     pub(super) fn at_file_scope(
@@ -86,7 +140,8 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    pub(super) fn empty(parsed: &'a Parsed, options: &'a Options) -> Self {
+    pub(super) fn empty(parsed: &'a Parsed, options: &'a Options, request: &'a Request) -> Self {
+        let dialect = parsed.dialect().unwrap_or_else(|| Dialect::x86(options.data_model));
         let mut graph = Graph::new();
         let [entry, exit, error] = [(); 3].map(|()| graph.add_node(()));
         let unit = Unit {
@@ -101,24 +156,16 @@ impl<'a> Lowerer<'a> {
             atoms: Vec::new(),
             atom_loads: Vec::new(),
             unbounded_inputs: options.integers == Integers::Unbounded,
-            largest_offset: if options.data_model == DataModel::Lp64 {
-                LARGEST_OBJECT
-            } else {
-                i32::MAX as u64
-            },
+            largest_offset: LARGEST_OBJECT.min((1 << (8 * dialect.machine.pointer.size - 1)) - 1),
         };
         let mut whole_file = Survey::default();
         whole_file.visit_translation_unit(&parsed.tree);
         let mut this = Self {
             options,
+            request,
+            nested: &parsed.nested,
             map: &parsed.map,
-            target: Target {
-                model: options.data_model,
-                integers: options.integers,
-                records: Vec::new(),
-                char_is_signed: true,
-                short_enums: false,
-            },
+            target: Target { dialect, integers: options.integers, records: Vec::new() },
             unit,
             at: entry,
             mode: Mode::Run,
@@ -127,6 +174,7 @@ impl<'a> Lowerer<'a> {
             before_trace: true,
             whole_file,
             file_scope: Scope::default(),
+            files: Files::new(parsed.units.iter().map(|unit| unit.start).collect()),
             globals: Map::default(),
             functions: Map::default(),
             linkages: Map::default(),
@@ -139,7 +187,15 @@ impl<'a> Lowerer<'a> {
             statics: Default::default(),
             addresses: None,
             name_uses: Default::default(),
+            label_objects: Default::default(),
             assumptions: Set::default(),
+            premises: Set::default(),
+            claims: Default::default(),
+            outside: Default::default(),
+            assertion: None,
+            allocations: Set::default(),
+            arbitrary_statics: Set::default(),
+            writers: None,
             warnings: Map::default(),
             externals: Map::default(),
             operators: None,
@@ -147,7 +203,6 @@ impl<'a> Lowerer<'a> {
             called: Set::default(),
             unsequenced: Set::default(),
             models: Default::default(),
-            environment: Environment::Bare,
             dependence: Dependence::default(),
             buffers: Map::default(),
         };
@@ -163,33 +218,42 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Types the body of every function, and returns the operators in them. It emits nothing.
-    fn survey_functions(
+    pub(super) fn survey_functions(
         &mut self,
-        on_error: impl Fn(Error) -> Result<()>,
+        mut on_error: impl FnMut(&str, Error) -> Result<()>,
     ) -> Result<Vec<OperatorUse>> {
         let mut all = Vec::new();
         (self.mode, self.tracing) = (Mode::Silent, false);
         for (name, function) in self.functions.clone() {
-            let Some(definition) = function.definition.filter(|_| !name.starts_with(ATOM_FUNCTION))
+            let Some(definition) = function
+                .definition
+                .filter(|_| !name.starts_with(ATOM_FUNCTION) && function.outer.is_empty())
             else {
                 continue;
             };
             self.operators = Some(Vec::new());
             match self.inline(&name, definition, Arguments::Arbitrary, Self::lower_items) {
                 Err(Error::Timeout) => return Err(Error::Timeout),
-                result => result.map(drop).or_else(&on_error)?,
+                result => result.map(drop).or_else(|error| on_error(&name, error))?,
             }
             all.extend(self.operators.take().unwrap_or_default());
         }
         Ok(all)
     }
 
-    fn program(&mut self) -> Result<()> {
-        let name = self.options.entry.as_deref().unwrap_or("main");
-        let Some(definition) = self.functions.get(name).and_then(|function| function.definition)
-        else {
-            return Err(self.missing_entry(name));
+    fn program(&mut self, entry: &str) -> Result<()> {
+        let named = self.functions.iter().filter(|(key, _)| bare(key) == entry);
+        let mut defined = named.filter_map(|(key, own)| Some((key.clone(), own.definition?)));
+        let Some((name, definition)) = defined.next() else {
+            return Err(self.missing_entry(entry));
         };
+        if let Some((_, other)) = defined.next() {
+            return self.invalid(format!("two files have a function `{entry}`"), span_of(other));
+        }
+        let name = name.as_str();
+        self.dependence.returns_record = self.functions[name].signature.result.is_aggregate();
+        self.dependence.entry.0 = span_of(&definition.node.declarator);
+        self.check_linkage(name, true, self.dependence.entry.0)?;
         // Static locals start up later, since their initialisers may read constant globals.
         self.at_startup(Self::initialise_globals)?;
         let ((start, end), ()) = self.fragment(|this| {
@@ -210,7 +274,7 @@ impl<'a> Lowerer<'a> {
             .functions
             .iter()
             .filter(|(_, function)| function.definition.is_some_and(|d| is_users(span_of(d))));
-        let names: Vec<&str> = defined.map(|(name, _)| name.as_str()).take(8).collect();
+        let names: Vec<&str> = defined.map(|(name, _)| bare(name)).take(8).collect();
         let hint = if names.is_empty() {
             String::new()
         } else {
@@ -222,22 +286,32 @@ impl<'a> Lowerer<'a> {
         )
     }
 
+    pub(super) fn initialised_globals(&self) -> Vec<(String, &'a Node<Initializer>)> {
+        let globals = self.globals.iter();
+        globals.filter_map(|(key, global)| Some((key.clone(), global.initializer?))).collect()
+    }
+
     fn initialise_globals(&mut self) -> Result<()> {
-        let globals = self
-            .globals
-            .iter()
-            .filter_map(|(name, global)| Some((name.clone(), global.initializer?)));
-        for (name, initializer) in globals.collect::<Vec<_>>() {
-            let Some(place) = self.global_place(&name)? else { continue };
-            self.initialize(&place, initializer)?;
-            if let Initializer::Expression(value) = &initializer.node
-                && self
-                    .silently(|this| this.rvalue(value))?
-                    .as_integer()
-                    .is_some_and(|(_, term)| term.as_int().is_none())
-            {
-                self.warn("this initialiser is not constant; it runs, in order, before the entry function", span_of(initializer));
-            }
+        self.initialised_globals().into_iter().try_for_each(|(key, initializer)| {
+            self.in_file_of(span_of(initializer), |this| this.initialise_global(&key, initializer))
+        })
+    }
+
+    fn initialise_global(&mut self, key: &str, initializer: &'a Node<Initializer>) -> Result<()> {
+        let Some(place) = self.global_place(key)? else { return Ok(()) };
+        self.start_static((key, key), &place, Some(initializer), self.globals[key].span)?;
+        // An address is constant, though it is not known.
+        if let Initializer::Expression(value) = &initializer.node
+            && let Some((_, term)) = self.silently(|this| this.rvalue(value))?.as_integer()
+            && term.contains(|part| {
+                part.role() == Some(Role::State)
+                    && !part.name().starts_with('&')
+                    && part.sort() == Sort::Int
+            })
+        {
+            let message =
+                "this initialiser is not constant; it runs, in order, before the entry function";
+            self.warn(message, span_of(initializer));
         }
         Ok(())
     }
@@ -261,6 +335,7 @@ impl<'a> Lowerer<'a> {
 
     /// Starts the trace once the locals that atoms name are declared.
     fn entry_body(&mut self, items: Items<'a>) -> Result<()> {
+        self.dependence.entry.1 = self.at;
         let Some(texts) = &self.options.atoms else { return self.lower_items(items) };
         let atoms = self.atom_expressions();
         if atoms.len() != texts.len() {

@@ -9,10 +9,11 @@ use lang_c::ast::{
 };
 use lang_c::span::Node;
 
+use super::declarator::Specifiers;
 use super::value::{Data, Place, Value};
 use super::{Lowerer, Mode, Symbol, span_of};
 use crate::error::Result;
-use crate::normalise::OMITTED;
+use crate::normalise::{OMITTED, PREFERRED};
 use crate::survey::{Survey, compound, identifier};
 use crate::types::{Integer, Kind, Length, Type};
 
@@ -37,7 +38,13 @@ impl<'a> Lowerer<'a> {
             Expression::Call(call) => self.call(call),
             Expression::SizeOfTy(_) | Expression::SizeOfVal(_) => {
                 let ty = self.type_under_sizeof(expression)?;
-                Ok(Value::int(size_t, self.size_of(&ty, span)?.wrap(self.target.int_type(size_t))))
+                let size = self.size_of(&ty, span)?.wrap(self.target.int_type(size_t));
+                let value = Value::int(size_t, size);
+                Ok(if only_checks_syntax(expression) {
+                    value
+                } else {
+                    self.claim_value(value, span)
+                })
             }
             // A variable or member can have another alignment than its type.
             Expression::AlignOf(operand) if is_variable_or_member(&operand.node.0.node) => {
@@ -45,19 +52,28 @@ impl<'a> Lowerer<'a> {
             }
             Expression::AlignOf(operand) => {
                 let ty = self.type_name(&operand.node.0)?;
-                Ok(Value::int(size_t, Term::int(self.target.alignment(&ty))))
+                if let Kind::Unsupported(name) = &ty.kind {
+                    return self.unsupported(name, span);
+                }
+                let alignment = match Specifiers::of_type(&operand.node.0.node.specifiers) {
+                    own if own.attributes.has(PREFERRED) => self.target.preferred_alignment(&ty),
+                    _ => self.target.alignment(&ty),
+                };
+                Ok(self.claim_value(Value::int(size_t, Term::int(alignment)), span))
             }
             Expression::OffsetOf(offset) => {
-                Ok(Value::int(size_t, self.offset_of(&offset.node, span)?))
+                let offset = self.offset_of(&offset.node, span)?;
+                Ok(self.claim_value(Value::int(size_t, offset), span))
             }
             Expression::Cast(cast) => {
                 let ty = self.type_name(&cast.node.type_name)?;
                 let value = self.rvalue(&cast.node.expression)?;
-                let is_integer = value.as_integer().is_some();
+                let is_integer = value.as_integer().is_some() && ty.pointee().is_some();
                 let mut value = self.convert(value, &ty, span)?;
                 // `x * 0` has folded to 0, but only a constant makes a null pointer constant.
                 if let Data::Pointer(pointer) = &mut value.data
                     && is_integer
+                    && pointer.object.as_int().is_some()
                     && self.names_a_variable(&cast.node.expression)
                 {
                     pointer.object = Term::int(ADDRESS);
@@ -74,7 +90,7 @@ impl<'a> Lowerer<'a> {
             Expression::VaArg(argument) if self.is_modular() => {
                 self.next_argument(&argument.node, span)
             }
-            Expression::VaArg(_) => self.unsupported("va_arg", span),
+            Expression::VaArg(argument) => self.take_argument(&argument.node, span),
             _ => self.invalid("this has no value", span),
         }
     }
@@ -350,4 +366,11 @@ fn is_variable_or_member(operand: &TypeName) -> bool {
             false
         }
     })
+}
+
+/// Whether it is like `sizeof(c ? 1 : 0)`, which glibc's `assert` has for the sake of its warnings.
+fn only_checks_syntax(sizeof: &Node<Expression>) -> bool {
+    matches!(&sizeof.node, Expression::SizeOfVal(operand)
+        if matches!(&operand.node.0.node, Expression::Conditional(own)
+            if [&own.node.then_expression, &own.node.else_expression].iter().all(|arm| matches!(arm.node, Expression::Constant(_)))))
 }

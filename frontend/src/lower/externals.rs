@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a> {
         let parameter = declared
             .and_then(|function| function.signature.parameters.as_ref()?.first()?.integer());
         let external = External {
-            name: name.into(),
+            name: crate::normalise::unmangled(name).into(),
             result: if result.kind == Kind::Void {
                 Some("void".into())
             } else {

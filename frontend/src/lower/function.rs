@@ -5,12 +5,15 @@ use std::sync::Arc;
 
 use bwbv_cfg::memory::Operation;
 use bwbv_cfg::{Procedure, Span};
-use lang_c::ast::{BlockItem, DerivedDeclarator, Expression, FunctionDefinition, Statement};
+use lang_c::ast::{
+    BlockItem, DerivedDeclarator, Ellipsis, Expression, FunctionDefinition, Statement,
+};
 use lang_c::span::Node;
 
 use super::declarator::Specifiers;
 use super::value::{Data, Home, Value};
-use super::{Frame, Lowerer, Scope, span_of};
+use super::variadic::REST;
+use super::{Frame, Lowerer, Mode, Scope, span_of};
 use crate::error::Result;
 use crate::survey::Survey;
 use crate::types::{Integer, Kind, Type};
@@ -49,12 +52,12 @@ impl<'a> Lowerer<'a> {
         let frame = Frame {
             function: function.clone(),
             survey: survey.clone(),
-            scopes: vec![Scope::default()],
+            scopes: self.functions[name].outer.iter().cloned().chain([Scope::default()]).collect(),
             ..Frame::default()
         };
         let caller = std::mem::replace(&mut self.frame, frame);
         self.call_stack.push(function);
-        let result = self.in_frame(name, definition, arguments, body);
+        let result = self.in_file_of(span, |this| this.in_frame(name, definition, arguments, body));
         self.call_stack.pop();
         self.frame = caller;
         result
@@ -119,6 +122,10 @@ impl<'a> Lowerer<'a> {
                     span,
                 )?,
             };
+            if matches!(arguments, Arguments::Arbitrary) && this.mode == Mode::Run {
+                let start = this.start_of(name, ty, value.data.terms(), span);
+                this.dependence.parameters.push(start);
+            }
             let place = this.local(name, ty, false, span)?;
             this.write(&place, value, span).map(drop)
         })
@@ -126,6 +133,14 @@ impl<'a> Lowerer<'a> {
 
     /// Visits each parameter before it works out the type of the next, which may mention it.
     pub(super) fn for_each_parameter(
+        &mut self,
+        definition: &'a Node<FunctionDefinition>,
+        visit: impl FnMut(&mut Self, &str, &Type) -> Result<()>,
+    ) -> Result<()> {
+        self.in_file_of(span_of(definition), |this| this.visit_parameters(definition, visit))
+    }
+
+    fn visit_parameters(
         &mut self,
         definition: &'a Node<FunctionDefinition>,
         mut visit: impl FnMut(&mut Self, &str, &Type) -> Result<()>,
@@ -139,6 +154,9 @@ impl<'a> Lowerer<'a> {
                     if declared.ty.kind != Kind::Void {
                         visit(self, declared.name.unwrap_or("(unnamed)"), &declared.ty)?;
                     }
+                }
+                if function.node.ellipsis == Ellipsis::Some && self.packs_arguments() {
+                    visit(self, REST, &Type::from(Kind::Void).pointer())?;
                 }
             }
             Some(DerivedDeclarator::KRFunction(names)) => {
@@ -174,16 +192,24 @@ impl<'a> Lowerer<'a> {
         name: &str,
         definition: &'a Node<FunctionDefinition>,
     ) -> Result<Vec<Type>> {
-        if let Some(types) = &self.functions[name].signature.parameters {
-            return Ok(types.clone());
+        let signature = &self.functions[name].signature;
+        if let Some(types) = &signature.parameters {
+            let has_rest = signature.variadic && self.packs_arguments();
+            let rest = has_rest.then(|| Type::from(Kind::Void).pointer());
+            return Ok(types.iter().cloned().chain(rest).collect());
         }
         let mut types = Vec::new();
-        self.silently(|this| {
-            this.for_each_parameter(definition, |_, _, ty| {
-                types.push(ty.unqualified());
-                Ok(())
+        let caller = std::mem::take(&mut self.frame);
+        let result = self.silently(|this| {
+            this.in_scope(|this| {
+                this.for_each_parameter(definition, |_, _, ty| {
+                    types.push(ty.unqualified());
+                    Ok(())
+                })
             })
-        })?;
+        });
+        self.frame = caller;
+        result?;
         Ok(types)
     }
 

@@ -2,14 +2,16 @@
 
 use std::ops::RangeInclusive;
 
+use bwbv_cfg::memory::Storage;
 use bwbv_cfg::{Map, Span, Term};
 use lang_c::ast::{Designator, Expression, Initializer, InitializerListItem};
 use lang_c::span::Node;
 use lang_c::visit::Visit;
 
-use super::value::{Place, Value};
+use super::value::{Home, Place, Value};
 use super::{Lowerer, Mode, span_of};
 use crate::error::Result;
+use crate::normalise::OMITTED;
 use crate::survey::Survey;
 use crate::types::{BitField, Kind, Length, Type};
 
@@ -91,7 +93,10 @@ impl<'a> Lowerer<'a> {
         items: &'a [Node<InitializerListItem>],
         span: Span,
     ) -> Result<Place> {
-        let mut plan = Plan::default();
+        let is_empty = matches!(items, [only]
+            if matches!(&only.node.initializer.node, Initializer::Expression(value)
+                if matches!(&value.node, Expression::StringLiteral(text) if Self::string_text(&text.node) == OMITTED)));
+        let (mut plan, items) = (Plan::default(), if is_empty { &[] } else { items });
         self.plan_list(&mut plan, Part { ty: ty.clone(), offset: 0, bits: None }, items)?;
         let ty = self.with_length(ty, &plan);
         let place = if self.frame.scopes.is_empty() && self.mode == Mode::Run {
@@ -106,7 +111,11 @@ impl<'a> Lowerer<'a> {
 
     fn carry_out(&mut self, place: &Place, plan: Plan<'a>, span: Span) -> Result<Option<Value>> {
         if self.target.size(&place.ty).is_some_and(|size| size < plan.end) {
-            return self.unsupported("an initialiser for a flexible array member", span);
+            let object = if let Home::Memory { object, .. } = place.home { object } else { None };
+            match object.map(|object| &mut self.unit.objects[object].storage) {
+                Some(Storage::Static { size }) => *size = plan.end,
+                _ => return self.unsupported("an initialiser for a flexible array member", span),
+            }
         }
         let mut last = None;
         for Entry { part, value } in plan.entries {

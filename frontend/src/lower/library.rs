@@ -1,13 +1,14 @@
 //! Functions without a body: the verifier's own, the modelled ones of the C library, and the rest.
 
 use bwbv_cfg::memory::{Operation, Pointer, Storage};
-use bwbv_cfg::{Action, Interval, Note, Span, Term};
+use bwbv_cfg::{Action, Interval, Span, Term};
 
 use super::value::{Data, Value};
 use super::{Lowerer, Mode};
+use crate::annotations::FAILED_ANNOTATION;
 use crate::error::Result;
 use crate::types::{Integer, Kind, Rank, Type};
-use crate::{Assumption, ExternalRole};
+use crate::{Assumption, Environment, ExternalRole, Premise};
 
 pub const STEP: &str = "__VERIFIER_ltl_step";
 pub const NONDET: &str = "__VERIFIER_nondet";
@@ -58,8 +59,48 @@ pub fn is_printer(function: &str) -> bool {
 
 impl Lowerer<'_> {
     /// Whether the function has its special meaning even if the program defines it.
-    pub(super) fn overrides_body(name: &str) -> bool {
-        ERRORS.contains(&name) || name == "__VERIFIER_assume" || name == STEP
+    pub(super) fn overrides_body(&self, name: &str) -> bool {
+        self.is_error_function(name) || name == "__VERIFIER_assume" || name == STEP
+    }
+
+    /// Whether only the functions that the property names are errors. If it names a usual one that
+    /// the program does not have, any usual error is meant.
+    fn has_own_errors(&self) -> bool {
+        let is_known =
+            |name: &str| self.functions.contains_key(name) || self.whole_file.called.contains(name);
+        self.request
+            .error_functions
+            .iter()
+            .any(|name| is_known(name) || !ERRORS.contains(&name.as_str()))
+    }
+
+    pub(super) fn is_error_function(&self, name: &str) -> bool {
+        let name = super::files::bare(name);
+        match self.has_own_errors() {
+            _ if name == FAILED_ANNOTATION => true,
+            true => self.request.error_functions.iter().any(|own| own == name),
+            false => ERRORS.contains(&name),
+        }
+    }
+
+    /// A call of an error function.
+    pub(super) fn fail(&mut self, name: &str, span: Span) -> Result<Value> {
+        if self.mode == Mode::Atom {
+            return self.invalid("an atom cannot call a function", span);
+        }
+        let declared = self.functions.get(name).map(|function| function.signature.result.clone());
+        let result = declared.unwrap_or(Integer::INT.into());
+        self.called.extend((self.mode == Mode::Run).then(|| name.into()));
+        self.note_external(name, &result, ExternalRole::Error);
+        self.go_to_error(span);
+        self.arbitrary(&result, &format!("{name}()"), false, span)
+    }
+
+    fn go_to_error(&mut self, span: Span) {
+        if self.mode == Mode::Run {
+            self.dependence.assertions.insert(self.at, self.assertion.unwrap_or(span));
+        }
+        self.jump(self.unit.error, span);
     }
 
     /// Whether string literals among the arguments can be left unlowered.
@@ -102,19 +143,28 @@ impl Lowerer<'_> {
             ("__VERIFIER_assume" | "assume", [condition]) => {
                 let condition = self.condition_argument(name, condition, span)?;
                 self.assume(Assumption::Assumes);
+                self.premise(Premise::Assume(span));
                 self.note_external(name, &result, ExternalRole::Assume);
                 self.emit(Action::Assume(condition), span);
             }
             ("__VERIFIER_assert" | "assert", [condition]) => {
                 let condition = self.condition_argument(name, condition, span)?;
                 self.note_external(name, &result, ExternalRole::Assert);
-                self.jump_if(&!&condition, self.unit.error, span);
+                let (fails, holds) = self.branch(&!&condition, span);
+                self.resume(fails);
+                self.go_to_error(span);
+                self.resume(holds);
             }
-            _ if ERRORS.contains(&name) => {
-                self.note_external(name, &result, ExternalRole::Error);
-                self.jump(self.unit.error, span);
+            _ if FAILED_ASSERTIONS.contains(&name) && !self.has_own_errors() => {
+                self.go_to_error(span)
             }
-            _ if FAILED_ASSERTIONS.contains(&name) => self.jump(self.unit.error, span),
+            // They are no error for this property, but still do not return.
+            _ if ERRORS.contains(&name) || FAILED_ASSERTIONS.contains(&name) => {
+                if ERRORS.contains(&name) {
+                    self.note_external(name, &result, ExternalRole::Exit);
+                }
+                self.jump(self.unit.exit, span);
+            }
             _ if EXITS.contains(&plain)
                 && (plain != name || !matches!(name, "trap" | "unreachable")) =>
             {
@@ -137,6 +187,7 @@ impl Lowerer<'_> {
                 return self.write_bytes(plain, to, from, size, span);
             }
             _ if is_printer(plain) => {
+                self.note_output(plain, arguments);
                 self.disturb_library(plain, span)?;
                 let written = if FORMATTERS.contains(&plain) { arguments.first() } else { None };
                 self.clobber(name, written, span);
@@ -149,7 +200,14 @@ impl Lowerer<'_> {
             }
             ("va_start" | "va_end" | "va_copy" | "prefetch", _) if plain != name => {}
             ("__sync_synchronize" | "__atomic_thread_fence" | "__atomic_signal_fence", _) => {}
+            _ if plain != name
+                && super::catalogue::is_tame(plain)
+                && self.functions.contains_key(plain) =>
+            {
+                return self.call_library(plain, arguments, span);
+            }
             _ if CONTROL.contains(&plain)
+                || plain == "lsearch" && self.request.environment == Environment::Bare
                 || ["__builtin_", "__sync_", "__atomic_"].iter().any(|p| name.starts_with(p)) =>
             {
                 return self.unsupported(&format!("the function {name}"), span);
@@ -180,63 +238,6 @@ impl Lowerer<'_> {
         self.truth(&converted, span)
     }
 
-    pub(super) fn call_unknown(
-        &mut self,
-        name: &str,
-        result: &Type,
-        arguments: &[Value],
-        span: Span,
-    ) -> Result<Value> {
-        self.assume(Assumption::NoBody { function: name.into() });
-        self.clobber(name, arguments, span);
-        self.disturb_library(name, span)?;
-        self.input(name, result, span)
-    }
-
-    pub(super) fn clobber<'v>(
-        &mut self,
-        function: &str,
-        arguments: impl IntoIterator<Item = &'v Value>,
-        span: Span,
-    ) {
-        for argument in arguments {
-            let pointers = match (&argument.data, &argument.ty.kind) {
-                (Data::Pointer(pointer), Kind::Pointer(_)) => vec![pointer.clone()],
-                (Data::Pointer(bytes), _) => self.pointers_in(bytes, &argument.ty, span),
-                _ => Vec::new(),
-            };
-            for pointer in pointers {
-                self.memory(
-                    Operation::Clobber { pointer, function: format!("{function}()") },
-                    span,
-                );
-            }
-        }
-    }
-
-    /// The pointers in a struct that is passed by value.
-    fn pointers_in(&mut self, bytes: &Pointer, ty: &Type, span: Span) -> Vec<Pointer> {
-        let leaves = self.target.leaves(ty, usize::MAX).unwrap_or_default();
-        let pointers =
-            leaves.into_iter().filter(|leaf| leaf.ty.pointee().is_some()).filter_map(|leaf| {
-                let place = super::Place::at(leaf.ty, bytes.advanced(&Term::int(leaf.offset)));
-                Some(self.read(&place, span).ok()?.as_pointer()?.1.clone())
-            });
-        pointers.collect()
-    }
-
-    pub(super) fn input(&mut self, function: &str, ty: &Type, span: Span) -> Result<Value> {
-        self.note_external(function, ty, ExternalRole::Input);
-        let value = self.arbitrary(ty, &format!("{function}()"), false, span)?;
-        if let Some((_, term)) = value.as_integer() {
-            self.emit(
-                Action::Note(Note::Returned { function: function.into(), value: term.clone() }),
-                span,
-            );
-        }
-        Ok(value)
-    }
-
     /// The type that the name of an undeclared nondet function gives.
     pub(super) fn type_in_name(&self, suffix: &str) -> Type {
         let bare = suffix.strip_prefix("unsigned").map(|rest| rest.trim_start_matches('_'));
@@ -251,6 +252,7 @@ impl Lowerer<'_> {
             "double" => return Kind::Float { bytes: 8 }.into(),
             "char" | "schar" | "8" | "int8_t" | "int8" => Rank::Char,
             "short" | "16" | "int16_t" | "int16" => Rank::Short,
+            "32" | "int32_t" | "int32" if self.target.int_bytes() < 4 => Rank::Long,
             "long" => Rank::Long,
             "longlong" | "long_long" | "loff_t" | "64" | "int64_t" | "int64" => Rank::LongLong,
             "int128" => Rank::Int128,
@@ -277,7 +279,13 @@ impl Lowerer<'_> {
         for factor in factors {
             size = size.times(&self.as_integer(factor, self.target.word(false), span)?);
         }
-        let line = self.map.start(span).map_or(0, |position| position.line);
+        self.premise(Premise::Allocation);
+        let mut line = self.map.line(span).map_or(0, |(_, line)| line);
+        if self.mode == Mode::Run {
+            let (index, is_new) = self.allocations.insert_full(span);
+            line = self.request.allocation_lines.get(index).copied().unwrap_or(line);
+            self.dependence.allocation_lines.extend(is_new.then_some(line));
+        }
         let name = self.unique(&format!("{function}_line_{line}"));
         let number = self.variable(&format!("&{name}"), Interval::NATURAL);
         if self.mode == Mode::Run {

@@ -9,15 +9,19 @@ use lang_c::span::Node;
 use super::value::{Data, Place, Value};
 use super::{Lowerer, Mode, span_of};
 use crate::error::Result;
-use crate::normalise::FUNCTION_NAME;
+use crate::normalise::{FUNCTION_NAME, unmangled};
 use crate::types::{Integer, Kind, Length, Rank, Type};
 
-/// The type of a literal's characters, and their values without the closing zero.
-fn decode<'t>(pieces: impl Iterator<Item = &'t str> + Clone) -> (Integer, Vec<u32>) {
+/// The type of a literal's characters, and their values without the closing zero. `wide` has the
+/// types `wchar_t` and `char32_t`.
+fn decode<'t>(
+    pieces: impl Iterator<Item = &'t str> + Clone,
+    wide: [Integer; 2],
+) -> (Integer, Vec<u32>) {
     let split = |piece: &'t str| piece.split_at(piece.find(['"', '\'']).unwrap_or(0));
     let integer = pieces.clone().fold(Integer::CHAR, |integer, piece| match split(piece).0 {
-        "L" => Integer::INT,
-        "U" => Integer::unsigned(Rank::Int),
+        "L" => wide[0],
+        "U" => wide[1],
         "u" => Integer::unsigned(Rank::Short),
         _ => integer,
     });
@@ -58,7 +62,11 @@ fn decode<'t>(pieces: impl Iterator<Item = &'t str> + Clone) -> (Integer, Vec<u3
                 }
                 Some(letter) => {
                     let control = "abtnvfr".find(letter).map(|index| index as u32 + 7);
-                    units.push(control.unwrap_or(if letter == 'e' { 27 } else { letter.into() }));
+                    units.push(control.unwrap_or(if matches!(letter, 'e' | 'E') {
+                        27
+                    } else {
+                        letter.into()
+                    }));
                 }
             }
         }
@@ -75,14 +83,14 @@ impl<'a> Lowerer<'a> {
             }
             Constant::Float(literal) if !literal.suffix.imaginary => {
                 let bytes = match literal.suffix.format {
-                    FloatFormat::Float => 4,
-                    FloatFormat::Double => 8,
-                    _ => 8 + self.target.pointer_bytes(),
+                    FloatFormat::Float => self.target.dialect.machine.float.size,
+                    FloatFormat::Double => self.target.dialect.machine.double.size,
+                    _ => self.target.dialect.machine.long_double.size,
                 };
                 Ok(Value { ty: Kind::Float { bytes }.into(), data: Data::Nothing })
             }
             Constant::Character(text) => {
-                let (integer, units) = decode([text.as_str()].into_iter());
+                let (integer, units) = decode([text.as_str()].into_iter(), self.wide_characters());
                 let (value, own) = match units[..] {
                     [only] => (only, integer),
                     _ => {
@@ -137,19 +145,26 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn string_text(literal: &StringLiteral) -> String {
-        decode(literal.iter().map(String::as_str))
+        decode(literal.iter().map(String::as_str), [Integer::INT; 2])
             .1
             .into_iter()
             .filter_map(char::from_u32)
             .collect()
     }
 
+    fn wide_characters(&self) -> [Integer; 2] {
+        let dialect = &self.target.dialect;
+        [(dialect.wchar_size, dialect.wchar_is_signed), (4, false)]
+            .map(|(bytes, signed)| self.target.sized(bytes, signed).unwrap_or(Integer::INT))
+    }
+
     fn characters(&self, literal: &StringLiteral) -> (Integer, Vec<u32>) {
-        let own = format!("\"{}\"", self.frame.function);
+        let own = format!("\"{}\"", unmangled(super::files::bare(&self.frame.function)));
         decode(
             literal
                 .iter()
                 .map(|piece| if piece.trim_end() == FUNCTION_NAME { &own } else { piece }.as_str()),
+            self.wide_characters(),
         )
     }
 
@@ -180,15 +195,16 @@ impl<'a> Lowerer<'a> {
     /// Stores as much of a string literal, with its closing zero, as an array holds.
     pub(super) fn store_string(&mut self, array: &Place, string: &Node<Expression>) -> Result<()> {
         let span = span_of(string);
-        let (Expression::StringLiteral(literal), Kind::Array(element, Length::Fixed(length))) =
+        let (Expression::StringLiteral(literal), Kind::Array(element, length)) =
             (&string.node, &array.ty.kind)
         else {
             return self.invalid("a string cannot initialise this", span);
         };
         let size = self.size_of(element, span)?;
         let units = self.characters(&literal.node).1;
-        for (index, unit) in (0..*length).zip(units.into_iter().chain([0])) {
-            let character = Value::int(Integer::unsigned(Rank::Int), Term::int(unit));
+        let length = if let Length::Fixed(length) = length { *length } else { u64::MAX };
+        for (index, unit) in (0..length).zip(units.into_iter().chain([0])) {
+            let character = Value::int(Integer::unsigned(Rank::LongLong), Term::int(unit));
             self.write(&array.part(element, &size.scale(index), None), character, span)?;
         }
         Ok(())

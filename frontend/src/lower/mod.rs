@@ -1,11 +1,14 @@
 //! Types the syntax tree and lowers it to a graph, in one pass that inlines calls.
 
+mod assembly;
 mod assignment;
 mod attributes;
 mod blocks;
 mod builtin;
 mod bytes;
 mod call;
+mod catalogue;
+mod claims;
 mod convert;
 mod declaration;
 mod declarator;
@@ -13,28 +16,33 @@ mod emit;
 mod entry;
 mod expression;
 mod externals;
+mod files;
 mod function;
 mod initializer;
+mod labels;
 mod library;
 mod literal;
 mod models;
 mod modular;
 mod operator;
+mod outside;
 mod place;
 mod record;
 mod separate;
 mod statement;
 mod storage;
 mod value;
+mod variadic;
+mod writers;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 use bwbv_cfg::{Map, Point, Set, Span, Term, Unit};
-pub use entry::{operators, translate};
+pub use entry::{declared_name, operators, translate};
 use lang_c::ast::{FunctionDefinition, Initializer};
 use lang_c::span::Node;
-pub use library::PRINTERS;
+pub use library::{PRINTERS, STEP};
 pub use modular::module;
 use rustc_hash::FxHashMap;
 use value::{Place, Value};
@@ -42,19 +50,21 @@ use value::{Place, Value};
 use crate::error::{Diagnostic, Error, Result};
 use crate::survey::Survey;
 use crate::types::{Signature, Target, Type};
-use crate::{Assumption, External, OperatorUse, Options, SourceMap};
+use crate::{Assumption, External, OperatorUse, Options, Premise, Request, SourceMap};
 
 #[derive(Clone)]
 enum Symbol {
     Local(Place),
     Static(Place),
     /// A variable or function at file scope, which has its own table.
-    Global,
+    Global(files::Linked),
+    /// The key of a nested function.
+    Nested(Rc<str>),
     Constant(Value),
     Typedef(Type),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Scope {
     symbols: Map<String, Symbol>,
     tags: FxHashMap<String, Type>,
@@ -65,6 +75,8 @@ struct Global<'a> {
     span: Span,
     is_defined: bool,
     initializer: Option<&'a Node<Initializer>>,
+    /// Its initialiser is weak.
+    yields: bool,
     /// Made when the variable is first used.
     place: Option<Place>,
 }
@@ -73,13 +85,25 @@ struct Global<'a> {
 struct Function<'a> {
     signature: Rc<Signature>,
     definition: Option<&'a Node<FunctionDefinition>>,
+    /// Its definition is weak or inline.
+    yields: bool,
     noreturn: bool,
+    /// For a nested function, the scopes around it.
+    outer: Vec<Scope>,
     /// Where it was first declared.
     span: Span,
     /// The object that pointers to it point to.
     object: Option<usize>,
     /// Set once it is found to be recursive.
     procedure: Option<usize>,
+}
+
+impl Function<'_> {
+    fn new(signature: Rc<Signature>, span: Span) -> Self {
+        let (definition, object, procedure) = (None, None, None);
+        let (yields, noreturn, outer) = (false, false, Vec::new());
+        Self { signature, definition, yields, noreturn, outer, span, object, procedure }
+    }
 }
 
 /// The lowering of one call.
@@ -118,6 +142,8 @@ enum Mode {
 
 struct Lowerer<'a> {
     options: &'a Options,
+    request: &'a Request,
+    nested: &'a Map<usize, Node<FunctionDefinition>>,
     map: &'a SourceMap,
     target: Target,
     unit: Unit,
@@ -132,6 +158,7 @@ struct Lowerer<'a> {
     before_trace: bool,
     whole_file: Survey<'a>,
     file_scope: Scope,
+    files: files::Files,
     globals: Map<String, Global<'a>>,
     functions: Map<String, Function<'a>>,
     linkages: Map<String, attributes::Linkage>,
@@ -150,14 +177,25 @@ struct Lowerer<'a> {
     /// The array of the objects' addresses, once a pointer has become an integer.
     addresses: Option<Term>,
     name_uses: FxHashMap<String, u32>,
-    assumptions: Set<Assumption>,
+    label_objects: FxHashMap<Arc<str>, usize>,
+    /// Each with a point that a run must reach for it to count.
+    assumptions: Set<(Assumption, Point)>,
+    premises: Set<(Premise, Point)>,
+    claims: claims::Claims,
+    outside: outside::Outside,
+    /// The call of the function such as `__VERIFIER_assert` that is being inlined.
+    assertion: Option<Span>,
+    allocations: Set<Span>,
+    /// The keys of the variables of static storage that start with any value.
+    arbitrary_statics: Set<String>,
+    /// Present while they are being found.
+    writers: Option<writers::Writers>,
     warnings: Map<Span, Diagnostic>,
     externals: Map<String, External>,
     /// The functions without a body that the lowered code calls.
     called: Set<String>,
     unsequenced: Set<Span>,
     models: models::Models<'a>,
-    environment: crate::Environment,
     dependence: crate::Dependence,
     /// For separate arguments, the object for integers of each size. They share one, since a cursor
     /// is compared with its end.
@@ -168,7 +206,7 @@ struct Lowerer<'a> {
     modular: Option<Box<modular::Modular>>,
 }
 
-fn span_of<T>(node: &Node<T>) -> Span {
+pub fn span_of<T>(node: &Node<T>) -> Span {
     Span { start: node.span.start as u32, end: node.span.end as u32 }
 }
 
@@ -182,9 +220,7 @@ impl Lowerer<'_> {
     }
 
     fn unsupported<T>(&self, construct: &str, span: Span) -> Result<T> {
-        Err(Error::Unsupported(
-            self.diagnostic(format!("{construct} is not supported"), span).into(),
-        ))
+        Err(Error::unsupported(construct, self.map.start(span)))
     }
 
     fn warn(&mut self, message: &str, span: Span) {
@@ -194,8 +230,19 @@ impl Lowerer<'_> {
     }
 
     fn assume(&mut self, assumption: Assumption) {
-        if self.mode != Mode::Silent {
-            self.assumptions.insert(assumption);
+        self.assumptions.extend(self.point_of_use().map(|point| (assumption, point)));
+    }
+
+    fn premise(&mut self, premise: Premise) {
+        self.premises.extend(self.point_of_use().map(|point| (premise, point)));
+    }
+
+    fn point_of_use(&self) -> Option<Point> {
+        match self.mode {
+            _ if self.is_modular() => None,
+            Mode::Run => Some(self.at),
+            Mode::Atom => Some(self.unit.entry),
+            Mode::Silent => None,
         }
     }
 
@@ -208,7 +255,8 @@ impl Lowerer<'_> {
     }
 
     fn lookup(&self, name: &str) -> Option<&Symbol> {
-        self.scopes().find_map(|scope| scope.symbols.get(name))
+        let elsewhere = || self.files.lookup(name).filter(|_| self.mode == Mode::Atom);
+        self.scopes().find_map(|scope| scope.symbols.get(name)).or_else(elsewhere)
     }
 
     fn in_scope<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {

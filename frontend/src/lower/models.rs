@@ -36,6 +36,8 @@ pub struct Models<'a> {
     /// The models' globals that have their first values.
     started: Set<String>,
     reads_streams: OnceCell<bool>,
+    /// The code so far writes to a stream that it may have opened.
+    writes_file: bool,
 }
 
 #[derive(Default)]
@@ -63,12 +65,21 @@ impl<'a> Lowerer<'a> {
         if !is_scanner && libc::file_of(plain).is_none() || self.has_own_heap_for(plain) {
             return Ok(None);
         }
-        if self.environment == Environment::Bare {
+        if self.request.environment == Environment::Bare {
             self.note_model(plain);
             return Ok(None);
         }
+        if self.models.writes_file
+            && ["open", "seek", "rewind"].iter().any(|word| plain.contains(word))
+        {
+            self.forbid_counterexamples("reading what the program may have written", span);
+        }
         let declared = self.functions.get(name).map(|function| function.signature.result.clone());
-        let result = if is_scanner {
+        let is_in_order = self.target.dialect.machine.is_big_endian
+            && libc::file_of(plain) == libc::file_of("ntohs");
+        let result = if let ([only], true) = (arguments, is_in_order) {
+            only.clone()
+        } else if is_scanner {
             self.scan(plain, arguments, span)?
         } else {
             let signature =
@@ -84,6 +95,19 @@ impl<'a> Lowerer<'a> {
             Some(ty) => self.arbitrary(&ty, &format!("{name}()"), false, span).map(Some),
             None => Ok(Some(result)),
         }
+    }
+
+    /// The models give any bytes, so no counterexample may read a file after it was written.
+    pub(super) fn note_output(&mut self, function: &str, arguments: &[Value]) {
+        let stream = match function {
+            "fprintf" | "vfprintf" => arguments.first(),
+            "fputs" | "fputc" | "putc" | "fwrite" => arguments.last(),
+            _ => None,
+        };
+        let is_standard =
+            |term: &Term| ["stdout", "stderr"].iter().any(|name| term.name().starts_with(name));
+        let is_own = stream.is_some_and(|own| !own.data.terms().iter().any(is_standard));
+        self.models.writes_file |= is_own && self.mode == Mode::Run;
     }
 
     fn note_model(&mut self, function: &str) {
@@ -105,7 +129,7 @@ impl<'a> Lowerer<'a> {
 
     /// What a function without a model may do to the library's state, if the program looks at that.
     pub(super) fn disturb_library(&mut self, function: &str, span: Span) -> Result<()> {
-        if self.environment == Environment::Bare || self.mode != Mode::Run {
+        if self.request.environment == Environment::Bare || self.mode != Mode::Run {
             return Ok(());
         }
         let used = || self.whole_file.called.iter().chain(&self.whole_file.mentioned);
@@ -164,6 +188,7 @@ impl<'a> Lowerer<'a> {
             this.start_globals(span)?;
             Ok(value)
         })?;
+        self.dependence.library_calls.insert(span);
         for index in self.unit.graph.edge_indices().skip(edges) {
             let edge = &mut self.unit.graph[index];
             edge.span = span;

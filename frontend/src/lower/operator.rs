@@ -57,7 +57,8 @@ impl Lowerer<'_> {
             }
             (Kind::Int(a), Kind::Int(b)) => {
                 let is_shift = bit_kind(operator).is_some_and(BitKind::is_shift);
-                let integer = if is_shift { a.promoted() } else { self.target.common(*a, *b) };
+                let integer =
+                    if is_shift { self.target.promoted(*a) } else { self.target.common(*a, *b) };
                 let a = self.as_integer(left, integer, span)?;
                 let b = self.as_integer(right, if is_shift { *b } else { integer }, span)?;
                 match comparison(operator) {
@@ -81,6 +82,7 @@ impl Lowerer<'_> {
                 self.operate(operator, right, left, span)
             }
             (Kind::Pointer(_), Kind::Int(_)) if matches!(operator, Plus | Minus) => {
+                self.premise(crate::Premise::PointerArithmetic);
                 let moved = self.moved(left, right, *operator == Minus, span)?;
                 Ok(Value { ty: left.ty.clone(), data: Data::Pointer(self.wrapped(moved, span)) })
             }
@@ -175,7 +177,7 @@ impl Lowerer<'_> {
         let Some((integer, term)) = value.as_integer() else {
             return self.invalid("`~` needs an integer", span);
         };
-        let integer = integer.promoted();
+        let integer = self.target.promoted(integer);
         Ok(Value::int(
             integer,
             self.applied(BitKind::Not, self.target.int_type(integer), std::slice::from_ref(term)),

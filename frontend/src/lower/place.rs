@@ -1,9 +1,10 @@
 //! Expressions that designate objects, and reads and writes of them.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 
-use bwbv_cfg::memory::{Cell, Datum, Load, Operation, Pointer, Storage};
-use bwbv_cfg::{IntType, Span, Term, power_of_two};
+use bwbv_cfg::memory::{ADDRESS, Cell, Datum, Load, Operation, Pointer, Storage};
+use bwbv_cfg::{BitKind, BitOp, Int, IntType, Span, Term, power_of_two};
 use lang_c::ast::{
     BinaryOperator, BinaryOperatorExpression, Expression, MemberExpression, MemberOperator,
     UnaryOperator,
@@ -11,12 +12,13 @@ use lang_c::ast::{
 use lang_c::span::Node;
 
 use super::convert::FLOATING;
+use super::files::Linked;
 use super::value::{Data, Home, Place, Value};
 use super::{Lowerer, Mode, Symbol, span_of};
-use crate::Assumption;
 use crate::error::Result;
 use crate::survey::Survey;
 use crate::types::{BitField, Integer, Kind, Rank, Type};
+use crate::{Assumption, Environment, Premise};
 
 impl<'a> Lowerer<'a> {
     /// The place that an expression designates; none if it only has a value.
@@ -72,21 +74,40 @@ impl<'a> Lowerer<'a> {
                 self.unsupported("a local in the initialiser of a static one", span)
             }
             Some(Symbol::Local(place) | Symbol::Static(place)) => Ok(Some(place.clone())),
-            Some(Symbol::Global)
-                if self.mode != Mode::Silent
-                    && let Err(error) = self.check_linkage(name, false, span) =>
-            {
-                Err(error)
-            }
             Some(Symbol::Constant(_)) => Ok(None),
-            Some(Symbol::Global) if let Some(function) = self.functions.get(name) => {
-                let ty = Kind::Function(function.signature.clone()).into();
-                let pointer = self
-                    .symbol_address(name)
-                    .unwrap_or_else(|| Pointer::to(self.function_object(name)));
-                Ok(Some(Place::at(ty, pointer)))
+            Some(Symbol::Nested(_)) => self.unsupported("the address of a nested function", span),
+            Some(Symbol::Global(Linked { key, ty })) => {
+                let (key, declared) = (self.resolved(key), ty.clone());
+                if self.mode != Mode::Silent {
+                    self.check_linkage(&key, false, span)?;
+                }
+                let mut place = match self.functions.get(&key).map(|own| own.signature.clone()) {
+                    Some(signature) => {
+                        let ty = Kind::Function(signature).into();
+                        let pointer = self.symbol_address(&key);
+                        Place::at(
+                            ty,
+                            pointer.unwrap_or_else(|| Pointer::to(self.function_object(&key))),
+                        )
+                    }
+                    None if let Some(place) = self.global_place(&key)? => place,
+                    None => return Ok(None),
+                };
+                // The other file's structs are not this one's.
+                let is_alike = |ty: &Type| match (&ty.kind, &place.ty.kind) {
+                    (Kind::Int(_), _) | (_, Kind::Int(_)) => ty.kind == place.ty.kind,
+                    (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
+                };
+                match declared {
+                    Some(ty) if !is_alike(&ty) => {
+                        return self
+                            .invalid(format!("another file gives `{name}` another type"), span);
+                    }
+                    Some(ty) => place.ty = ty.inside(&place.ty),
+                    None => {}
+                }
+                Ok(Some(place))
             }
-            Some(Symbol::Global) => self.global_place(name),
             Some(Symbol::Typedef(_)) => {
                 self.invalid(format!("`{name}` is a type, not a value"), span)
             }
@@ -134,12 +155,13 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn field(&mut self, mut place: Place, name: &str, span: Span) -> Result<Place> {
+        self.claims.note_use(&place.ty);
         let path = match place.ty.kind {
             Kind::Record(record) if self.target.records[record].size.is_none() => {
                 return self.unsupported("a member of an incomplete or unsupported struct", span);
             }
             Kind::Record(record) => self.target.member_path(record, name),
-            Kind::Unsupported(name) => return self.unsupported(name, span),
+            Kind::Unsupported(ref name) => return self.unsupported(name, span),
             _ => None,
         };
         let Some(path) = path else {
@@ -194,6 +216,9 @@ impl<'a> Lowerer<'a> {
                     self.unit.objects[object].address_taken = true;
                 }
                 self.note_addressed(place);
+                if !place.ty.constant {
+                    self.note_written(place);
+                }
                 Ok(self.wrapped(pointer.clone(), span))
             }
             Home::Memory { .. } => self.invalid("a bit-field has no address", span),
@@ -203,10 +228,13 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn cell(&self, ty: &Type, span: Span) -> Result<Cell> {
         match ty.kind {
+            Kind::Int(Integer { rank: Rank::Bits(_), .. }) => {
+                self.unsupported("an object with the type of a wide bit-field", span)
+            }
             Kind::Int(integer) => Ok(Cell::Int(self.target.int_type(integer))),
             Kind::Float { bytes } => Ok(Cell::Int(IntType::unsigned(8 * bytes as u32))),
             Kind::Pointer(_) => Ok(Cell::Pointer { bytes: self.target.pointer_bytes() }),
-            Kind::Unsupported(name) => self.unsupported(name, span),
+            Kind::Unsupported(ref name) => self.unsupported(name, span),
             _ => self.invalid("this has no value", span),
         }
     }
@@ -243,7 +271,13 @@ impl<'a> Lowerer<'a> {
         let alignment = ty.pointee().map_or(1, |pointee| self.target.alignment(pointee));
         let volatile = ty.volatile && self.mode == Mode::Run;
         let load = Load { from: from.clone(), cell, into: into.clone(), alignment, volatile };
-        self.assume(Assumption::ValidMemory);
+        self.note_access(from);
+        let object = from.object.as_int().and_then(|own| usize::try_from(own).ok());
+        let is_steady =
+            object.is_some_and(|own| own != ADDRESS && self.unit.objects[own].volatile.is_empty());
+        if volatile && !is_steady || object == Some(ADDRESS) {
+            self.premise(Premise::VolatileRead(self.models.call.unwrap_or(place.span)));
+        }
         match self.mode {
             Mode::Atom => self.unit.atom_loads.push(load),
             _ => self.memory(Operation::Load(load), span),
@@ -255,8 +289,18 @@ impl<'a> Lowerer<'a> {
         if self.is_modular() {
             return self.flat_store(&to.offset, datum.value, cell, place, span);
         }
-        self.assume(Assumption::ValidMemory);
+        self.note_access(to);
         self.memory(Operation::Store { to: to.clone(), cell, datum }, span);
+    }
+
+    /// An access to the start of a named object cannot be invalid.
+    fn note_access(&mut self, pointer: &Pointer) {
+        if pointer.object.as_int().is_none()
+            || !pointer.offset.is_zero().is_true()
+            || pointer.is_null().is_true()
+        {
+            self.assume(Assumption::ValidMemory);
+        }
     }
 
     pub(super) fn read(&mut self, place: &Place, span: Span) -> Result<Value> {
@@ -283,11 +327,14 @@ impl<'a> Lowerer<'a> {
             (Home::Memory { pointer, .. }, Kind::Record(_)) => Data::Pointer(pointer.clone()),
             (Home::Memory { pointer, bits: Some(bits), .. }, Kind::Int(integer)) => {
                 let container = self.load(pointer, Cell::Int(bits.container()), place, span).value;
-                return Ok(self.bit_field_value(
-                    *integer,
-                    *bits,
-                    &container.div_by(&power_of_two(bits.shift)),
-                ));
+                let (unit, mask) = self.bits_in_container(*bits);
+                let own = match self.request.environment {
+                    Environment::Execution => {
+                        combined(BitKind::And, *bits, container, Term::int(mask))
+                    }
+                    _ => container,
+                };
+                return Ok(self.bit_field_value(*integer, *bits, &own.div_by(&unit)));
             }
             (Home::Memory { pointer, .. }, kind) => {
                 match (self.load(pointer, self.cell(&ty, span)?, place, span), kind) {
@@ -305,12 +352,22 @@ impl<'a> Lowerer<'a> {
         Ok(Value { ty, data })
     }
 
+    /// The value of a bit-field's lowest bit, and of all its bits.
+    fn bits_in_container(&self, bits: BitField) -> (Int, Int) {
+        let unit = power_of_two(bits.low_bits(self.target.dialect.machine.is_big_endian));
+        (unit.clone(), (power_of_two(bits.width) - 1u8) * unit)
+    }
+
     /// The low bits of `raw`, in the type that the bit-field is promoted to.
     fn bit_field_value(&self, declared: Integer, bits: BitField, raw: &Term) -> Value {
-        let promoted = match bits.width {
-            ..32 => Integer::INT,
-            32 => Integer { rank: Rank::Int, ..declared },
-            _ => declared,
+        let is_whole = bits.width == self.target.int_type(declared).bits;
+        let is_as_clang = self.target.dialect.is_clang
+            || self.request.environment == Environment::Bare && !self.is_modular();
+        let promoted = match u64::from(bits.width).cmp(&(8 * self.target.int_bytes())) {
+            Ordering::Less => Integer::INT,
+            Ordering::Equal => Integer { rank: Rank::Int, ..declared },
+            Ordering::Greater if is_whole || is_as_clang => declared,
+            Ordering::Greater => Integer { rank: Rank::Bits(bits.width), ..declared },
         };
         Value::int(
             promoted,
@@ -323,6 +380,7 @@ impl<'a> Lowerer<'a> {
         if matches!(place.ty.kind, Kind::Array(..) | Kind::Function(_) | Kind::Void) {
             return self.invalid("this cannot be assigned to", span);
         }
+        self.note_written(place);
         let value = self.convert(value, &place.ty, span)?;
         let (pointer, bits) = match &place.home {
             Home::Variables(variables) => {
@@ -341,14 +399,25 @@ impl<'a> Lowerer<'a> {
                 return Ok(Value { ty: value.ty.clone(), data: Data::Pointer(pointer.clone()) });
             }
             (Data::Int(new), Kind::Int(integer), Some(bits)) => {
-                let (cell, unit) = (Cell::Int(bits.container()), power_of_two(bits.shift));
+                let (cell, (unit, mask)) =
+                    (Cell::Int(bits.container()), self.bits_in_container(*bits));
                 let old = self
                     .load(pointer, cell, &Place { ty: value.ty.clone(), ..place.clone() }, span)
                     .value;
                 let [old_field, new_field] =
                     [&old.div_by(&unit), new].map(|raw| raw.wrap(IntType::unsigned(bits.width)));
-                let updated =
-                    (&old + &(&new_field - &old_field).scale(unit)).wrap(bits.container());
+                // An execution follows single bits through masks, where the others are not yet set.
+                let updated = if self.request.environment == Environment::Execution {
+                    let others = combined(
+                        BitKind::And,
+                        *bits,
+                        old,
+                        Term::int(bits.container().max() - mask),
+                    );
+                    combined(BitKind::Or, *bits, others, new_field.scale(unit))
+                } else {
+                    (&old + &(&new_field - &old_field).scale(unit)).wrap(bits.container())
+                };
                 self.store(pointer, cell, place, Datum { value: updated, object: None }, span);
                 return Ok(self.bit_field_value(*integer, *bits, new));
             }
@@ -368,4 +437,8 @@ impl<'a> Lowerer<'a> {
         self.store(pointer, self.cell(&place.ty, span)?, place, datum, span);
         Ok(value.into_owned())
     }
+}
+
+fn combined(kind: BitKind, bits: BitField, a: Term, b: Term) -> Term {
+    Term::bitwise(BitOp::exact(kind, bits.container()), &[a, b])
 }

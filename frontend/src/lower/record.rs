@@ -9,7 +9,7 @@ use super::declarator::{Declared, Specifiers};
 use super::value::Value;
 use super::{Lowerer, Symbol, span_of};
 use crate::error::Result;
-use crate::normalise::PACK;
+use crate::normalise::{PACK, UNDERLYING};
 use crate::types::{BitField, EnumOrigin, Field, Integer, Kind, Length, Rank, Record, Type};
 
 /// A record whose members are being placed.
@@ -20,8 +20,8 @@ struct Packer {
     cap: Option<u64>,
     next_bit: u64,
     size_bits: u64,
-    /// A member has no size that we know.
-    is_opaque: bool,
+    /// Words for the type of a member that has no size that we know.
+    opaque: Option<String>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -45,6 +45,9 @@ impl<'a> Lowerer<'a> {
         let known =
             tag.and_then(|tag| self.scopes().take(visible).find_map(|scope| scope.tags.get(tag)));
         let index = match known.map(|ty| &ty.kind) {
+            Some(kind @ Kind::Unsupported(_)) if declarations.is_none() => {
+                return Ok(kind.clone().into());
+            }
             Some(Kind::Record(index)) => *index,
             _ => {
                 self.target.records.push(Record::default());
@@ -57,10 +60,16 @@ impl<'a> Lowerer<'a> {
             self.scope().tags.extend(is_new.then(|| (tag.clone(), ty.clone())));
         }
         let Some(declarations) = declarations else { return Ok(ty) };
+        let dialect = self.target.dialect;
         let cap = match attributes.get(PACK) {
-            Some([cap]) => u64::try_from(self.constant(cap)?).ok().filter(|cap| *cap > 0),
+            // gcc lays a record out at its end.
+            Some([first, last]) => {
+                u64::try_from(self.constant(if dialect.is_clang { first } else { last })?).ok()
+            }
             _ => None,
         };
+        let cap = cap.filter(|cap| *cap > 0).or(dialect.largest_member_alignment);
+        let cap = cap.or((dialect.packs_structs && dialect.is_clang).then_some(1));
         let record = Record {
             tag: tag.cloned(),
             is_union: kind.node == StructKind::Union,
@@ -69,11 +78,11 @@ impl<'a> Lowerer<'a> {
         };
         let mut packer = Packer {
             record,
-            packed: attributes.has("packed"),
+            packed: attributes.has("packed") || dialect.packs_structs && !dialect.is_clang,
             cap,
             next_bit: 0,
             size_bits: 0,
-            is_opaque: false,
+            opaque: None,
         };
         for declaration in declarations {
             let StructDeclaration::Field(field) = &declaration.node else { continue };
@@ -92,8 +101,11 @@ impl<'a> Lowerer<'a> {
                 self.place_member(&mut packer, declared, width, span_of(member))?;
             }
         }
-        if packer.is_opaque {
-            return Ok(Kind::Unsupported("a struct with a member of this type").into());
+        if let Some(what) = packer.opaque {
+            let ty =
+                Type::from(Kind::Unsupported(format!("a struct with a member of {what}").into()));
+            self.scope().tags.extend(tag.map(|tag| (tag.clone(), ty.clone())));
+            return Ok(ty);
         }
         let mut record = packer.record;
         record.alignment =
@@ -107,6 +119,7 @@ impl<'a> Lowerer<'a> {
             return Ok(ty);
         }
         self.target.records[index] = record;
+        self.claim_record(index, span_of(node));
         Ok(ty)
     }
 
@@ -121,7 +134,10 @@ impl<'a> Lowerer<'a> {
         let flexible = matches!(member.ty.kind, Kind::Array(_, Length::Unknown)).then_some(0);
         let Some(size) = self.target.size(&member.ty).or(flexible).filter(|size| *size < LARGEST)
         else {
-            packer.is_opaque = true;
+            packer.opaque = Some(match &member.ty.kind {
+                Kind::Unsupported(what) => format!("{what}, here or inside,"),
+                _ => "such a type".into(),
+            });
             return Ok(());
         };
         let natural = self.target.alignment(&member.ty);
@@ -141,7 +157,10 @@ impl<'a> Lowerer<'a> {
             Some(0) => start.next_multiple_of(8 * natural),
             Some(_) if requested.is_some() => start.next_multiple_of(8 * alignment),
             Some(width)
-                if packed || packer.cap.is_some() || start % (8 * natural) + width <= 8 * size =>
+                if packed
+                    || packer.cap.is_some()
+                    || self.target.dialect.machine.bit_fields_straddle
+                    || start % (8 * natural) + width <= 8 * size =>
             {
                 start
             }
@@ -149,7 +168,14 @@ impl<'a> Lowerer<'a> {
         };
         packer.next_bit = start + width.unwrap_or(8 * size);
         packer.size_bits = packer.size_bits.max(packer.next_bit);
-        packer.is_opaque |= packer.size_bits > 8 * LARGEST;
+        if packer.size_bits > 8 * LARGEST {
+            packer.opaque = Some("such a size".into());
+        }
+        let machine = &self.target.dialect.machine;
+        if member.name.is_none() && machine.unnamed_bit_fields_align {
+            packer.record.alignment =
+                packer.record.alignment.max(if width == Some(0) { natural } else { alignment });
+        }
         if member.name.is_some() || width.is_none() {
             packer.record.alignment = packer.record.alignment.max(alignment);
             let bits =
@@ -192,14 +218,29 @@ impl<'a> Lowerer<'a> {
             };
             values.push((&enumerator.node.identifier.node.name, value));
             let latest = &values[values.len() - 1..];
-            self.define_enumerators(latest, self.smallest_holding(latest, 4), span_of(enumerator))?;
+            self.define_enumerators(
+                latest,
+                self.smallest_holding(latest, self.target.int_bytes()),
+                span_of(enumerator),
+            )?;
         }
-        let underlying = self.smallest_holding(
-            &values,
-            if attributes.has("packed") || self.target.short_enums { 1 } else { 4 },
-        );
-        let ty =
-            Type { origin, ..self.define_enumerators(&values, underlying, span_of(node))?.into() };
+        let is_short = attributes.has("packed") || self.target.dialect.short_enums;
+        let least = if is_short { 1 } else { self.target.int_bytes() };
+        let mut integer =
+            self.define_enumerators(&values, self.smallest_holding(&values, least), span_of(node))?;
+        if let Some([fixed]) = attributes.get(UNDERLYING) {
+            let Some(fixed) = self.type_under_sizeof(fixed)?.integer() else {
+                return self.invalid("an enum needs an integer type", span_of(node));
+            };
+            integer = fixed;
+            for (name, value) in &values {
+                let constant =
+                    Value::int(fixed, Term::int(self.target.int_type(fixed).wrap(value)));
+                self.scope().symbols.insert((*name).clone(), Symbol::Constant(constant));
+            }
+        }
+        self.claim_enum(integer, &values, span_of(node));
+        let ty = Type { origin, ..integer.into() };
         if ty != usual && tag.is_some_and(|tag| self.early_enums.contains(tag)) {
             return self.unsupported(
                 "an enum of this size or sign that is used before its body",

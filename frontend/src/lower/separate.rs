@@ -31,7 +31,7 @@ impl Lowerer<'_> {
     ) -> Result<Option<Value>> {
         let Some(pointee) = ty.pointee() else { return Ok(None) };
         self.dependence.has_pointer_arguments |= self.frame.survey.mentioned.contains(name);
-        if self.mode != Mode::Run || self.environment != Environment::SeparateArguments {
+        if self.mode != Mode::Run || self.request.environment != Environment::SeparateArguments {
             return Ok(None);
         }
         let pointer = self.lead_to(pointee, name, MOST_OBJECTS, span)?;
@@ -60,6 +60,7 @@ impl Lowerer<'_> {
             let name = if size == 1 { "bytes".into() } else { format!("words{}", 8 * size) };
             let name = self.unique(&name);
             let object = self.object(&name, None, Storage::Foreign);
+            self.dependence.argument_objects.insert(object);
             self.buffers.insert(size, object);
         }
         let position =
@@ -97,6 +98,7 @@ impl Lowerer<'_> {
         let more = self.choice(room, format!("the bytes to spare at {name}"), span);
         let name = self.unique(&if count == 1 { format!("{name}[0]") } else { name.into() });
         let object = self.object(&name, (count == 1).then_some(ty), Storage::Heap);
+        self.dependence.argument_objects.insert(object);
         let number = self.variable(&format!("&{name}"), Interval::NATURAL);
         let size = more.offset(count * size);
         let start = Pointer { object: number.clone(), offset: Term::int(0) };

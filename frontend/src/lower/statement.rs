@@ -1,19 +1,16 @@
 //! Statements.
 
-use bwbv_cfg::memory::Operation;
 use bwbv_cfg::{Action, Int, Interval, Note, Point, Span};
 use lang_c::ast::{
-    AsmStatement, BlockItem, Expression, ForInitializer, ForStatement, Label, Statement,
-    SwitchStatement,
+    BlockItem, Expression, ForInitializer, ForStatement, Label, Statement, SwitchStatement,
 };
 use lang_c::span::Node;
 
-use super::value::{Data, Value};
+use super::value::Value;
 use super::{Lowerer, Mode, span_of};
-use crate::Assumption;
 use crate::error::Result;
 use crate::survey::Survey;
-use crate::types::{Integer, Kind};
+use crate::types::Integer;
 
 /// The labels of a `switch` whose body is being lowered.
 pub struct Switch {
@@ -49,6 +46,12 @@ impl<'a> Lowerer<'a> {
             Loop { header, before: None, body, step: None, after: None }
         };
         match &statement.node {
+            own if let Some(body) = crate::nested::body_in(own) => match self.is_modular() {
+                // Its loops would not be listed.
+                true => self.unsupported("a nested function", span_of(body)),
+                false => Ok(()),
+            },
+            Statement::Expression(Some(expression)) if self.jump_to_address(expression)? => Ok(()),
             Statement::Compound(items) => self.block(|this| this.lower_items(items)),
             Statement::Expression(expression) => {
                 expression.iter().try_for_each(|expression| self.evaluate(expression))
@@ -176,7 +179,7 @@ impl<'a> Lowerer<'a> {
         let (dispatch, body, end) = (self.at, self.point(), self.point());
         self.resume(body);
         self.frame.switches.push(Switch {
-            integer: integer.promoted(),
+            integer: self.target.promoted(integer),
             cases: Vec::new(),
             default: None,
         });
@@ -261,43 +264,5 @@ impl<'a> Lowerer<'a> {
             }
             _ => self.statement(statement).map(|()| Value::void()),
         }
-    }
-
-    pub(super) fn assembly(&mut self, assembly: &'a AsmStatement, span: Span) -> Result<()> {
-        self.assume(Assumption::InlineAssembly(span));
-        let AsmStatement::GnuExtended(assembly) = assembly else { return Ok(()) };
-        let writes_memory =
-            assembly.clobbers.iter().any(|clobber| Self::string_text(&clobber.node) == "memory");
-        let mut written = Vec::new();
-        for operand in assembly.inputs.iter().chain(&assembly.outputs) {
-            let constraints = Self::string_text(&operand.node.constraints.node);
-            let expression = &operand.node.variable_name;
-            let place = self.place(expression)?;
-            let value = match &place {
-                Some(_) if constraints.contains('=') => Value::void(),
-                Some(place) => self.read(place, span)?,
-                None => self.rvalue(expression)?,
-            };
-            if let (Data::Pointer(pointer), true) = (value.data, writes_memory) {
-                self.memory(
-                    Operation::Clobber { pointer, function: "inline assembly".into() },
-                    span,
-                );
-            }
-            let is_written =
-                constraints.contains(['=', '+']) || writes_memory && constraints == "m";
-            if let Some(place) =
-                place.filter(|place| is_written && !matches!(place.ty.kind, Kind::Array(..)))
-            {
-                written.push(self.pinned(place, span));
-            } else if constraints.contains(['=', '+']) {
-                return self.unsupported("an array as an output of inline assembly", span);
-            }
-        }
-        for place in written {
-            let value = self.arbitrary(&place.ty, "an output of inline assembly", false, span)?;
-            self.write(&place, value, span)?;
-        }
-        Ok(())
     }
 }

@@ -7,6 +7,7 @@ use super::blocks::Renewal;
 use super::value::{Data, Home, Place, Value};
 use super::{Lowerer, Mode, Symbol};
 use crate::error::Result;
+use crate::normalise::unmangled;
 use crate::types::{Integer, Kind, Length, Type};
 use crate::{Assumption, Integers};
 
@@ -15,6 +16,7 @@ const MOST_NAMED_PARTS: usize = 64;
 
 impl Lowerer<'_> {
     pub(super) fn size_of(&self, ty: &Type, span: Span) -> Result<Term> {
+        self.claims.note_use(ty);
         match (self.target.size_term(ty), &ty.kind) {
             (Some(size), _) => Ok(size),
             (None, Kind::Unsupported(name)) => self.unsupported(name, span),
@@ -27,6 +29,7 @@ impl Lowerer<'_> {
         let leaves = ty.and_then(|ty| self.target.leaves(ty, MOST_NAMED_PARTS)).unwrap_or_default();
         let whole = leaves.len() == 1;
         let named = leaves.into_iter().filter(|leaf| whole || !leaf.path.is_empty());
+        let name = unmangled(name);
         self.unit.objects.push(Object {
             name: if name.contains('#') { name.into() } else { format!("{name}#") },
             storage,
@@ -82,8 +85,9 @@ impl Lowerer<'_> {
             return Ok(global.place.clone());
         }
         let (mut ty, span, is_defined) = (global.ty.clone(), global.span, global.is_defined);
+        let starts_here = global.initializer.is_none();
         if self.mode == Mode::Silent {
-            return Ok(Some(self.placeholder(name, &ty)));
+            return Ok(Some(self.static_placeholder(name, &ty)));
         }
         if let Some(pointer) = self.symbol_address(name) {
             self.note_origin(&pointer.offset, &ty);
@@ -93,18 +97,26 @@ impl Lowerer<'_> {
             ty.kind = Kind::Array(element.clone(), Length::Fixed(1));
         }
         let volatile = self.volatile_bytes(&ty, 0);
-        let in_memory = self.whole_file.addressed.contains(name) || !volatile.is_empty();
+        let in_memory =
+            self.whole_file.addressed.contains(super::files::bare(name)) || !volatile.is_empty();
         let place = self.at_startup(|this| {
             if is_defined {
-                return this.static_place(name, &ty, in_memory, span);
+                let place = this.static_place(name, &ty, in_memory, span)?;
+                if starts_here {
+                    this.start_static((name, name), &place, None, span)?;
+                }
+                return Ok(place);
             }
-            this.assume(Assumption::NoDefinition { variable: name.into() });
-            if in_memory || ty.is_aggregate() {
-                return Ok(this.object_place(name, &ty, Storage::Foreign));
-            }
-            let variables = this.variables(name, &ty);
-            this.make_arbitrary(&variables, name, true, span);
-            Ok(Place::new(ty.clone(), Home::Variables(variables.data)))
+            this.assume(Assumption::NoDefinition { variable: unmangled(name).into() });
+            let place = if in_memory || ty.is_aggregate() {
+                this.object_place(name, &ty, Storage::Foreign)
+            } else {
+                let variables = this.variables(name, &ty);
+                this.make_arbitrary(&variables, name, true, span);
+                Place::new(ty.clone(), Home::Variables(variables.data))
+            };
+            this.note_arbitrary_global(name, &place, span);
+            Ok(place)
         })?;
         if let Home::Memory { object: Some(object), .. } = place.home {
             self.unit.objects[object].volatile = volatile;

@@ -1,113 +1,92 @@
-//! Attributes and pragmas: those that can change what a program does are kept, where the parser
-//! takes them.
+//! An attribute is modelled, or known to be harmless, or else marked as unknown.
 
-use super::{PACK, Rewriter, UNSUPPORTED};
-use crate::lexer::{Kind, tokens};
+use std::ops::Range;
 
-/// The attributes that can change what a program does. The others are dropped.
-const MEANINGFUL: [&str; 16] = [
-    "gnu_inline",
-    "may_alias",
-    "used",
-    "packed",
-    "aligned",
-    "mode",
-    "noreturn",
-    "cleanup",
-    "constructor",
-    "destructor",
-    "alias",
-    "weak",
-    "weakref",
-    "ifunc",
-    "vector_size",
-    "scalar_storage_order",
-];
+use super::UNKNOWN;
+use super::editor::Editor;
 
-impl Rewriter<'_> {
-    pub(super) fn meaningful_attributes(&self, open: usize) -> String {
-        let kept =
-            self.top_level(self.next_kept(open + 1).min(self.closers[open])).filter_map(|index| {
-                let name = self.text(index).trim_matches('_');
-                let last =
-                    if self.text(index + 1) == "(" { self.closers[index + 1] } else { index };
-                let arguments = self.tokens[index + 1..=last]
-                    .iter()
-                    .filter(|token| token.kind != Kind::Directive);
-                let arguments: String = arguments.map(|token| format!("{} ", token.text)).collect();
-                // Operators of two characters were two tokens.
-                let arguments = arguments.replace("< <", "<<").replace("> >", ">>");
-                // The C library calls what these sections point to.
-                let runs = ["init_array", "fini_array", ".ctors", ".dtors"]
-                    .iter()
-                    .any(|section| arguments.contains(section));
-                if name == "section" && runs {
-                    return Some(" __attribute__((constructor)) ".into());
-                }
-                MEANINGFUL.contains(&name).then(|| format!(" __attribute__(({name}{arguments})) "))
-            });
-        kept.collect()
-    }
+const MODELLED: &str = "alias aligned cleanup constructor destructor gnu_inline ifunc may_alias \
+    mode noreturn packed progmem scalar_storage_order used vector_size weak weakref";
 
-    pub(super) fn record(&mut self, mut index: usize) -> Option<(usize, String)> {
-        let mut attributes = String::new();
-        while matches!(self.text(index), "__attribute__" | "__attribute")
-            && self.text(index + 1) == "("
-        {
-            attributes += &self.meaningful_attributes(index + 1);
-            self.replace_all(index, self.closers[index + 1], "");
-            index = self.next_kept(index);
-        }
-        let brace =
-            [index, self.next_kept(index + 1)].into_iter().find(|i| self.text(*i) == "{")?;
-        if let Some(Some(alignment)) = self.packing.last() {
-            attributes += &format!(" __attribute__(({PACK}({alignment}))) ");
-        }
-        Some((self.closers[brace], attributes))
-    }
+/// These speak of warnings, optimisation, the linker's layout or the calling convention.
+const HARMLESS: &str = "access alloc_align alloc_size always_inline analyzer_noreturn annotate \
+    artificial assume_aligned availability callback cdecl cf_check cmse_nonsecure_call \
+    cmse_nonsecure_entry cold common const counted_by deprecated designated_init diagnose_if \
+    disable_tail_calls dllexport dllimport enum_extensibility error externally_visible \
+    fallthrough fastcall fd_arg fd_arg_read fd_arg_write flag_enum flatten \
+    force_align_arg_pointer format format_arg function_return gcc_struct hot indirect_branch \
+    indirect_return internal_linkage interrupt isr leaf likely long_call malloc maybe_unused \
+    min_vector_width minsize ms_abi musttail no_address_safety_analysis no_builtin no_icf \
+    no_instrument_function no_profile_instrument_function no_reorder no_sanitize \
+    no_sanitize_address no_sanitize_coverage no_sanitize_memory no_sanitize_thread \
+    no_sanitize_undefined no_split_stack no_stack_limit no_stack_protector \
+    no_thread_safety_analysis nocf_check noclone nocommon nodebug nodiscard noescape noinline \
+    noipa nonnull nonstring noplt nothrow null_terminated_string_arg optimize optnone OS_main \
+    OS_task patchable_function_entry pcs pure regparm reproducible retain returns_nonnull \
+    returns_twice section sentinel short_call signal simd stack_protect stdcall symver sysv_abi \
+    target target_clones tls_model transparent_union unavailable uninitialized unlikely \
+    unsequenced unused visibility warn_if_not_aligned warn_unused warn_unused_result warning \
+    zero_call_used_regs";
 
-    /// Whether the brackets at `open` are C23's `[[...]]`, and can be dropped.
-    pub(super) fn is_idle_attribute(&self, open: usize) -> bool {
-        self.text(open + 1) == "["
-            && (open..self.closers[open])
-                .all(|index| !MEANINGFUL.contains(&self.text(index).trim_matches('_')))
-    }
+/// Options of `optimize` that change what a program means.
+pub const MEANINGFUL_OPTIONS: [&str; 6] =
+    ["wrapv", "trapv", "strict-overflow", "pack-struct", "short-enums", "signed-char"];
 
-    /// What stands in a directive's place.
-    pub(super) fn directive(&mut self, directive: &str) -> String {
-        let words: Vec<&str> =
-            tokens(&directive[1..]).filter(|t| t.kind == Kind::Word).map(|t| t.text).collect();
-        match words.as_slice() {
-            ["pragma", "pack", arguments @ ..] => self.track_packing(arguments),
-            [
-                "pragma",
-                name @ ("weak" | "scalar_storage_order" | "redefine_extname"),
-                rest @ ..,
-            ] => {
-                let rest: String = rest.iter().map(|word| format!(", \"{word}\"")).collect();
-                return format!(
-                    "typedef char {UNSUPPORTED}_pragma[{UNSUPPORTED}(\"#pragma {name}\"{rest})];"
-                );
+pub fn is_listed(list: &str, word: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
+}
+
+impl Editor<'_> {
+    /// The token after `__attribute__((...))` or `[[...]]`, if one starts here.
+    pub(super) fn after_attribute(&self, index: usize) -> Option<usize> {
+        match (self.text(index), self.text(index + 1)) {
+            ("__attribute__" | "__attribute", "(") if self.text(index + 2) == "(" => {
+                Some(self.closer(index + 1) + 1)
             }
-            _ => {}
+            ("[", "[") => Some(self.closer(index) + 1),
+            _ => None,
         }
-        String::new()
     }
 
-    fn track_packing(&mut self, arguments: &[&str]) {
-        let current = self.packing.last().copied().flatten();
-        let alignment = arguments.iter().find_map(|word| {
-            word.strip_prefix("0x")
-                .map_or_else(|| word.parse(), |hex| u64::from_str_radix(hex, 16))
-                .ok()
-        });
-        if arguments.first() != Some(&"push") {
-            self.packing.pop();
+    pub(super) fn after_attributes(&self, index: usize) -> usize {
+        std::iter::successors(Some(index), |at| self.after_attribute(*at)).last().unwrap_or(index)
+    }
+
+    /// Writes each attribute of the list that is kept as `__attribute__((name(...)))`.
+    pub(super) fn sort_attributes(&mut self, whole: Range<usize>) {
+        let is_standard = self.text(whole.start) == "[";
+        let mut done = whole.start;
+        for mut item in self.items(whole.start + if is_standard { 1 } else { 2 }) {
+            let has_prefix = is_standard && self.text(item.start + 1) == "::";
+            item.start += if has_prefix { 2 } else { 0 };
+            let name = self.text(item.start).trim_matches('_');
+            let mentions = |words: &[&str]| {
+                item.clone().any(|index| words.iter().any(|word| self.text(index).contains(word)))
+            };
+            let replacement = match name {
+                _ if item.is_empty() => continue,
+                // The C library calls what these sections point to.
+                "section" if mentions(&["init_array", "fini_array", ".ctors", ".dtors"]) => {
+                    "constructor".into()
+                }
+                "section" if mentions(&["noinit"]) => format!("{UNKNOWN}(\"{name}\")"),
+                "optimize" if mentions(&MEANINGFUL_OPTIONS) => format!("{UNKNOWN}(\"{name}\")"),
+                _ if is_listed(HARMLESS, name) => continue,
+                "noreturn" | "Noreturn" if is_standard => "noreturn".into(),
+                _ if is_listed(MODELLED, name) && has_prefix == is_standard => {
+                    self.erase(done..item.start);
+                    self.replace(item.start, format!(" __attribute__(({name}"));
+                    self.put_after(item.end - 1, ")) ");
+                    done = item.end;
+                    continue;
+                }
+                _ if self.is_name(item.start) => format!("{UNKNOWN}(\"{name}\")"),
+                _ => continue,
+            };
+            self.erase(done..item.end);
+            self.replace(item.start, format!(" __attribute__(({replacement})) "));
+            done = item.end;
         }
-        match arguments.first() {
-            Some(&"pop") => {}
-            Some(&"push") => self.packing.push(alignment.or(current)),
-            _ => self.packing.push(alignment),
-        }
+        self.erase(done..whole.end);
     }
 }

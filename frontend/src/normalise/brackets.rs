@@ -1,7 +1,7 @@
 //! Pairs brackets, and enforces the limits on nesting that keep recursion within the stack.
 
 use super::Problem;
-use crate::lexer::{Kind, Token};
+use super::editor::Piece;
 
 /// The parser takes exponential time to reject a longer row of `+` and `-`.
 const MOST_SIGNS: usize = 20;
@@ -10,7 +10,7 @@ const DEEPEST_BRACKETS: usize = 256;
 const LONGEST_CHAIN: usize = 30_000;
 
 /// For each opening bracket, the index of its partner.
-pub fn match_brackets(tokens: &[Token]) -> Result<Vec<usize>, Problem> {
+pub fn match_brackets(tokens: &[Piece]) -> Result<Vec<usize>, Problem> {
     let mut closers = vec![0; tokens.len()];
     let mut open: Vec<(usize, usize)> = Vec::new();
     let (mut chain, mut signs) = (0, 0);
@@ -37,9 +37,7 @@ pub fn match_brackets(tokens: &[Token]) -> Result<Vec<usize>, Problem> {
             _ => {}
         }
         let continues = tokens.get(index + 1).is_some_and(|next| next.text == "else");
-        if token.kind == Kind::Directive {
-            chain -= 1;
-        } else if matches!(token.text, ";" | "," | "}") && !continues {
+        if matches!(token.text, ";" | "," | "}") && !continues {
             chain = open.last().map_or(0, |(_, outer)| *outer);
         }
         signs = if matches!(token.text, "+" | "-") { signs + 1 } else { 0 };

@@ -1,249 +1,212 @@
-//! Rewrites the GNU and old C that `lang-c` rejects into C that it accepts.
+//! Rewrites the GNU C, old C and C23 that `lang-c` rejects into C that it accepts.
+//!
+//! It edits single tokens, and copies all else. What it cannot mend stays a syntax error.
 
 mod attributes;
 mod brackets;
-mod declarations;
+mod editor;
+mod names;
+mod outline;
+mod pragmas;
 
-use brackets::match_brackets;
+pub use attributes::is_listed;
+use editor::Editor;
+pub use names::{mangled, unmangled};
+pub use pragmas::Pragma;
+use rustc_hash::FxHashMap;
 
-use crate::lexer::{Kind, Token, tokens};
+use crate::lexer::Kind;
 
-/// The attribute that `#pragma pack` becomes.
+/// The attribute that `#pragma pack` becomes, with its values at the two ends of the body.
 pub const PACK: &str = "bwbv_pack";
 /// The attribute that marks `__auto_type`.
 pub const INFERRED: &str = "bwbv_inferred";
 /// The attribute that `_Alignas(X)` becomes, with `sizeof(X)` as its argument.
 pub const ALIGNAS: &str = "bwbv_alignas";
+/// The attribute that tells `__alignof__` from `_Alignof`.
+pub const PREFERRED: &str = "bwbv_preferred";
+/// The attribute that `enum : T` becomes, with `sizeof(T)` as its argument.
+pub const UNDERLYING: &str = "bwbv_underlying";
+/// The attribute that stands for one which is not known. Its argument names that.
+pub const UNKNOWN: &str = "bwbv_unknown";
+/// The attribute of a declaration that is only there for the parser.
+pub const SHADOW: &str = "bwbv_shadow";
+/// The attribute of a nested function, and the condition of the `if` that holds its body.
+pub const NESTED: &str = "bwbv_nested";
 /// The string that stands for `__func__`.
 pub const FUNCTION_NAME: &str = "\"__bwbv_function\"";
-/// The middle operand of `a ?: b`.
+/// The middle operand of `a ?: b`, and as a string the value in `(T){}`.
 pub const OMITTED: &str = "__bwbv_omitted";
-/// Calls of this function stand for statements that are not modelled. Its argument names them.
+/// Calls of this function stand for what the parser has no syntax for. Its argument names that.
 pub const UNSUPPORTED: &str = "__bwbv_unsupported";
 /// The target follows the call, after a comma.
 pub const COMPUTED_GOTO: &str = "a computed goto";
 /// The label is the second argument.
 pub const LABEL_ADDRESS: &str = "the address of a label";
 
+/// Offsets in the original text, for a struct, union or enum with a body.
+#[derive(Clone, Copy, Debug)]
+pub struct Definition {
+    pub brace: usize,
+    /// The end of the declaration that holds it.
+    pub end: usize,
+}
+
 pub struct Normalised {
     pub text: String,
     /// Pairs of offsets in the new and the old text, from which on the two run alike.
     pub anchors: Vec<(usize, usize)>,
+    pub notes: Notes,
+}
+
+/// What the original text has, and the new one does not show.
+#[derive(Default)]
+pub struct Notes {
+    pub pragmas: Vec<Pragma>,
+    /// By the offsets of their keywords.
+    pub definitions: FxHashMap<usize, Definition>,
+    /// The offsets of the `_Static_assert`s, which are left to the compiler.
+    pub static_assertions: Vec<usize>,
 }
 
 /// A message, and the offset that it is about.
 pub type Problem = (String, usize);
 
 pub fn normalise(text: &str) -> Result<Normalised, Problem> {
-    let all: Vec<Token> = tokens(text).filter(|token| token.kind != Kind::Comment).collect();
-    let closers = match_brackets(&all)?;
-    let mut rewriter = Rewriter {
-        replacements: vec![None; all.len()],
-        suffixes: vec![String::new(); all.len()],
-        tokens: &all,
-        closers,
-        packing: vec![None],
-    };
-    rewriter.rewrite();
-    let mut result = Normalised { text: String::with_capacity(text.len()), anchors: vec![(0, 0)] };
-    let mut copied = 0;
-    for ((token, replacement), suffix) in
-        all.iter().zip(&rewriter.replacements).zip(&rewriter.suffixes)
-    {
-        if replacement.is_some() || !suffix.is_empty() {
-            result.text.push_str(&text[copied..token.start]);
-            result.text.push_str(replacement.as_deref().unwrap_or(token.text));
-            result.text.push_str(suffix);
-            copied = token.end();
-            result.anchors.push((result.text.len(), copied));
+    let mut editor = Editor::new(text)?;
+    let pragmas = pragmas::Pragmas::read(&editor.directives);
+    let mut static_assertions = Vec::new();
+    for index in 0..editor.pieces.len() {
+        if editor.is_replaced(index) {
+            continue;
+        }
+        let after = editor.closer(index + 1) + 1;
+        if editor.text(index) == "_Static_assert" && editor.text(after) == ";" {
+            static_assertions.push(editor.pieces[index].start);
+            editor.erase(index..after + 1);
+        } else {
+            editor.mend_token(index);
         }
     }
-    result.text.push_str(&text[copied..]);
-    Ok(result)
+    let definitions = outline::Outline::mend(&mut editor, &pragmas);
+    let (text, anchors) = editor.finish();
+    let notes = Notes { pragmas: pragmas.others, definitions, static_assertions };
+    Ok(Normalised { text, anchors, notes })
 }
 
-struct Rewriter<'a> {
-    tokens: &'a [Token<'a>],
-    closers: Vec<usize>,
-    replacements: Vec<Option<String>>,
-    suffixes: Vec<String>,
-    /// The stack of `#pragma pack`.
-    packing: Vec<Option<u64>>,
-}
-
-impl<'a> Rewriter<'a> {
-    fn text(&self, index: usize) -> &'a str {
-        self.tokens.get(index).map_or("", |token| token.text)
-    }
-
-    fn replace(&mut self, index: usize, text: impl Into<String>) {
-        self.replacements[index] = Some(text.into());
-    }
-
-    /// Replaces the tokens from `first` to `last`.
-    fn replace_all(&mut self, first: usize, last: usize, text: impl Into<String>) {
-        (first..=last).for_each(|index| self.replace(index, ""));
-        self.replace(first, text);
-    }
-
-    /// The first token from `index` on that is still there and is no directive.
-    fn next_kept(&self, index: usize) -> usize {
-        let is_gone = |i: &usize| {
-            self.tokens[*i].kind == Kind::Directive || self.replacements[*i].as_deref() == Some("")
-        };
-        (index..self.tokens.len()).find(|i| !is_gone(i)).unwrap_or(self.tokens.len())
-    }
-
-    fn last_before(&self, index: usize) -> &'a str {
-        self.tokens[..index]
-            .iter()
-            .rfind(|token| token.kind != Kind::Directive)
-            .map_or("", |token| token.text)
-    }
-
-    fn rewrite(&mut self) {
-        let mut moved = Vec::new();
-        for index in 0..self.tokens.len() {
-            if self.replacements[index].is_none() {
-                moved.extend(self.rewrite_token(index));
-            }
-        }
-        for (brace, attributes) in moved {
-            self.suffixes[brace].push_str(&attributes);
-        }
-        self.add_implicit_ints();
-    }
-
-    /// Returns the closing brace of a record, and the attributes that belong after it.
-    fn rewrite_token(&mut self, index: usize) -> Option<(usize, String)> {
-        let next = self.next_kept(index + 1);
-        match self.text(index) {
-            directive if self.tokens[index].kind == Kind::Directive => {
-                let replacement = self.directive(directive);
-                self.replace(index, replacement);
-            }
-            "__attribute__" | "__attribute" if self.text(next) == "(" => {
-                let kept = self.meaningful_attributes(next);
-                self.replace_all(index, self.closers[next], kept);
-            }
-            "struct" | "union" | "enum" => return self.record(next),
-            "__extension__" | "_Thread_local" | "__thread" => self.replace(index, ""),
+impl Editor<'_> {
+    fn mend_token(&mut self, index: usize) {
+        let (word, next) = (self.text(index), self.text(index + 1));
+        let unknown_type = |name| format!("int __attribute__(({UNKNOWN}(\"{name}\", 0)))");
+        match word {
+            _ if let Some(end) = self.after_attribute(index) => self.sort_attributes(index..end),
+            "__extension__" | "_Thread_local" | "__thread" | "_Nullable" | "_Nonnull"
+            | "_Null_unspecified" | "__flash" | "__memx" => self.replace(index, " "),
             // `lang-c` takes any run of specifiers, so a third `long` can mean 128 bits.
             "__int128" | "__int128_t" => self.replace(index, "long long long"),
             "__uint128_t" => self.replace(index, "unsigned long long long"),
-            "__float128" | "__float80" => self.replace(index, "_Float128"),
+            "__float128" => self.replace(index, "_Float128"),
+            "__float80" => self.replace(index, "long double"),
+            "__fp16" | "__bf16" => self.replace(index, "_Float16"),
+            "__int24" | "__uint24" => self.replace(index, unknown_type(word)),
+            "_BitInt" | "_ExtInt" if next == "(" => {
+                self.erase(index..self.closer(index + 1) + 1);
+                self.replace(index, unknown_type(word));
+            }
             "__auto_type" => self.replace(index, format!("int __attribute__(({INFERRED}))")),
             "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => {
                 self.replace(index, FUNCTION_NAME)
             }
-            "?" if self.text(next) == ":" => self.replace(index, format!("? {OMITTED} ")),
-            ":" if self.text(next) == "}" || self.starts_declaration(next) => {
-                self.replace(index, ":;")
-            }
-            "__label__" => self.local_labels(index)?,
-            "[" if self.is_idle_attribute(index) => {
-                self.replace_all(index, self.closers[index], "")
-            }
-            "_Static_assert"
-                if self.text(next) == "("
-                    && self.text(self.next_kept(self.closers[next] + 1)) == ";" =>
-            {
-                self.replace_all(index, self.next_kept(self.closers[next] + 1), "");
-            }
+            "__real__" | "__real" | "__imag__" | "__imag" => self.replace(index, "*(_Complex)"),
+            "u8" if next.starts_with('\'') => self.replace(index, "(unsigned char)"),
+            "?" if next == ":" => self.put_after(index, &format!(" {OMITTED} ")),
+            "__label__" => self.rename_local_labels(index),
             // Only after `sizeof` does the parser tell a type's name from a variable's.
-            "typeof" | "__typeof" | "__typeof__" if self.text(next) == "(" => {
-                self.wrap(index, next, "__typeof(sizeof", ")")
+            "typeof" | "__typeof" | "__typeof__" if next == "(" => {
+                self.wrap(index, "__typeof(sizeof", ")")
             }
-            "_Alignas" if self.text(next) == "(" => {
-                self.wrap(index, next, &format!("__attribute__(({ALIGNAS}(sizeof"), ")))")
+            "_Alignas" if next == "(" => {
+                self.wrap(index, &format!("__attribute__(({ALIGNAS}(sizeof"), ")))")
             }
-            "goto" if self.text(next) == "*" => {
-                self.replace_all(index, next, format!("{UNSUPPORTED}(\"{COMPUTED_GOTO}\"), "));
+            "_Alignof" => self.wrap(index, "_Alignof(__typeof(sizeof ", "))"),
+            "__alignof" | "__alignof__" => {
+                let after = format!(") __attribute__(({PREFERRED})))");
+                self.wrap(index, "_Alignof(__typeof(sizeof ", &after)
             }
-            "&" if self.text(next) == "&"
-                && self.tokens[next].start == self.tokens[index].end() =>
+            "__builtin_types_compatible_p"
+                if next == "("
+                    && let [first, _] = &self.items(index + 1)[..] =>
             {
-                let before = self.last_before(index);
-                if matches!(before, "=" | "{" | "," | "(" | "?" | ":")
-                    && next + 1 < self.tokens.len()
-                {
-                    self.replace_all(
-                        index,
-                        next + 1,
-                        format!("{UNSUPPORTED}(\"{LABEL_ADDRESS}\", \"{}\")", self.text(next + 1)),
-                    );
-                }
+                self.wrap(index, "__builtin_types_compatible_p((__typeof(sizeof", ")*)0)");
+                self.replace(first.end, "))*)0, (__typeof(sizeof(");
+            }
+            "goto" if next == "*" => {
+                self.replace(index, format!("{UNSUPPORTED}(\"{COMPUTED_GOTO}\")"));
+                self.replace(index + 1, ",");
+            }
+            "&&" if self.is_name(index + 1) && self.expects_operand(index) => {
+                let label = self.cut(index + 1..index + 2);
+                let label = mangled(label.trim());
+                self.replace(index, format!("{UNSUPPORTED}(\"{LABEL_ADDRESS}\", \"{label}\")"));
             }
             "asm" | "__asm" | "__asm__" => self.assembly(index),
-            "_Alignof" | "__alignof" | "__alignof__" if self.text(next) == "(" => {
-                self.wrap(index, next, "_Alignof(__typeof(sizeof", "))")
-            }
-            "__builtin_types_compatible_p" if self.text(next) == "(" => {
-                let comma = self.top_level(next).find(|i| self.text(*i) == ",")?;
-                self.wrap(index, next, "__builtin_types_compatible_p((__typeof(sizeof", ")*)0)");
-                self.replace(comma, "))*)0, (__typeof(sizeof(");
-            }
+            _ if self.pieces[index].kind != Kind::Word => {}
+            _ if self.is_name(index) && mangled(word) != word => self.replace(index, mangled(word)),
+            _ if word.contains('\'') => self.replace(index, word.replace('\'', "")),
             _ => {}
         }
-        None
     }
 
-    /// Replaces a keyword, and adds text after its brackets.
-    fn wrap(&mut self, keyword: usize, open: usize, before: &str, after: &str) {
+    /// Replaces a keyword, and adds text after its operand.
+    fn wrap(&mut self, keyword: usize, before: &str, after: &str) {
         self.replace(keyword, before);
-        self.suffixes[self.closers[open]].push_str(after);
+        self.put_first_after(self.closer(keyword + 1), after);
     }
 
-    /// The bracket that the token lies in, if any.
-    fn enclosing(&self, index: usize) -> Option<usize> {
-        (0..index).rev().find(|open| self.closers[*open] > index)
+    /// Whether an operator here is unary. After `)` that is only known for a plain cast.
+    fn expects_operand(&self, index: usize) -> bool {
+        let before = |count: usize| index.checked_sub(count).map_or("", |at| self.text(at));
+        match before(1) {
+            ")" => {
+                let open = (0..index).rev().take(8).find(|at| self.closer(*at) == index - 1);
+                let is_cast = open.is_some_and(|at| at == 0 || !self.is_name(at - 1));
+                is_cast && is_listed("* long int unsigned", before(2))
+            }
+            "+" | "-" => before(2) != before(1),
+            word => is_listed("= { , ( ? : * return ! <", word),
+        }
     }
 
     /// Gives the labels that `__label__` declares names that no other block has.
-    fn local_labels(&mut self, index: usize) -> Option<()> {
-        let end = (index..self.tokens.len()).find(|i| self.text(*i) == ";")?;
-        let names: Vec<&str> = (index + 1..end).step_by(2).map(|i| self.text(i)).collect();
-        self.replace_all(index, end, "");
-        for at in end + 1..self.closers[self.enclosing(index)?] {
+    fn rename_local_labels(&mut self, index: usize) {
+        let end = (index..self.pieces.len()).find(|at| self.text(*at) == ";").unwrap_or(index);
+        let names: Vec<&str> = (index + 1..end).step_by(2).map(|at| self.text(at)).collect();
+        self.erase(index..end + 1);
+        let block = (0..index).rev().find(|open| self.closer(*open) > index);
+        for at in end + 1..block.map_or(0, |open| self.closer(open)) {
             let before = self.text(at - 1);
             let is_label = before == "goto"
-                || self.text(at + 1) == ":"
-                    && (matches!(before, ";" | "{" | "}" | ":" | ")" | "else")
-                        || before.starts_with('#'));
+                || before == "&&" && self.expects_operand(at - 1)
+                || self.text(at + 1) == ":" && is_listed("; { } : ) else do", before);
             if is_label && names.contains(&self.text(at)) {
-                self.replace(at, format!("{}__{index}", self.text(at)));
+                self.replace(at, format!("{}__{index}", mangled(self.text(at))));
             }
         }
-        Some(())
-    }
-
-    /// The tokens between a bracket and its partner that no inner bracket holds.
-    fn top_level(&self, open: usize) -> impl Iterator<Item = usize> {
-        let successor = |index: &usize| Some(self.closers[*index].max(*index) + 1);
-        std::iter::successors(Some(open + 1), successor)
-            .take_while(move |index| *index < self.closers[open])
     }
 
     fn assembly(&mut self, index: usize) {
-        let Some(open) = (index + 1..self.tokens.len()).take(4).find(|i| self.text(*i) == "(")
-        else {
-            return;
-        };
         let is_qualifier =
-            |i| matches!(self.text(i).trim_matches('_'), "volatile" | "inline" | "goto");
-        if !(index + 1..open).all(is_qualifier) {
+            |at: &usize| matches!(self.text(*at).trim_matches('_'), "volatile" | "inline" | "goto");
+        let open = (index + 1..).find(|at| !is_qualifier(at)).unwrap_or(index);
+        if self.text(open) != "(" {
             return;
         }
-        if (index..open).any(|i| self.text(i) == "goto") {
-            self.replace_all(index, self.closers[open], format!("{UNSUPPORTED}(\"asm goto\")"));
-        } else if matches!(self.last_before(index), "" | ";" | "}")
-            && self.text(self.closers[open] + 1) == ";"
-            && self.enclosing(index).is_none()
-        {
-            // At file scope it only defines symbols, which have no body here.
-            self.replace_all(index, self.closers[open] + 1, "");
+        if (index..open).any(|at| self.text(at) == "goto") {
+            self.erase(index..self.closer(open) + 1);
+            self.replace(index, format!("{UNSUPPORTED}(\"asm goto\")"));
         } else {
-            self.replace_all(index, open - 1, "__asm__");
+            self.erase(index..open);
+            self.replace(index, "__asm__");
         }
     }
 }

@@ -50,6 +50,7 @@ impl<'a> World<'a> {
     /// The lowest address of an object, the distance from one to the next, and how many there can be.
     fn grid(&self) -> (u64, u64, u64) {
         match (self.model.project.pointer_bytes, self.layout) {
+            (2, _) => (1 << 14, 1 << 9, 96),
             (4, _) => (1 << 24, 1 << 19, 7 << 10),
             (_, Layout::Rising) => (1 << 46, 1 << 38, 1 << 20),
             (_, Layout::Falling) => (3 << 45, (1 << 39) + (1 << 12), 1 << 20),

@@ -54,18 +54,43 @@ impl Row {
     }
 }
 
+/// Our name for a column, whatever its case, its punctuation and its way to say seconds.
+fn column_name(header: &str) -> String {
+    let letters: String =
+        header.to_lowercase().chars().filter(char::is_ascii_alphanumeric).collect();
+    let is_time = |clock: &str| {
+        let rest = letters
+            .strip_prefix(clock)
+            .map(|rest| rest.trim_start_matches("clock").trim_start_matches("time"));
+        rest.is_some_and(|unit| matches!(unit, "" | "s" | "sec" | "secs" | "seconds"))
+    };
+    match letters.as_str() {
+        _ if is_time("cpu") => "cpu_s".into(),
+        _ if is_time("wall") => "wall_s".into(),
+        "memorymb" | "memmb" => "memory_mb".into(),
+        _ => letters,
+    }
+}
+
 pub fn read(path: &Path) -> Result<Vec<Row>> {
     let source =
         bwbv_frontend::Source::read(path).map_err(|error| bwbv::Error::Input(error.to_string()))?;
     // A spreadsheet may have changed the delimiter, and the case of the header and of truth values.
     let delimiter = source.text.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
+    let lines = source.text.lines().map(|line| if line.trim().is_empty() { "" } else { line });
+    let text = lines.collect::<Vec<_>>().join("\n");
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .trim(csv::Trim::All)
-        .from_reader(source.text.as_bytes());
+        .from_reader(text.as_bytes());
     let unreadable = |error| files::failed("read", path, error);
     let header: csv::StringRecord =
-        reader.headers().map_err(unreadable)?.iter().map(str::to_lowercase).collect();
+        reader.headers().map_err(unreadable)?.iter().map(column_name).collect();
+    if !header.iter().any(|name| matches!(name, "cpu_s" | "wall_s")) {
+        let message =
+            format!("{} has no column cpu_s or wall_s, so it gives no times", path.display());
+        crate::cli::terminal::complain("warning", &message);
+    }
     let rows = reader.records().map(|record| {
         let mut record = record.map_err(unreadable)?;
         let position = record.position().cloned();

@@ -6,14 +6,15 @@ use std::path::PathBuf;
 
 use argument::Argument;
 use bwbv_certificate::{Rejection, terms};
+use bwbv_frontend::{Compilation, Dialect, Environment};
 use bwbv_solver::{Budget, Solver};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{VERSION, sha256};
-use crate::engine::{Control, Model, Settled, Variant, supervise};
+use crate::engine::{Basis, Control, Model, Reading, Settled, Variant, supervise};
 use crate::error::{Error, Result};
-use crate::{DataModel, Integers, Limits, Property, Rules, Task, Verdict};
+use crate::{DataModel, Globals, Integers, Limits, Property, Rules, Task, Verdict};
 
 const FORMAT: &str = "bwbv certificate";
 /// Version 1 has the same fields, but speaks of a program in [`bwbv_frontend::Environment::Bare`].
@@ -34,12 +35,42 @@ struct File {
     entry: String,
     include_dirs: Vec<PathBuf>,
     defines: Vec<String>,
+    /// The hash of all files without their comments and their layout.
+    code_sha256: Option<String>,
+    #[serde(default)]
+    globals: Globals,
+    #[serde(default)]
+    error_functions: Vec<String>,
+    /// Whether each `//@ assert` is an assertion.
+    #[serde(default)]
+    annotations: bool,
+    /// One for each file, if the user has chosen any.
+    #[serde(default)]
+    compilations: Vec<Command>,
+    target: Option<Dialect>,
+    /// The lines that the allocations are named by.
+    #[serde(default)]
+    allocations: Vec<usize>,
     system: Variant,
-    argument: Argument,
+    /// None if the verdict comes from running the program.
+    argument: Option<Argument>,
     terms: Vec<terms::Entry>,
     /// Shows damage that leaves the argument valid. The check does not rest on it.
     #[serde(skip_serializing_if = "Option::is_none")]
     checksum: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Command {
+    compiler: PathBuf,
+    flags: Vec<String>,
+}
+
+fn code_hash(task: &Task) -> String {
+    sha256(
+        task.sources.iter().map(|source| source.code()).collect::<Vec<_>>().join("\0").as_bytes(),
+    )
 }
 
 /// What a certificate has been found to show.
@@ -53,6 +84,8 @@ pub struct Accepted {
     /// The functions that now have a model, but that this certificate, of format 1, takes for
     /// functions without a body. With the models, the verdict may differ.
     pub unmodelled: Vec<String>,
+    /// Words for the sizes and signs of the types, such as `ILP32, char is unsigned`.
+    pub target: String,
 }
 
 /// The hash of the other fields, written without spaces and with sorted keys.
@@ -68,8 +101,8 @@ pub fn write(settled: &Settled) -> Result<String> {
         format: FORMAT.into(),
         version: FORMAT_VERSION,
         producer: format!("bwbv {VERSION}"),
-        verdict: Verdict::of(&settled.checked),
-        source_sha256: sha256(task.source.text.as_bytes()),
+        verdict: Verdict::of(settled.holds()),
+        source_sha256: sha256(task.source().text.as_bytes()),
         property: task.property.clone(),
         integers: task.integers,
         data_model: task.data_model,
@@ -77,8 +110,22 @@ pub fn write(settled: &Settled) -> Result<String> {
         entry: task.entry.clone(),
         include_dirs: task.include_dirs.clone(),
         defines: task.defines.clone(),
-        system: settled.view.variant,
-        argument: Argument::of(settled.checked.certificate(), &settled.view.system, &mut table),
+        code_sha256: Some(code_hash(task)),
+        globals: task.globals,
+        error_functions: task.error_functions.clone(),
+        annotations: settled.model.has_annotations,
+        compilations: (task.compilations.iter())
+            .map(|own| Command { compiler: own.compiler.clone(), flags: own.meaningful_flags() })
+            .collect(),
+        target: settled.model.parsed.dialect(),
+        allocations: settled.model.dependence.allocation_lines.clone(),
+        system: settled.variant(),
+        argument: match &settled.basis {
+            Basis::System { view, checked } => {
+                Some(Argument::of(checked.certificate(), &view.system, &mut table))
+            }
+            Basis::Execution(_) => None,
+        },
         terms: table.into_entries(),
         checksum: None,
     };
@@ -109,54 +156,136 @@ fn parse(text: &str) -> std::result::Result<(File, String), String> {
     Ok((serde_json::from_str(text).map_err(damaged)?, checksum(value)))
 }
 
-fn accept(mut task: Task, text: &str, control: &Control) -> Result<Accepted> {
+fn accept(task: Task, text: &str, control: &Control) -> Result<Accepted> {
     let (file, checksum) = parse(text).map_err(Error::Rejected)?;
-    if file.source_sha256 != sha256(task.source.text.as_bytes()) {
-        return Err(Error::Rejected(format!(
-            "the certificate is for another program than {}",
-            task.source.name()
-        )));
-    }
-    (task.property, task.integers, task.data_model, task.rules) =
-        (file.property, file.integers, file.data_model, file.bwb);
-    (task.entry, task.defines) = (file.entry, file.defines);
-    task.include_dirs.extend(file.include_dirs);
-    let is_changed = file.checksum.is_some_and(|stored| stored != checksum);
+    let is_changed = file.checksum.as_ref().is_some_and(|stored| *stored != checksum);
     let changed = || {
         Error::Rejected(
             "the certificate was changed after it was written: its checksum is wrong".into(),
         )
     };
-    let model = Model::lowered(task, file.version == 1, control)
+    let model = file
+        .model(file.task(task)?, control)
         .map_err(|error| if is_changed { changed() } else { error })?;
-    let view = model.view(file.system, control)?.ok_or_else(|| {
-        Error::Rejected("the program has no system of the certificate's kind".into())
-    })?;
-    let any_index = bwbv_cfg::Term::any_index();
-    let variables = view.system.locations.iter().flat_map(|location| &location.variables);
-    let certificate = terms::read(&file.terms, variables.chain([&any_index]))
-        .and_then(|terms| file.argument.resolve(&view.system, &terms))
-        .map_err(Error::Rejected)?;
-
-    let signal = control.signal();
-    let mut solver =
-        Solver::new(model.task.rules.mode(), Budget::until(control.deadline, signal.clone()));
-    let checked = signal
-        .interrupting(|| certificate.check(&view.system, file.system.fidelity(), &mut solver))
-        .map_err(|rejection| match rejection {
-            Rejection::Exhausted(_) => control.passed_limit(),
-            rejection => Error::Rejected(rejection.to_string()),
-        })?;
-    match Verdict::of(&checked) {
+    let holds = match &file.argument {
+        Some(argument) => file.check_argument(argument, &model, control)?,
+        None => match model.runner().settle(&mut control.budget(u64::MAX)) {
+            Ok(Some(checked)) => checked.verdict(),
+            Ok(None) => {
+                return Err(Error::Rejected("running the program does not settle it".into()));
+            }
+            Err(_) => return Err(control.passed_limit()),
+        },
+    };
+    match Verdict::of(holds) {
         verdict if verdict != file.verdict => Err(Error::Rejected(format!(
             "the certificate says {}, but its argument shows {verdict}",
             file.verdict
         ))),
         _ if is_changed => Err(changed()),
-        verdict => Ok(Accepted { verdict, unmodelled: unmodelled(&model), task: model.task }),
+        verdict => Ok(Accepted {
+            verdict,
+            unmodelled: model
+                .dependence
+                .functions
+                .iter()
+                .filter(|_| model.is_of_format_1())
+                .cloned()
+                .collect(),
+            target: model.parsed.dialect().map(|dialect| dialect.to_string()).unwrap_or_default(),
+            task: model.reading.task,
+        }),
     }
 }
 
-fn unmodelled(model: &Model) -> Vec<String> {
-    model.dependence.functions.iter().filter(|_| model.format_1).cloned().collect()
+impl File {
+    /// The task's program, with the certificate's property, modes and compilers.
+    fn task(&self, mut task: Task) -> Result<Task> {
+        let is_same = match &self.code_sha256 {
+            Some(hash) => *hash == code_hash(&task),
+            None => {
+                task.sources.len() == 1
+                    && self.source_sha256 == sha256(task.source().text.as_bytes())
+            }
+        };
+        if !is_same || ![0, task.sources.len()].contains(&self.compilations.len()) {
+            let name = task.source().name();
+            return Err(Error::Rejected(format!(
+                "the certificate is for another program than {name}"
+            )));
+        }
+        (task.property, task.integers, task.data_model) =
+            (self.property.clone(), self.integers, self.data_model);
+        (task.rules, task.globals) = (self.bwb, self.globals);
+        (task.entry, task.defines) = (self.entry.clone(), self.defines.clone());
+        task.error_functions.clone_from(&self.error_functions);
+        task.include_dirs.extend_from_slice(&self.include_dirs);
+        let mut project = crate::scan::Project::default();
+        project.compiler.clone_from(&task.compiler);
+        task.compilations.clear();
+        for (source, Command { compiler, flags }) in task.sources.iter().zip(&self.compilations) {
+            let (compiler, flags) = (project.compiler_for(compiler)?, flags.clone());
+            task.compilations.push(Compilation {
+                directory: ".".into(),
+                file: source.path.clone(),
+                compiler,
+                flags,
+            });
+        }
+        Ok(task)
+    }
+
+    fn model(&self, task: Task, control: &Control) -> Result<Model> {
+        let mut reading = Reading::with(task, self.annotations, control)?;
+        let (stored, actual) =
+            (self.target.map(Dialect::meaning), reading.parsed.dialect().map(Dialect::meaning));
+        if let Some((stored, actual)) =
+            stored.zip(actual).filter(|(a, b)| a != b && !self.compilations.is_empty())
+        {
+            return Err(Error::Rejected(format!(
+                "the certificate is for another target: it has {stored}, and this compiler has {actual}, or differs otherwise"
+            )));
+        }
+        reading.request.allocation_lines.clone_from(&self.allocations);
+        let model = match (&self.argument, self.version) {
+            (None, _) => Model::for_execution(reading, control).ok_or_else(|| {
+                Error::Rejected("the program cannot be settled by running it".into())
+            })?,
+            (_, 1) => {
+                reading.request.environment = Environment::Bare;
+                Model::new(reading, control)?
+            }
+            _ => Model::new(reading, control)?,
+        };
+        model.confirm(&model.dependence, control)?;
+        Ok(model)
+    }
+
+    /// Whether the property holds.
+    fn check_argument(
+        &self,
+        argument: &Argument,
+        model: &Model,
+        control: &Control,
+    ) -> Result<bool> {
+        let view = model.view(self.system, control)?.ok_or_else(|| {
+            Error::Rejected("the program has no system of the certificate's kind".into())
+        })?;
+        let any_index = bwbv_cfg::Term::any_index();
+        let variables = view.system.locations.iter().flat_map(|location| &location.variables);
+        let certificate = terms::read(&self.terms, variables.chain([&any_index]))
+            .and_then(|terms| argument.resolve(&view.system, &terms))
+            .map_err(Error::Rejected)?;
+
+        let signal = control.signal();
+        let mut solver =
+            Solver::new(model.task.rules.mode(), Budget::until(control.deadline, signal.clone()));
+        let checked = signal
+            .interrupting(|| certificate.check(&view.system, self.system.fidelity(), &mut solver))
+            .map_err(|rejection| match rejection {
+                Rejection::Exhausted(_) => control.passed_limit(),
+                rejection => Error::Rejected(rejection.to_string()),
+            })?;
+        Ok(checked.verdict())
+    }
 }

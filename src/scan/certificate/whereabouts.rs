@@ -8,7 +8,6 @@ use itertools::Itertools;
 use super::{File, hash_of, within};
 use crate::error::{Error, Result};
 use crate::scan::Project;
-use crate::scan::project::{Compilers, Name};
 
 impl File {
     /// The folder that has the most of its sources: at or above what the user names, or else here or
@@ -79,14 +78,12 @@ impl File {
         }
         let here = std::env::current_dir().unwrap_or_default();
         let first_flags = project.absolute_flags(&here)?;
-        let mut compilers = Compilers::new(project.compiler.as_deref(), &here)?;
         for one in &mut stored {
             let listed = expected.iter().find(|own| project.database.is_some() && covers(one, own));
-            one.compiler = match (listed, &project.compiler) {
-                (Some(own), _) => own.compiler.clone(),
-                (None, Some(_)) => compilers.default_command()?.compiler.into(),
-                (None, None) => installed_compiler(&one.compiler, &mut compilers)?,
-            };
+            one.compiler = listed.map_or_else(
+                || project.compiler_for(&one.compiler),
+                |own| Ok(own.compiler.clone()),
+            )?;
             one.flags.splice(0..0, first_flags.iter().cloned());
         }
         Ok(stored)
@@ -104,16 +101,4 @@ impl File {
         }
         Ok(named.plan()?.compilations)
     }
-}
-
-/// A certificate may come from anyone, so it chooses only among the compilers on the `PATH`.
-fn installed_compiler(stored: &Path, compilers: &mut Compilers) -> Result<PathBuf> {
-    let bare = stored.file_name().unwrap_or_default().to_string_lossy();
-    if !Name::of(&bare).is_some_and(|name| name.is_plain()) {
-        return Err(Error::Input(format!(
-            "the certificate names {} as its compiler, which is not run; --cc names one",
-            stored.display()
-        )));
-    }
-    compilers.stand_in(&bare).map(Into::into).map_err(Error::Input)
 }

@@ -96,6 +96,54 @@ impl Project {
         Ok(plan)
     }
 
+    /// How each of the paths is compiled, in their order, and some warnings.
+    pub(crate) fn compilations_of_paths(&self) -> Result<(Vec<Compilation>, Vec<String>)> {
+        let mut planner = Planner::new(self)?;
+        if let Some(database) = self.find_database() {
+            planner.add_database(database, Vec::new())?;
+        }
+        let mut all = Vec::new();
+        for path in &self.paths {
+            let (plan, real) = (&planner.plan, path.canonicalize().unwrap_or(path.clone()));
+            let listed = plan.compilations.iter().find(|own| own.path() == real).cloned();
+            let compilation = match (listed, &plan.database) {
+                (Some(listed), _) => listed,
+                (None, None) => {
+                    let command = planner.compilers.default_command()?;
+                    planner.compilation(&planner.plan.selection.root, path, command)
+                }
+                (None, Some(database)) => {
+                    let why = plan.unread.iter().find(|(file, _)| *file == real);
+                    let why = why
+                        .map_or(format!("{} does not list it", database.display()), |own| {
+                            own.1.clone()
+                        });
+                    return Err(Error::Input(format!("cannot read {}: {why}", path.display())));
+                }
+            };
+            all.push(Compilation { directory: ".".into(), file: path.clone(), ..compilation });
+        }
+        Ok((all, planner.compilers.warnings.into_iter().collect()))
+    }
+
+    /// A certificate may come from anyone, so it chooses only among the compilers on the `PATH`.
+    /// The project's own takes its place.
+    pub(crate) fn compiler_for(&self, stored: &Path) -> Result<PathBuf> {
+        let here = std::env::current_dir().unwrap_or_default();
+        let mut compilers = Compilers::new(self.compiler.as_deref(), &here)?;
+        let bare = stored.file_name().unwrap_or_default().to_string_lossy();
+        match &self.compiler {
+            Some(_) => Ok(compilers.default_command()?.compiler.into()),
+            None if Name::of(&bare).is_some_and(|name| name.is_plain()) => {
+                compilers.stand_in(&bare).map(Into::into).map_err(Error::Input)
+            }
+            None => Err(Error::Input(format!(
+                "the certificate names {} as its compiler, which is not run; --cc names one",
+                stored.display()
+            ))),
+        }
+    }
+
     pub(crate) fn absolute_flags(&self, here: &Path) -> Result<Vec<String>> {
         let flags = with_response_files(self.flags.clone(), here).map_err(Error::Input)?;
         let own =

@@ -1,6 +1,6 @@
 //= FALSE --reach
 int main(void) {
   int value = 0;
-  __asm__("" : "+r"(value));
+  __asm__("incl %0" : "+r"(value));
   if (value) reach_error();
 }

@@ -11,8 +11,7 @@
 //: #pragma weak
 //= UNKNOWN --reach -D CASE=6
 //: %n
-//= UNKNOWN --reach -D CASE=7 --timeout 2
-//: a call at a computed address
+//= FALSE --reach -D CASE=7
 //= UNKNOWN --reach -D CASE=8
 //: a mode attribute
 //= UNKNOWN --reach -D CASE=9

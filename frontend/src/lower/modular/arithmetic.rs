@@ -40,7 +40,7 @@ impl<'a> Lowerer<'a> {
             return pointer;
         }
         let word = self.target.int_type(self.target.word(false));
-        let short = power_of_two(if word.bits == 64 { 48 } else { 20 });
+        let short = power_of_two(if word.bits == 64 { 48 } else { word.bits * 5 / 8 });
         if Interval::between(-&short, word.max() + &short).includes(pointer.offset.range()) {
             return pointer;
         }

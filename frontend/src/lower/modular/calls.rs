@@ -27,7 +27,7 @@ impl<'a> Lowerer<'a> {
         let signature =
             function.as_ref().map_or_else(implicit, |function| function.signature.clone());
         let is_defined = function.as_ref().is_some_and(|function| function.definition.is_some());
-        if (!is_defined || Self::overrides_body(name))
+        if (!is_defined || self.overrides_body(name))
             && let Some(value) = self.intrinsic(name, &signature.result, arguments, span)?
         {
             if self.mode == Mode::Run {

@@ -125,18 +125,7 @@ impl<'a> Lowerer<'a> {
         statement: &'a Node<Statement>,
         assembly: &'a AsmStatement,
     ) -> Result<()> {
-        let (template, outputs) = match assembly {
-            AsmStatement::GnuBasic(template) => (template, &[][..]),
-            AsmStatement::GnuExtended(extended) => (&extended.template, &extended.outputs[..]),
-        };
-        let keeps_all = outputs
-            .iter()
-            .all(|output| Self::string_text(&output.node.constraints.node).contains('+'));
         let survey = || Survey::of_statement(statement);
-        if Self::string_text(&template.node).trim().is_empty() && keeps_all && !survey().has_effects
-        {
-            return Ok(());
-        }
         let span = span_of(statement);
         self.tolerate(survey, span, |this| {
             this.deciding(Source::Environment, |this| this.assembly(assembly, span))

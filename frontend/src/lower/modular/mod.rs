@@ -23,7 +23,7 @@ use super::{Frame, Lowerer, Mode, span_of};
 use crate::error::{Error, Result};
 use crate::link::Module;
 use crate::types::{Kind, Type};
-use crate::{Dialect, Integers, Options, Parsed};
+use crate::{Dialect, Integers, Options, Parsed, Request};
 
 pub struct Modular {
     dialect: Dialect,
@@ -53,14 +53,16 @@ impl Modular {
 }
 
 pub fn module(parsed: &Parsed, dialect: &Dialect) -> Result<Module> {
-    let options =
-        Options { integers: Integers::Wrap, data_model: dialect.data_model, ..Options::default() };
-    let mut this = Lowerer::empty(parsed, &options);
-    (this.target.char_is_signed, this.target.short_enums) =
-        (dialect.char_is_signed, dialect.short_enums);
+    if dialect.machine.is_big_endian {
+        return Err(Error::unsupported("a big-endian target", None));
+    }
+    let (options, request) =
+        (Options { integers: Integers::Wrap, ..Options::default() }, Request::default());
+    let mut this = Lowerer::empty(parsed, &options, &request);
+    this.target.dialect = *dialect;
     this.modular = Some(Box::new(Modular {
         dialect: *dialect,
-        module: Module::new(dialect, this.target.pointer_bytes()),
+        module: Module::new(*dialect),
         body: Body::default(),
         symbols: Map::default(),
         referenced: Set::default(),
@@ -70,6 +72,10 @@ pub fn module(parsed: &Parsed, dialect: &Dialect) -> Result<Module> {
         types: classes::Types::default(),
         jumps: control::ComputedJumps::default(),
     }));
+    let pragmas = parsed.units.iter().flat_map(|unit| &unit.notes.pragmas);
+    for pragma in pragmas.filter(|own| dialect.is_clang || !own.is_for_clang) {
+        this.note_pragma(pragma, parsed)?;
+    }
     for declaration in &parsed.tree.0 {
         // What a declaration that is not modelled names is then unknown, wherever it is used.
         // A definition that was lost would hide its loops and its calls.
@@ -81,7 +87,8 @@ pub fn module(parsed: &Parsed, dialect: &Dialect) -> Result<Module> {
         }
     }
     this.lower_symbols();
-    Ok(std::mem::take(&mut this.state().module))
+    let module = std::mem::replace(&mut this.state().module, Module::new(*dialect));
+    Ok(module.with_claims(this.claims.finish()))
 }
 
 impl<'a> Lowerer<'a> {

@@ -9,10 +9,12 @@ use lang_c::ast::{Declarator, DeclaratorKind, Expression, StorageClassSpecifier}
 use lang_c::span::Node;
 
 use super::memory::flat;
+use crate::Parsed;
 use crate::error::Result;
 use crate::lower::declarator::{Declared, Specifiers};
 use crate::lower::value::Place;
 use crate::lower::{Lowerer, Mode, initializer, span_of};
+use crate::normalise::Pragma;
 use crate::types::{Kind, Length, Type};
 
 /// What all the declarations of one name say together.
@@ -61,18 +63,20 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// `#pragma weak NAME`, which may go on with `= TARGET`.
-    pub(in crate::lower) fn note_pragma(&mut self, pragma: &str, words: &[Node<Expression>]) {
-        let mut names = words.iter().filter_map(|word| match &word.node {
-            Expression::StringLiteral(name) => Some(Self::string_text(&name.node)),
-            _ => None,
-        });
-        if let (Some(modular), "#pragma weak", Some(name)) =
-            (&mut self.modular, pragma, names.next())
-        {
-            let own = modular.symbols.entry(name).or_default();
-            (own.is_weak, own.alias) = (true, names.next().or(own.alias.take()));
+    /// A pragma that a compiler does not know changes nothing, and is common in libraries.
+    pub(super) fn note_pragma(&mut self, pragma: &Pragma, parsed: &Parsed) -> Result<()> {
+        match &pragma.words[..] {
+            [weak, name, target @ ..] if weak == "weak" => {
+                let own = self.state().symbols.entry(name.clone()).or_default();
+                (own.is_weak, own.alias) = (true, target.first().cloned().or(own.alias.take()));
+            }
+            [name, ..] if ["scalar_storage_order", "redefine_extname"].contains(&&**name) => {
+                let position = parsed.map.locate(pragma.offset);
+                return Err(crate::Error::unsupported(&format!("#pragma {name}"), position));
+            }
+            _ => {}
         }
+        Ok(())
     }
 
     fn linkage(&mut self, name: &str) -> (Linkage, Declarations) {

@@ -1,10 +1,13 @@
 //! C that defines a program's input functions so that it makes the counterexample's run.
 
+mod start;
+
 use bwbv_cfg::{Int, Span};
 use bwbv_frontend::libc::{self, STREAM_LEFT};
 use bwbv_frontend::{Assumption, External, ExternalRole};
 use itertools::Itertools;
 
+use self::start::Setup;
 use super::VERSION;
 use super::c_text::commented;
 use crate::engine::Settled;
@@ -15,14 +18,13 @@ use crate::{DataModel, Integers};
 
 /// It includes no header, since the program may use a library function's name for an input.
 const PRELUDE: &str = "
-extern int dprintf(int, const char *, ...);
-extern void abort(void), exit(int);
+extern int bwbv_dprintf(int, const char *, ...) __asm__(\"dprintf\");
 
 /* Some values, returned in turn so many times over. The last stretch has 0 times: it never ends. */
-struct stretch { unsigned long long times; unsigned count; const unsigned long long *values; };
-struct cursor { const struct stretch *stretch; unsigned long long round; unsigned index; };
+struct bwbv_stretch { unsigned long long times; unsigned count; const unsigned long long *values; };
+struct bwbv_cursor { const struct bwbv_stretch *stretch; unsigned long long round; unsigned index; };
 
-static inline unsigned long long bwbv_next(struct cursor *at) {
+static inline unsigned long long bwbv_next(struct bwbv_cursor *at) {
   unsigned long long value = at->stretch->values[at->index];
   if (++at->index == at->stretch->count) {
     at->index = 0;
@@ -48,44 +50,108 @@ extern void *tmpfile(void);
 ";
 
 pub fn write(settled: &Settled) -> Result<String> {
-    let model = &settled.model;
+    harness(settled).map_err(Error::NoEvidence)
+}
+
+fn harness(settled: &Settled) -> std::result::Result<String, String> {
+    let (model, task) = (&settled.model, &settled.model.task);
     let replay =
-        settled.replay.as_ref().ok_or("the property holds, so there is no run to replay".into());
-    let replay = replay
-        .and_then(|replay| obstacle(settled, replay).map_or(Ok(replay), Err))
-        .map_err(Error::NoEvidence)?;
+        settled.replay.as_ref().ok_or("the property holds, so there is no run to replay")?;
+    let (translation, dependence) =
+        model.translation_for(settled.variant()).ok_or("the run has no program")?;
+    let setup = Setup::new(&translation.unit, dependence, replay);
+    // The models only ask whether two streams are the same.
+    let hidden = replay.hidden.iter().filter(|hidden| !hidden.input.ends_with(" of stdin"));
+    let (at_start, others): (Vec<&Hidden>, Vec<&Hidden>) =
+        hidden.partition(|own| setup.explains(own));
+    let is_zeroed = |own: &&&Hidden| own.input.starts_with("uninitialised ") && own.value.is_zero();
+    if let Some(hidden) = others.iter().find(|own| !is_zeroed(own)) {
+        let place = at(&model.parsed.map, hidden.span);
+        return Err(format!(
+            "the run depends on {}{place}, which no function returns",
+            hidden.what()
+        ));
+    }
+    obstacle(settled, replay).map_or(Ok(()), Err)?;
+    let needs_start = task.entry != "main" || !at_start.is_empty();
+    let (start, is_within) =
+        if needs_start { setup.write(&task.entry)? } else { Default::default() };
+    let streams = streams(settled, replay);
+    if is_within && (!streams.is_empty() || task.sources.len() > 1) {
+        return Err(
+            "the run needs a static name, in a program that reads streams or has several files"
+                .into(),
+        );
+    }
+
     let ending = match replay.stem.last().map(|event| &event.effect) {
         Some(Effect::Error) => "reaches the error",
         Some(Effect::Exit) => "ends",
         _ => "never ends",
     };
-    let flags = [
-        (model.task.integers == Integers::Wrap, " -fwrapv"),
-        (model.task.data_model == DataModel::Ilp32, " -m32"),
-    ];
-    let modes = flags.iter().filter(|(needed, _)| *needed).map(|(_, flag)| flag.to_string());
-    let defines = model.task.defines.iter().map(|define| format!(" -D{define}"));
-    let includes = model.task.include_dirs.iter().map(|folder| format!(" -I{}", folder.display()));
-    let flags = commented(&modes.chain(defines).chain(includes).join(""));
     let mut text = format!(
         "/* Written by bwbv {VERSION}. With these inputs the program {ending}, and violates: {}\n   \
-         Build it without optimisation:  gcc -g{flags} {} THIS_FILE.c */\n{PRELUDE}",
-        commented(&model.task.property.to_string()),
-        commented(&model.task.source.name()),
+         Build it without optimisation:  {} THIS_FILE.c */\n",
+        commented(&task.property.to_string()),
+        commented(&command(settled, !others.is_empty(), is_within)),
     );
-    for external in &model.translation.externals {
-        text += &definition(external, replay);
+    if is_within {
+        let path = std::path::absolute(&task.source().path).map_err(|error| error.to_string())?;
+        let path = path.to_str().filter(|path| !path.contains(['"', '\n']));
+        text += &format!("#include \"{}\"\n", path.ok_or("the program's path cannot be included")?);
     }
-    for assumption in &model.translation.assumptions {
+    text += PRELUDE;
+    for external in &translation.externals {
+        text += &definition(external, replay, is_within);
+    }
+    for assumption in &translation.assumptions {
         if let Assumption::NoDefinition { variable } = assumption
-            && !["stdin", "stdout", "stderr"].contains(&variable.as_str())
+            && !dependence.of_system.contains(variable)
         {
-            text += &format!(
-                "\n/* The run does not depend on its first value. */\nlong long {variable}[1 << 12];\n"
-            );
+            text += &format!("\nlong long bwbv_{variable}[1 << 12] __asm__(\"{variable}\");\n");
         }
     }
-    Ok(text + &streams(settled, replay))
+    Ok(text + &streams + &start)
+}
+
+/// How the program is built, but for the harness's own name.
+fn command(settled: &Settled, zeroes_locals: bool, is_within: bool) -> String {
+    let task = &settled.model.task;
+    let first = task.compilations.first();
+    let compiler = first.map_or("gcc".into(), |own| own.compiler.display().to_string());
+    // Else the compiler drops the code after each call.
+    let returns = |own: &External| {
+        own.noreturn && !matches!(own.role, ExternalRole::Error | ExternalRole::Exit)
+    };
+    let own = [
+        (task.integers == Integers::Wrap, "-fwrapv"),
+        (
+            task.data_model == DataModel::Ilp32
+                && settled.model.parsed.dialect().is_none_or(|own| own.is_x86),
+            "-m32",
+        ),
+        (zeroes_locals, "-ftrivial-auto-var-init=zero"),
+        (
+            settled.model.translation.externals.iter().any(returns),
+            "-D__noreturn__= -Dnoreturn= -D_Noreturn=",
+        ),
+    ];
+    let own = own.iter().filter(|(needed, _)| *needed).map(|(_, flag)| flag.to_string());
+    let given = first
+        .into_iter()
+        .flat_map(|own| own.meaningful_flags())
+        .filter(|flag| !flag.starts_with("-O"));
+    let defines = task.defines.iter().map(|define| format!("-D{define}"));
+    let includes = task.include_dirs.iter().map(|folder| format!("-I{}", folder.display()));
+    let files = task.sources.iter().filter(|_| !is_within).map(|source| source.name());
+    [compiler, "-g".into()]
+        .into_iter()
+        .chain(given)
+        .chain(own)
+        .chain(defines)
+        .chain(includes)
+        .chain(files)
+        .join(" ")
 }
 
 fn modelled(settled: &Settled) -> impl Iterator<Item = &str> {
@@ -111,7 +177,7 @@ fn streams(settled: &Settled, replay: &Replay) -> String {
 
 /// Why the run cannot be replayed, if it cannot.
 fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
-    let (task, map) = (&settled.model.task, &settled.model.map);
+    let map = &settled.model.parsed.map;
     let results = || {
         replay.stem.iter().chain(&replay.cycle).filter_map(|event| match &event.effect {
             Effect::Returned { function, .. } if **function == *STREAM_LEFT => None,
@@ -128,14 +194,6 @@ fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
             .is_some_and(|range| range.contains(value) && range.width() <= Some(65))
     };
     let translation = &settled.model.translation;
-    let is_misdeclared = |one: &&External| {
-        one.noreturn
-            && match one.role {
-                ExternalRole::Input => results().any(|(function, ..)| **function == *one.name),
-                ExternalRole::Assume | ExternalRole::Assert => true,
-                ExternalRole::Error | ExternalRole::Exit => false,
-            }
-    };
     let order_matters = |operator: &&Span| {
         let inside =
             results().filter(|(.., call)| operator.start <= call.start && call.end <= operator.end);
@@ -146,18 +204,16 @@ fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
             .tuple_combinations()
             .any(|(a, b)| a.0 == b.0 && a.1 != b.1 && a.2 != b.2)
     };
-    // The models only ask whether two streams are the same.
-    let is_stream_identity = |hidden: &Hidden| {
-        hidden.what.ends_with(" of stdin") && modelled(settled).any(libc::is_of_streams)
-    };
-    if task.entry != "main" {
-        Some(format!("the run starts in {}, which no main calls", task.entry))
-    } else if let Some(warning) = translation.warnings.first() {
+    let fails_in_comment =
+        translation.externals.iter().any(|own| own.name.starts_with("__bwbv_annotation"))
+            && replay
+                .stem
+                .last()
+                .is_some_and(|last| map.text(last.span).starts_with("__bwbv_annotation"));
+    if let Some(warning) = translation.warnings.first() {
         Some(format!("gcc does not compile the program: {warning}"))
-    } else if let Some(External { name, .. }) = translation.externals.iter().find(is_misdeclared) {
-        Some(format!(
-            "{name} is declared noreturn, so gcc drops the code after its calls; give -D__noreturn__= to bwbv and to gcc"
-        ))
+    } else if fails_in_comment {
+        Some("the assertion that fails is a comment, which a compiler does not check".into())
     } else if let Some(operator) = translation.unsequenced.iter().find(order_matters) {
         Some(format!(
             "the run depends on the order of the calls{}, which the compiler chooses",
@@ -165,12 +221,6 @@ fn obstacle(settled: &Settled, replay: &Replay) -> Option<String> {
         ))
     } else if let Some(name) = modelled(settled).find(|name| libc::SCANNERS.contains(name)) {
         Some(format!("the program calls {name}, for which the run has no text"))
-    } else if let Some(hidden) = replay.hidden.iter().find(|hidden| !is_stream_identity(hidden)) {
-        Some(format!(
-            "the run depends on {}{}, which no function returns",
-            hidden.what,
-            at(map, hidden.span)
-        ))
     } else if let Some((function, value, span)) =
         results().find(|(function, value, _)| !fits(function, value) || !is_identifier(function))
     {
@@ -195,16 +245,26 @@ fn is_identifier(name: &str) -> bool {
 fn definition(
     External { name, result, parameter, role, .. }: &External,
     replay: &Replay,
+    is_within: bool,
 ) -> String {
-    let fail = |message: &str| format!("dprintf(2, \"%s: {message}\\n\", __func__); abort();");
+    // Within the program, a definition need not have the type that was declared there.
+    let header = |ty: &str, parameters: &str| match is_within {
+        true => format!(
+            "{ty} bwbv_{name}({parameters}) __asm__(\"{name}\");\n{ty} bwbv_{name}({parameters})"
+        ),
+        false => format!("{ty} {name}({parameters})"),
+    };
+    let fail =
+        |message: &str| format!("bwbv_dprintf(2, \"{name}: {message}\\n\"); __builtin_abort();");
     let body = match role {
         _ if !is_identifier(name) => return String::new(),
         ExternalRole::Error => fail("the error is reached"),
         ExternalRole::Assert => format!("if (!condition) {{ {} }}", fail("the error is reached")),
         ExternalRole::Assume => {
-            "if (!condition) { dprintf(2, \"an assumption failed\\n\"); exit(0); }".into()
+            "if (!condition) { bwbv_dprintf(2, \"an assumption failed\\n\"); __builtin_exit(0); }"
+                .into()
         }
-        ExternalRole::Exit => "exit(0);".into(),
+        ExternalRole::Exit => "__builtin_exit(0);".into(),
         ExternalRole::Input if result.as_deref() == Some("void") => String::new(),
         ExternalRole::Input => {
             let ty = result.as_deref().unwrap_or("long");
@@ -223,9 +283,10 @@ fn definition(
                 )
             });
             return format!(
-                "\nstatic const struct stretch {name}_results[] = {{\n{}}};\n\
-                 {ty} {name}() {{\n  static struct cursor at = {{{name}_results}};\n  return bwbv_next(&at);\n}}\n",
-                stretches.format("")
+                "\nstatic const struct bwbv_stretch {name}_results[] = {{\n{}}};\n\
+                 {} {{\n  static struct bwbv_cursor at = {{{name}_results}};\n  return bwbv_next(&at);\n}}\n",
+                stretches.format(""),
+                header(ty, ""),
             );
         }
     };
@@ -234,7 +295,7 @@ fn definition(
     } else {
         String::new()
     };
-    format!("\nvoid {name}({parameters}) {{ {body} }}\n")
+    format!("\n{} {{ {body} }}\n", header("void", &parameters))
 }
 
 /// What a function returns: lists of values, each with how often it comes; the last for ever.
