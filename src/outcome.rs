@@ -101,6 +101,11 @@ impl Outcome {
         self.write(evidence::harness::write)
     }
 
+    /// The counterexample's variables over time, as a value change dump.
+    pub fn vcd(&self) -> Result<String> {
+        self.write(evidence::vcd::write)
+    }
+
     /// An SV-COMP witness in format 2.1.
     pub fn witness(&self) -> Result<String> {
         self.write(evidence::witness::write)

@@ -28,6 +28,11 @@ pub fn transform(task: &Task, limits: &Limits) -> Result<String> {
         if formula_of(&task)?.is_some_and(|property| property.formula.has_next()) {
             return Err(Error::Input("a formula with X cannot be kept, since the transformation's temporaries add states".into()));
         }
+        if !task.interrupts.is_empty() {
+            return Err(Error::Input(
+                "the C that transform writes cannot express interrupts".into(),
+            ));
+        }
         if task.sources.len() > 1 {
             return Err(Error::Input("transform takes one file".into()));
         }

@@ -7,6 +7,7 @@ mod eval;
 pub mod execution;
 mod int_type;
 mod interpreter;
+pub mod interrupts;
 mod interval;
 pub mod memory;
 mod program;

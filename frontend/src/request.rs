@@ -43,6 +43,8 @@ pub struct Request {
     pub allocation_lines: Vec<usize>,
     /// A larger program is not supported.
     pub most_points: Option<usize>,
+    /// The names of the interrupt handlers.
+    pub interrupts: Vec<String>,
 }
 
 /// What a verdict rests on, beside the [`crate::Assumption`]s.
@@ -111,4 +113,7 @@ pub struct Dependence {
     pub library_calls: Set<Span>,
     /// Words for what else a function without a body may do in this program.
     pub effects_of_outside: Vec<String>,
+    pub gaps: bwbv_cfg::interrupts::Gaps,
+    /// Warnings of functions that look like interrupt handlers, and never run.
+    pub idle_handlers: Vec<crate::Diagnostic>,
 }

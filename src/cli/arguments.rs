@@ -90,6 +90,9 @@ pub struct Prove {
     /// Write C that makes the program take the counterexample's run
     #[arg(long, value_name = "OUT.c", help_heading = "Output")]
     pub harness: Option<PathBuf>,
+    /// Write the counterexample's variables as a waveform, for GTKWave or Surfer
+    #[arg(long, value_name = "OUT.vcd", help_heading = "Output")]
+    pub vcd: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -211,6 +214,9 @@ pub struct ModeFlags {
     /// What the globals hold when the entry function starts
     #[arg(long, value_enum, default_value_t)]
     globals: Globals,
+    /// Let HANDLER, a void f(void), interrupt the program; may be repeated [default: the task's]
+    #[arg(long = "interrupt", value_name = "HANDLER")]
+    interrupts: Vec<String>,
     /// The compiler that decides sizes, signs and macros [default: as gcc on x86]
     #[arg(long, value_name = "COMPILER")]
     cc: Option<String>,
@@ -274,6 +280,9 @@ impl TaskFlags {
         let modes = &self.modes;
         task.integers = modes.integers.unwrap_or(task.integers);
         task.data_model = modes.data_model.unwrap_or(task.data_model);
+        if !modes.interrupts.is_empty() {
+            task.interrupts.clone_from(&modes.interrupts);
+        }
         task.entry = modes.entry.clone().unwrap_or(task.entry);
         (task.include_dirs, task.defines, task.rules) =
             (modes.include_dirs.clone(), modes.defines.clone(), modes.bwb);
@@ -300,6 +309,7 @@ impl ModeFlags {
             .iter()
             .map(|directory| ["-I=".as_ref(), directory.as_os_str()].into_iter().collect());
         long.chain(self.defines.iter().map(|define| format!("-D={define}").into()))
+            .chain(self.interrupts.iter().map(|name| format!("--interrupt={name}").into()))
             .chain(includes)
             .collect()
     }

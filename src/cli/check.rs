@@ -63,6 +63,7 @@ fn of_task(task: &Task, certificate: &str, flags: &Check) -> Result<String> {
         ("globals", task.globals.to_string()),
     ];
     let modes = modes.iter().map(|(flag, value)| format!("--{flag} {value}"));
+    let modes = modes.chain(task.interrupts.iter().map(|name| format!("--interrupt {name}")));
     let modes = modes.chain(task.defines.iter().map(|define| format!("-D {define}"))).join(" ");
     let errors = task.error_functions.iter().map(|name| format!("{name}()")).join(" or ");
     let errors = if errors.is_empty() { errors } else { format!(", which is a call of {errors}") };

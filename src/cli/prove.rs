@@ -14,11 +14,12 @@ type Writer = fn(&Outcome) -> Result<String>;
 
 pub fn run(flags: &Prove) -> Result<Exit> {
     let task = flags.task.read()?;
-    let evidence: [(&Option<PathBuf>, Writer); 4] = [
+    let evidence: [(&Option<PathBuf>, Writer); 5] = [
         (&flags.certificate, Outcome::certificate),
         (&flags.smt2, Outcome::smt2),
         (&flags.witness, Outcome::witness),
         (&flags.harness, Outcome::harness),
+        (&flags.vcd, Outcome::vcd),
     ];
     let outputs: Vec<&PathBuf> = evidence.iter().filter_map(|(path, _)| path.as_ref()).collect();
     files::check_outputs(&outputs, task.files())?;

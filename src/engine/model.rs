@@ -86,7 +86,9 @@ impl Model {
     /// The model that [`Self::runner`] needs; none if running cannot settle the task.
     pub fn for_execution(mut reading: Reading, control: &Control) -> Option<Self> {
         reading.request.environment = Environment::Execution;
-        let applies = reading.formula.is_none() && reading.task.rules.mode() == Mode::Full;
+        let applies = reading.formula.is_none()
+            && reading.task.interrupts.is_empty()
+            && reading.task.rules.mode() == Mode::Full;
         applies.then(|| Self::new(reading, control).ok())?
     }
 
@@ -99,6 +101,11 @@ impl Model {
             Property::Reachability => Ending::Reachability,
             _ => Ending::Termination,
         }
+    }
+
+    /// An error counts at once, whatever the run does later.
+    fn needs_fairness(&self) -> bool {
+        !self.task.interrupts.is_empty() && self.task.property != Property::Reachability
     }
 
     /// Whether the systems are those that a certificate of format 1 speaks of.
@@ -153,7 +160,9 @@ impl Model {
     pub fn program(&self, variant: Variant) -> Option<(Program, Vec<Rewrite>)> {
         let (Translation { unit, .. }, Dependence { mishaps, precision, entry, .. }) =
             self.translation_for(variant)?;
-        if variant == Variant::Summaries && unit.procedures.is_empty()
+        // A skipped call would hide the handlers that start in it.
+        let has_no_summaries = unit.procedures.is_empty() || self.needs_fairness();
+        if variant == Variant::Summaries && has_no_summaries
             || variant == Variant::NoMishap && mishaps.is_empty()
         {
             return None;
@@ -247,7 +256,11 @@ impl Model {
         let system = System::of(&program, &|| control.is_stopped())
             .and_then(mark)
             .map_err(|TooLarge| control.passed_limit())?;
-        let mut system = system.simplified();
+        let gaps = self.translation_for(variant).map(|(_, own)| &own.gaps);
+        let mut system = match gaps.filter(|_| self.needs_fairness()) {
+            Some(gaps) => system.simplified().fair(gaps).simplified(),
+            None => system.simplified(),
+        };
         if !self.is_of_format_1() && self.task.rules.mode() == Mode::Full {
             system = system.with_tables_as_ranges();
         }

@@ -7,6 +7,8 @@ use bwbv_frontend::{
 };
 
 use super::Control;
+use itertools::Itertools;
+
 use crate::error::{Error, Result};
 use crate::task::parse_formula;
 use crate::{DataModel, Globals, Integers, Property, Task};
@@ -84,6 +86,8 @@ impl Reading {
         let mut request = Request::default();
         request.environment = Environment::Library;
         request.error_functions.clone_from(&task.error_functions);
+        task.interrupts = task.interrupts.into_iter().unique().collect();
+        request.interrupts.clone_from(&task.interrupts);
         if task.globals == Globals::Any {
             request.arbitrary = Arbitrary::Written;
         }

@@ -4,6 +4,7 @@ pub mod c_text;
 pub mod certificate;
 pub mod harness;
 pub mod smt2;
+pub mod vcd;
 pub mod witness;
 
 use sha2::{Digest, Sha256};

@@ -15,6 +15,11 @@ use crate::replay::{Effect, Event, Replay};
 
 pub fn write(settled: &Settled) -> Result<String> {
     let task = &settled.model.task;
+    if !task.interrupts.is_empty() {
+        return Err(Error::NoEvidence(
+            "SV-COMP has no witness format for interrupts; --certificate has the evidence".into(),
+        ));
+    }
     let formula = match task.property {
         Property::Termination => "F end".into(),
         Property::Reachability => {

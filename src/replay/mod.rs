@@ -10,7 +10,7 @@ use bwbv_certificate::{Certificate, Checked, Move, Region};
 use bwbv_cfg::{Evaluator, Int, Map, Span, Term, Valuation, Value};
 use itertools::Itertools;
 use tracer::Tracer;
-pub use tracer::{Effect, Event, Hidden, Overflow};
+pub use tracer::{Change, Effect, Event, Hidden, Overflow};
 
 use crate::engine::{Model, View};
 
@@ -35,6 +35,8 @@ pub struct Replay {
     pub start: Valuation,
     /// The functions without a body on whose results the run's path depends, the verifier's own aside.
     pub deciding_calls: Vec<Span>,
+    /// Empty unless they were asked for.
+    pub changes: Vec<Change>,
 }
 
 struct Player<'a> {
@@ -48,6 +50,7 @@ struct Player<'a> {
 struct Mark {
     region: usize,
     events: usize,
+    changes: usize,
     /// The values that the system keeps.
     relevant: Vec<Value>,
     peaks: Map<(Span, bwbv_cfg::IntType), Int>,
@@ -56,6 +59,19 @@ struct Mark {
 impl Replay {
     /// None for a proof.
     pub fn of(model: &Model, view: &View, checked: &Checked) -> Option<Self> {
+        Self::played(model, view, checked, None)
+    }
+
+    pub fn with_changes(model: &Model, view: &View, checked: &Checked) -> Option<Self> {
+        Self::played(model, view, checked, Some(Vec::new()))
+    }
+
+    fn played(
+        model: &Model,
+        view: &View,
+        checked: &Checked,
+        changes: Option<Vec<Change>>,
+    ) -> Option<Self> {
         let Certificate::Counterexample(counterexample) = checked.certificate() else {
             return None;
         };
@@ -63,6 +79,7 @@ impl Replay {
             (&counterexample.regions[..], model.translation_for(view.variant)?.1.entry.1);
         let mut player =
             Player { view, regions, region: 0, tracer: Tracer::new(&view.program, body) };
+        player.tracer.changes = changes;
         let is_stem = |index: usize| {
             regions[index].measure.is_some()
                 || regions[index..]
@@ -88,7 +105,7 @@ impl Replay {
         let hidden =
             hidden.filter(|early| !early.is_empty()).unwrap_or_else(|| player.tracer.hidden());
         let deciding_calls = player.tracer.deciding_calls();
-        let Tracer { events, overflow, start, .. } = player.tracer;
+        let Tracer { events, overflow, start, changes, .. } = player.tracer;
 
         let between = |first: usize, last: usize| &events[marks[first].events..marks[last].events];
         let repeats = |(first, last): &(usize, usize)| {
@@ -115,6 +132,7 @@ impl Replay {
         Some(Self {
             start: start.map(|(state, _)| state).unwrap_or_default(),
             deciding_calls,
+            changes: changes.into_iter().flatten().take(marks[last].changes).collect(),
             stem: events[..marks[first].events].to_vec(),
             cycle: between(first, last).to_vec(),
             recurrent_set: lasso.is_none().then(|| regions[marks[first].region].states.clone()),
@@ -154,6 +172,7 @@ impl<'a> Player<'a> {
         Mark {
             region: self.region,
             events: self.tracer.events.len(),
+            changes: self.tracer.changes.as_ref().map_or(0, Vec::len),
             relevant,
             peaks: self.tracer.peaks.clone(),
         }

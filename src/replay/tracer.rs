@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bwbv_cfg::interrupts::INTERRUPT;
 use bwbv_cfg::{
     Action, Evaluator, Int, IntType, Interpreter, Interval, Map, Note, Point, Program, Set, Span,
     Term, Valuation, Value,
@@ -21,6 +22,8 @@ pub enum Effect {
         value: Int,
     },
     Tested(bool),
+    /// The handler with this index starts, or the one that runs ends.
+    Interrupt(Option<usize>),
     /// The last so many events happen this many times more, with other values.
     Skipped {
         events: usize,
@@ -36,6 +39,14 @@ pub enum Effect {
 pub struct Event {
     pub span: Span,
     pub effect: Effect,
+}
+
+/// A variable's new value; none if it was lost.
+pub struct Change {
+    /// How many events came before it; none before the entry function's body starts.
+    pub events: Option<usize>,
+    pub variable: Term,
+    pub value: Option<Value>,
 }
 
 /// An arbitrary value that no call returned, such as that of an uninitialised local.
@@ -92,6 +103,8 @@ pub struct Tracer<'a> {
     body: Point,
     /// The state there, and how many inputs had been read.
     pub start: Option<(Valuation, usize)>,
+    /// Present if they are wanted.
+    pub changes: Option<Vec<Change>>,
 }
 
 impl<'a> Tracer<'a> {
@@ -120,6 +133,7 @@ impl<'a> Tracer<'a> {
             deciding: Sources::new(),
             body,
             start: None,
+            changes: None,
         }
     }
 
@@ -169,6 +183,9 @@ impl<'a> Tracer<'a> {
                     value: is_known.then(|| evaluator.int(value)),
                 })
             }
+            Action::Note(Note::Returned { function, value }) if **function == *INTERRUPT => {
+                Some(Effect::Interrupt(usize::try_from(evaluator.int(value) - 1).ok()))
+            }
             Action::Note(Note::Returned { function, value }) => {
                 Some(Effect::Returned { function: function.clone(), value: evaluator.int(value) })
             }
@@ -196,6 +213,7 @@ impl<'a> Tracer<'a> {
         let has_moved = self.interpreter.step(inputs).is_ok();
         if let Action::Assign(variable, _) = &edge.action {
             self.limit_width(variable);
+            self.note_change(variable);
         }
         for (end, effect) in
             [(self.program.exit, Effect::Exit), (self.program.error, Effect::Error)]
@@ -205,6 +223,22 @@ impl<'a> Tracer<'a> {
             );
         }
         has_moved
+    }
+
+    fn note_change(&mut self, variable: &Term) {
+        let (Some(changes), Some(value)) =
+            (&mut self.changes, self.interpreter.state.get(variable))
+        else {
+            return;
+        };
+        let mut evaluator = Evaluator::new(&self.interpreter.state);
+        let is_lost = self.taint.sources(variable, &mut evaluator).contains(&(LOST, None));
+        let events = self.start.as_ref().map(|_| self.events.len());
+        changes.push(Change {
+            events,
+            variable: variable.clone(),
+            value: (!is_lost).then(|| value.clone()),
+        });
     }
 
     /// Repeated squaring would soon fill the memory.
@@ -235,6 +269,10 @@ impl<'a> Tracer<'a> {
                 ),
                 _ => {}
             }
+        }
+        let wanted = self.interpreter.state.keys().filter(|_| self.changes.is_some());
+        for variable in wanted.cloned().collect::<Vec<_>>() {
+            self.note_change(&variable);
         }
     }
 

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{Place, at};
 use crate::engine::Model;
-use crate::{Globals, Integers, Task};
+use crate::{Globals, Integers, Property, Task};
 
 pub fn of_task(task: &Task, dialect: Option<Dialect>) -> Vec<String> {
     let arithmetic = match task.integers {
@@ -29,6 +29,13 @@ pub fn of_task(task: &Task, dialect: Option<Dialect>) -> Vec<String> {
         ));
     } else if task.globals == Globals::Any {
         all.push(format!("main starts with {globals}"));
+    }
+    if !task.interrupts.is_empty() {
+        let names = task.interrupts.join(" or ");
+        all.push(format!("{names} can start at each loop head, shared access and start of a critical section, but not in one or in a handler"));
+        if task.property != Property::Reachability {
+            all.push("while interrupts are enabled again and again, each handler and the main program run again and again".into());
+        }
     }
     all
 }

@@ -96,7 +96,8 @@ impl Report {
     fn of_model(model: &Model) -> Self {
         let mut report = Self::of_reading(model);
         report.assumptions.extend(assumptions::of_program(model));
-        report.warnings.extend(model.translation.warnings.iter().map(ToString::to_string));
+        let warnings = model.translation.warnings.iter().chain(&model.dependence.idle_handlers);
+        report.warnings.extend(warnings.map(ToString::to_string));
         report
     }
 

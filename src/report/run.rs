@@ -78,6 +78,8 @@ impl Run {
                 let steps = events.iter().filter_map(|Event { span, effect }| {
                     let (location, text) = locate(*span);
                     let effect = match effect {
+                        Effect::Interrupt(Some(_)) => "interrupt starts".into(),
+                        Effect::Interrupt(None) => "interrupt ends".into(),
                         Effect::Returned { function, value } => {
                             inputs.push(Input {
                                 location,

@@ -27,6 +27,7 @@ pub struct Options {
     language: Option<String>,
     pub data_model: DataModel,
     pub integers: Integers,
+    pub interrupts: Vec<String>,
     #[serde(flatten)]
     pub unknown: std::collections::BTreeMap<String, serde::de::IgnoredAny>,
 }

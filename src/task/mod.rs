@@ -42,6 +42,8 @@ pub struct Task {
     pub database: Option<PathBuf>,
     /// The functions whose call is the error, if only some are.
     pub error_functions: Vec<String>,
+    /// The interrupt handlers, each a `void f(void)`.
+    pub interrupts: Vec<String>,
     /// Never empty.
     pub(crate) sources: Vec<Source>,
     /// One for each source, once they are found; or none.
@@ -72,6 +74,7 @@ impl Task {
             flags: Vec::new(),
             database: None,
             error_functions: Vec::new(),
+            interrupts: Vec::new(),
             sources: vec![source],
             compilations: Vec::new(),
             warnings: Vec::new(),
@@ -163,6 +166,7 @@ impl Task {
             })
             .collect();
         (task.integers, task.data_model) = (options.integers, options.data_model);
+        task.interrupts = options.interrupts;
         task.files.push(path.into());
         Ok((task, definition.properties.unwrap_or_default()))
     }

@@ -242,3 +242,39 @@ fn a_witness_has_only_valid_c() {
         assert_eq!(*constraint, format!("\\result == {literal}"));
     }
 }
+
+/// The values of a signal over time, as another parser reads them.
+fn wave(text: &str, path: [&str; 2]) -> Vec<(u64, String)> {
+    let mut parser = vcd::Parser::new(text.as_bytes());
+    let code = parser.parse_header().unwrap().find_var(&path).expect(text).code;
+    let mut time = 0;
+    let changes = parser.filter_map(|command| match command.unwrap() {
+        vcd::Command::Timestamp(now) => {
+            time = now;
+            None
+        }
+        vcd::Command::ChangeScalar(own, bit) => (own == code).then(|| (time, bit.to_string())),
+        vcd::Command::ChangeVector(own, bits) => (own == code).then(|| (time, bits.to_string())),
+        _ => None,
+    });
+    changes.collect()
+}
+
+#[test]
+fn a_waveform_has_the_variables_the_handlers_and_the_cycle() {
+    let hangs = "signed char level = 1;\nint main(void) {\n  char bit = 0;\n  level = -2;\n  for (;;) bit = !bit;\n}\n";
+    let races = "char seen;\nvoid tick(void) { seen = 1; }\nint main(void) { assert(!seen); }\n";
+    let sandbox = Sandbox::with(&[("hangs.c", hangs), ("races.c", races), ("ends.c", ENDS)]);
+    for (arguments, path, expected) in [
+        ("hangs.c", ["globals", "level"], &[(0, "1"), (2, "11111110")][..]),
+        ("hangs.c", ["main", "bit"], &[(0, "x"), (1, "0"), (3, "1")]),
+        ("hangs.c", ["bwbv", "cycle"], &[(0, "0"), (3, "1")]),
+        ("races.c --reach --interrupt tick", ["bwbv", "in_tick"], &[(0, "0"), (1, "1"), (3, "0")]),
+    ] {
+        sandbox.run(&format!("bwbv prove --jobs 1 --vcd run.vcd {arguments}")).gives(1, "");
+        let found = wave(&sandbox.read("run.vcd"), path);
+        let found: Vec<_> = found.iter().map(|(time, bits)| (*time, bits.as_str())).collect();
+        assert!(found.starts_with(expected), "{path:?} is {found:?}");
+    }
+    sandbox.run("bwbv prove ends.c --vcd run.vcd").gives(0, "no run to draw");
+}

@@ -4,6 +4,7 @@
 
 mod expressions;
 mod generator;
+mod interrupts;
 mod statuses;
 mod verdicts;
 

@@ -1,6 +1,7 @@
 //! Transition systems: a program with all paths between loop heads merged into one step each.
 
 mod blocks;
+mod fairness;
 mod liveness;
 mod simplify;
 mod tables;

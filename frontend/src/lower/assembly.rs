@@ -19,6 +19,13 @@ impl<'a> Lowerer<'a> {
             let AsmStatement::GnuExtended(assembly) = assembly else { return Ok(()) };
             return self.empty_assembly(assembly, span);
         }
+        let extended = match assembly {
+            AsmStatement::GnuExtended(own) => Some(own),
+            AsmStatement::GnuBasic(_) => None,
+        };
+        if self.masking_assembly(&Self::string_text(&template.node), extended, span)? {
+            return Ok(());
+        }
         self.assume(Assumption::InlineAssembly(span));
         let AsmStatement::GnuExtended(assembly) = assembly else { return Ok(()) };
         let writes_memory =

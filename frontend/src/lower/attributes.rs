@@ -51,6 +51,8 @@ pub struct Linkage {
     target: Option<String>,
     /// An attribute of a function that is not known.
     unknown: Option<String>,
+    /// An attribute says that it handles an interrupt.
+    is_handler: bool,
     /// The files in which it is weak.
     weak_in: Vec<usize>,
     label: Option<String>,
@@ -128,9 +130,10 @@ impl<'a> Lowerer<'a> {
         let is_alias = ["alias", "weakref", "ifunc"].iter().any(|name| attributes.has(name));
         let is_weak = attributes.has("weak");
         let unknown = self.unknown_in(attributes);
-        if let Some(key) =
-            key.filter(|_| is_alias || is_weak || attributes.label.is_some() || unknown.is_some())
-        {
+        let is_handler = ["interrupt", "isr", "signal"].iter().any(|name| attributes.has(name));
+        if let Some(key) = key.filter(|_| {
+            is_alias || is_weak || is_handler || attributes.label.is_some() || unknown.is_some()
+        }) {
             let linkage = self.linkages.entry(key.into()).or_default();
             if let Some([Node { node: Expression::StringLiteral(target), .. }]) =
                 attributes.get("alias")
@@ -139,10 +142,15 @@ impl<'a> Lowerer<'a> {
             }
             linkage.unknown = unknown.or(linkage.unknown.take());
             linkage.is_alias |= is_alias;
+            linkage.is_handler |= is_handler;
             linkage.weak_in.extend(is_weak.then(|| self.files.index_of(span)));
             linkage.label = attributes.label.clone().or(linkage.label.take());
         }
         Ok(())
+    }
+
+    pub(super) fn is_marked_as_handler(&self, key: &str) -> bool {
+        self.linkages.get(key).is_some_and(|own| own.is_handler)
     }
 
     pub(super) fn is_weak(&self, key: &str, span: Span) -> bool {

@@ -110,6 +110,9 @@ impl<'a> Lowerer<'a> {
         if self.is_error_function(name) {
             return self.fail(name, span);
         }
+        if let Some(result) = self.call_masking(name, arguments, span)? {
+            return Ok(result);
+        }
         let Some(definition) = definition.filter(|_| !self.overrides_body(name)) else {
             return self.call_library(name, arguments, span);
         };

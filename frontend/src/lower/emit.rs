@@ -18,12 +18,16 @@ impl Lowerer<'_> {
         if self.options.deadline.is_some_and(|deadline| Instant::now() > deadline) {
             return Err(Error::Timeout);
         }
-        let most = self.request.most_points.unwrap_or(MOST_POINTS);
+        let most = self.most_points();
         if self.unit.graph.node_count() > most {
             return self
                 .unsupported(&format!("a program of more than {most} steps after inlining"), span);
         }
         Ok(())
+    }
+
+    pub(super) fn most_points(&self) -> usize {
+        self.request.most_points.unwrap_or(MOST_POINTS)
     }
 
     pub(super) fn point(&mut self) -> Point {

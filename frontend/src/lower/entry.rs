@@ -53,7 +53,7 @@ pub fn translate(
         let precision = &mut lowerer.dependence.precision;
         precision.tells_fields_apart = !is_bare;
         precision.is_big_endian = lowerer.target.dialect.machine.is_big_endian;
-        lowerer.program(&entry)?;
+        let in_handlers = lowerer.program(&entry)?;
         lowerer.note_unreached_externals();
         let claims = lowerer.claims.finish();
         if entry != "main" || request.arbitrary != Arbitrary::None {
@@ -62,7 +62,7 @@ pub fn translate(
         }
         reach = lowerer.reach();
         if reach == lowerer.outside.reach {
-            return Ok(lowerer.finish(claims));
+            return Ok(lowerer.finish(claims, in_handlers));
         }
     }
 }
@@ -100,8 +100,8 @@ impl<'a> Lowerer<'a> {
         Ok(this)
     }
 
-    fn finish(self, claims: Vec<Claim>) -> (Translation, Dependence) {
-        let reached = self.unit.reached();
+    fn finish(self, claims: Vec<Claim>, mut reached: Set<Point>) -> (Translation, Dependence) {
+        reached.extend(self.unit.reached());
         let is_reached = |point: &Point| reached.contains(point);
         let mut dependence = Dependence { claims, ..self.dependence };
         let premises = self.premises.into_iter().filter(|(_, point)| is_reached(point));
@@ -241,7 +241,8 @@ impl<'a> Lowerer<'a> {
         Ok(all)
     }
 
-    fn program(&mut self, entry: &str) -> Result<()> {
+    /// Returns the points of the interrupt handlers whose copies can run.
+    fn program(&mut self, entry: &str) -> Result<Set<Point>> {
         let named = self.functions.iter().filter(|(key, _)| bare(key) == entry);
         let mut defined = named.filter_map(|(key, own)| Some((key.clone(), own.definition?)));
         let Some((name, definition)) = defined.next() else {
@@ -259,11 +260,13 @@ impl<'a> Lowerer<'a> {
         let ((start, end), ()) = self.fragment(|this| {
             this.inline(name, definition, Arguments::Arbitrary, Self::entry_body).map(drop)
         })?;
+        let interrupts = self.handlers()?;
         self.startup.push((start, end));
         let startup = std::mem::take(&mut self.startup);
         self.run_fragments(&startup);
         self.enter(self.unit.exit, Span::default());
-        Ok(())
+        self.warn_of_handlers(name);
+        self.weave(&interrupts)
     }
 
     fn missing_entry(&self, name: &str) -> Error {

@@ -19,6 +19,7 @@ mod externals;
 mod files;
 mod function;
 mod initializer;
+mod interrupts;
 mod labels;
 mod library;
 mod literal;

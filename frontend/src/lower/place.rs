@@ -305,6 +305,11 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn read(&mut self, place: &Place, span: Span) -> Result<Value> {
         let ty = place.ty.unqualified();
+        if let (Some(pointer), Kind::Int(_)) = (place.pointer(), &ty.kind)
+            && let Some(status) = self.read_status_register(pointer, span)
+        {
+            return self.convert(status, &ty, span);
+        }
         let data = match (&place.home, &ty.kind) {
             (_, Kind::Array(..) | Kind::Function(_)) => {
                 return Ok(Value {
@@ -389,6 +394,7 @@ impl<'a> Lowerer<'a> {
             }
             Home::Memory { pointer, bits, .. } => (pointer, bits),
         };
+        self.write_status_register(pointer, &value, span)?;
         // The value is used twice, and an undefined one must be the same both times.
         let has_inputs = value.data.terms().iter().any(|term| term.contains(Term::is_input));
         let value =

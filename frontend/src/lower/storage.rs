@@ -66,7 +66,8 @@ impl Lowerer<'_> {
         if self.is_modular() {
             return Ok(self.unnamed_global(name, ty));
         }
-        if addressed || ty.is_aggregate() {
+        // A handler can start between two accesses, so each must be an operation of its own.
+        if addressed || ty.is_aggregate() || self.has_interrupts() {
             let size = self.size_of(ty, span)?.as_int().and_then(|size| u64::try_from(size).ok());
             let Some(size) = size else {
                 return self.invalid("a static object needs a constant size", span);
@@ -96,7 +97,8 @@ impl Lowerer<'_> {
         if let (Kind::Array(element, Length::Unknown), true) = (&ty.kind, is_defined) {
             ty.kind = Kind::Array(element.clone(), Length::Fixed(1));
         }
-        let volatile = self.volatile_bytes(&ty, 0);
+        let is_steady = is_defined && self.has_interrupts();
+        let volatile = if is_steady { Vec::new() } else { self.volatile_bytes(&ty, 0) };
         let in_memory =
             self.whole_file.addressed.contains(super::files::bare(name)) || !volatile.is_empty();
         let place = self.at_startup(|this| {
@@ -108,7 +110,7 @@ impl Lowerer<'_> {
                 return Ok(place);
             }
             this.assume(Assumption::NoDefinition { variable: unmangled(name).into() });
-            let place = if in_memory || ty.is_aggregate() {
+            let place = if in_memory || ty.is_aggregate() || this.has_interrupts() {
                 this.object_place(name, &ty, Storage::Foreign)
             } else {
                 let variables = this.variables(name, &ty);
@@ -126,7 +128,7 @@ impl Lowerer<'_> {
     }
 
     /// An array with a volatile part counts as volatile throughout; a read must still say so.
-    fn volatile_bytes(&self, ty: &Type, offset: u64) -> Vec<std::ops::Range<u64>> {
+    pub(super) fn volatile_bytes(&self, ty: &Type, offset: u64) -> Vec<std::ops::Range<u64>> {
         let whole = offset..self.target.size(ty).map_or(u64::MAX, |size| offset + size.max(1));
         match &ty.kind {
             _ if ty.volatile => vec![whole],

@@ -41,6 +41,8 @@ struct File {
     globals: Globals,
     #[serde(default)]
     error_functions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    interrupts: Vec<String>,
     /// Whether each `//@ assert` is an assertion.
     #[serde(default)]
     annotations: bool,
@@ -113,6 +115,7 @@ pub fn write(settled: &Settled) -> Result<String> {
         code_sha256: Some(code_hash(task)),
         globals: task.globals,
         error_functions: task.error_functions.clone(),
+        interrupts: task.interrupts.clone(),
         annotations: settled.model.has_annotations,
         compilations: (task.compilations.iter())
             .map(|own| Command { compiler: own.compiler.clone(), flags: own.meaningful_flags() })
@@ -219,6 +222,7 @@ impl File {
         (task.rules, task.globals) = (self.bwb, self.globals);
         (task.entry, task.defines) = (self.entry.clone(), self.defines.clone());
         task.error_functions.clone_from(&self.error_functions);
+        task.interrupts.clone_from(&self.interrupts);
         task.include_dirs.extend_from_slice(&self.include_dirs);
         let mut project = crate::scan::Project::default();
         project.compiler.clone_from(&task.compiler);

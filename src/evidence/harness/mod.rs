@@ -57,6 +57,12 @@ fn harness(settled: &Settled) -> std::result::Result<String, String> {
     let (model, task) = (&settled.model, &settled.model.task);
     let replay =
         settled.replay.as_ref().ok_or("the property holds, so there is no run to replay")?;
+    if !task.interrupts.is_empty() {
+        return Err(
+            "a harness cannot start a handler in the middle of a statement; --vcd shows the run"
+                .into(),
+        );
+    }
     let (translation, dependence) =
         model.translation_for(settled.variant()).ok_or("the run has no program")?;
     let setup = Setup::new(&translation.unit, dependence, replay);
