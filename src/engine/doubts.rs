@@ -144,7 +144,7 @@ fn initialiser(settled: &Settled, control: &Control) -> Option<Doubt> {
     let mut reading: Reading = inlining(model);
     reading.request.arbitrary = Arbitrary::WrittenElsewhere;
     let other = Model::new(reading, control).ok()?;
-    let loops = |model: &Model| Some(model.view_of_any_run(super::Variant::Exact, control).ok()??);
+    let loops = |model: &Model| model.view_of_any_run(super::Variant::Exact, control).ok()?;
     let is_new =
         |name: &&String| model.dependence.arbitrary_globals.iter().all(|own| own.name != **name);
     let names = other.dependence.arbitrary_globals.iter().map(|own| &own.name).filter(is_new);

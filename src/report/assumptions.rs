@@ -103,7 +103,7 @@ fn lines(map: &SourceMap, spans: impl Iterator<Item = Span>) -> Option<String> {
     match spans.len() {
         0 => None,
         _ if places.is_empty() => Some(places),
-        ..=MOST_LISTED => Some(format!(" at {places}")),
+        1..=MOST_LISTED => Some(format!(" at {places}")),
         count => Some(format!(" at {places} and on {} more lines", count - MOST_LISTED)),
     }
 }

@@ -149,7 +149,7 @@ fn case(seed: u64) -> Case {
     writer.in_handler = false;
     writer.put("int main(void) {\nunsigned char t;\n", "switch (s.place) { case 0:\n");
     writer.assignment("t", writer.shared[0], "+ 0");
-    let goes_on = seed % 3 != 0 && rng.bool();
+    let goes_on = !seed.is_multiple_of(3) && rng.bool();
     if goes_on {
         writer.both("for (;;) {");
         writer.gap();

@@ -46,24 +46,37 @@ impl Wait {
     }
 }
 
-impl System {
-    /// The steps from a location, apart by the choice that they make at a gap.
-    fn by_choice(&self, location: LocationId, gaps: &Gaps) -> Vec<(Option<usize>, Transition)> {
-        let steps = self.outgoing(location).map(|(_, step)| step);
-        let Some(input) = gaps.choices.get(&self.locations[location].point) else {
-            return steps.map(|step| (None, step.clone())).collect();
-        };
-        let cases = itertools::iproduct!(steps, 0..=gaps.handlers).map(|(step, number)| {
-            let (mut step, value) =
-                (step.clone(), Map::from_iter([(input.clone(), Term::int(number))]));
+impl Transition {
+    /// The step as it is when an input has one of some values; none if it cannot be taken so.
+    fn choosing(&self, input: &Term, numbers: &[usize]) -> Option<Self> {
+        let mut step = self.clone();
+        if let [number] = numbers {
+            let value = Map::from_iter([(input.clone(), Term::int(*number))]);
             let mut rewriter = Rewriter::substituting(&value);
             step.rewrite(|term| rewriter.rewrite(term));
-            step.guard = step.guard.and(&input.is(number));
-            (Some(number), step)
-        });
-        cases.filter(|(_, step)| !step.guard.is_false()).collect()
+        }
+        step.guard = step.guard.and(&Term::any(numbers.iter().map(|number| input.is(*number))));
+        (!step.guard.is_false()).then_some(step)
     }
 
+    /// The step from a gap, apart by what the counter does. Choices that it does not tell apart stay
+    /// one step, since a certificate names a step by its ends.
+    fn counted(&self, wait: Wait, input: &Term, handlers: usize) -> Vec<((Wait, bool), Self)> {
+        let mut choices: Map<(Wait, bool), Vec<usize>> = Map::default();
+        for number in (0..=handlers).filter(|own| self.choosing(input, &[*own]).is_some()) {
+            choices
+                .entry(wait.after(Some(number), self.accepting, handlers))
+                .or_default()
+                .push(number);
+        }
+        choices
+            .into_iter()
+            .filter_map(|(next, numbers)| Some((next, self.choosing(input, &numbers)?)))
+            .collect()
+    }
+}
+
+impl System {
     /// The same runs, of which only the fair ones accept.
     pub fn fair(self, gaps: &Gaps) -> Self {
         if gaps.choices.is_empty() {
@@ -78,27 +91,29 @@ impl System {
                 judged.extend(component.iter().map(|location| (*location, number)));
             }
         }
-        let steps: Vec<_> =
-            (0..self.locations.len()).map(|own| self.by_choice(own, gaps)).collect();
         let mut pairs = Set::from_iter([(Self::START, Wait::FIRST)]);
         let (mut locations, mut transitions) = (Vec::new(), Vec::new());
         while let Some(&(location, wait)) = pairs.get_index(locations.len()) {
-            for (choice, step) in &steps[location] {
+            let input = gaps.choices.get(&self.locations[location].point);
+            for (_, step) in self.outgoing(location) {
                 let stays =
                     judged.get(&location).is_some_and(|own| judged.get(&step.target) == Some(own));
-                let may_be_last = stays && !is_gap(location) && !is_gap(step.target);
-                let counted = match wait {
-                    Wait::Nothing => may_be_last.then_some((wait, step.accepting)),
-                    _ if stays => Some(wait.after(*choice, step.accepting, gaps.handlers)),
-                    _ => Some((Wait::FIRST, false)),
+                let may_be_last = stays && input.is_none() && !is_gap(step.target);
+                let mut cases = match (wait, input) {
+                    (Wait::Nothing, _) if !may_be_last => Vec::new(),
+                    _ if !stays => vec![((Wait::FIRST, false), step.clone())],
+                    (_, Some(input)) => step.counted(wait, input, gaps.handlers),
+                    (_, None) => {
+                        vec![(wait.after(None, step.accepting, gaps.handlers), step.clone())]
+                    }
                 };
-                let guessed = may_be_last && step.accepting && wait != Wait::Nothing;
-                for (next, accepting) in
-                    counted.into_iter().chain(guessed.then_some((Wait::Nothing, false)))
-                {
+                if may_be_last && step.accepting && wait != Wait::Nothing {
+                    cases.push(((Wait::Nothing, false), step.clone()));
+                }
+                for ((next, accepting), step) in cases {
                     let (source, target) =
                         (locations.len(), pairs.insert_full((step.target, next)).0);
-                    transitions.push(Transition { source, target, accepting, ..step.clone() });
+                    transitions.push(Transition { source, target, accepting, ..step });
                 }
             }
             let original = &self.locations[location];
