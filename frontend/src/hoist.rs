@@ -14,9 +14,10 @@ use lang_c::visit::Visit;
 use crate::Parsed;
 use crate::error::{Error, Result};
 use crate::lexer::{Kind, Token, tokens};
-use crate::lower::{STEP, declared_name, span_of};
 use crate::normalise::{is_listed, mangled};
 use crate::survey::Survey;
+use crate::syntax::{declared_name, span_of};
+use crate::verifier_functions::STEP;
 
 #[derive(Default)]
 pub struct Hoisted {

@@ -12,57 +12,8 @@ use bwbv_cfg::{Edge, Interval, Map, Role, Set, Span, Term};
 use itertools::Itertools;
 
 use crate::error::Result;
-use crate::lower::PRINTERS;
-use crate::{Claim, DataModel, Dialect, Parsed};
-
-/// One translation unit, lowered and not yet linked.
-pub struct Module {
-    pub(crate) functions: Vec<Function>,
-    pub(crate) globals: Vec<Global>,
-    /// Each name, the one that it stands for, and its own linkage.
-    pub(crate) aliases: Vec<(Arc<str>, Arc<str>, Linkage)>,
-    /// The names that `asm("...")` gives to the linker.
-    pub(crate) labels: Map<Arc<str>, Arc<str>>,
-    pub(crate) startup: Vec<Instruction>,
-    pub(crate) typing: Typing,
-    /// The functions of the C library whose calls have become instructions.
-    pub(crate) intrinsics: Set<String>,
-    /// For [`Parsed::confirm`].
-    pub claims: Vec<Claim>,
-    dialect: Dialect,
-}
-
-impl Parsed {
-    /// Lowers each function of the unit once.
-    pub fn module(&self, dialect: &Dialect) -> Result<Module> {
-        crate::lower::module(self, dialect)
-    }
-}
-
-impl Module {
-    pub(crate) fn new(dialect: Dialect) -> Self {
-        Self {
-            functions: Vec::new(),
-            globals: Vec::new(),
-            aliases: Vec::new(),
-            labels: Map::default(),
-            startup: Vec::new(),
-            typing: Typing { ignores_types: !dialect.strict_aliasing, ..Typing::default() },
-            intrinsics: Set::default(),
-            claims: Vec::new(),
-            dialect,
-        }
-    }
-
-    pub(crate) fn with_claims(self, claims: Vec<Claim>) -> Self {
-        Self { claims, ..self }
-    }
-
-    /// Only modules that agree in this can be linked.
-    pub fn pointer_bytes(&self) -> u64 {
-        self.dialect.machine.pointer.size
-    }
-}
+use crate::libc::catalogue::PRINTERS;
+use crate::{DataModel, Dialect, Module, Parsed};
 
 /// The models of the C library, which yield to any definition in the project.
 fn library(first: Option<&Module>) -> Result<Module> {

@@ -15,10 +15,7 @@ use crate::lexer::{Kind, tokens};
 use crate::normalise::{Notes, normalise};
 use crate::preprocess::MAIN_FILE;
 use crate::reader::Reader;
-use crate::{
-    Compilation, Dependence, Dialect, Operators, Options, Request, Source, SourceMap, Translation,
-    lower, nested,
-};
+use crate::{Compilation, Dialect, Options, Source, SourceMap, nested};
 
 /// Each atom becomes a function, named by this and its number, at the end of the first unit.
 pub const ATOM_FUNCTION: &str = "__bwbv_atom_";
@@ -163,24 +160,6 @@ impl Parsed {
     /// The atoms of the formula, with their macros expanded.
     pub fn atoms(&self) -> &[String] {
         &self.atoms
-    }
-
-    /// Lowers what the entry function can reach.
-    pub fn translate(&self, options: &Options) -> Result<Translation> {
-        Ok(self.translate_as(&Request::default(), options)?.0)
-    }
-
-    pub fn translate_as(
-        &self,
-        request: &Request,
-        options: &Options,
-    ) -> Result<(Translation, Dependence)> {
-        lower::translate(self, request, options)
-    }
-
-    /// The bit-level operators in the user's functions that are evaluated when the program runs.
-    pub fn operators(&self, options: &Options) -> Result<Operators> {
-        lower::operators(self, options)
     }
 }
 

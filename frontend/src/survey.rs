@@ -1,7 +1,8 @@
 //! What the lowering must know about a piece of syntax before it starts on it.
 
 use lang_c::ast::{
-    BinaryOperator, CallExpression, Expression, MemberOperator, Statement, UnaryOperator,
+    BinaryOperator, CallExpression, Expression, Initializer, MemberOperator, Statement,
+    UnaryOperator,
 };
 use lang_c::span::{Node, Span};
 use lang_c::visit::{self, Visit};
@@ -40,6 +41,12 @@ impl<'a> Survey<'a> {
     pub fn of_statement(statement: &'a Node<Statement>) -> Self {
         let mut survey = Self::default();
         survey.visit_statement(&statement.node, &statement.span);
+        survey
+    }
+
+    pub fn of_initializer(initializer: &'a Node<Initializer>) -> Self {
+        let mut survey = Self::default();
+        survey.visit_initializer(&initializer.node, &initializer.span);
         survey
     }
 

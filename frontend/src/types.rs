@@ -134,6 +134,11 @@ impl Type {
         Kind::Pointer(Rc::new(self)).into()
     }
 
+    /// The type without its array dimensions.
+    pub fn innermost(&self) -> &Self {
+        if let Kind::Array(element, _) = &self.kind { element.innermost() } else { self }
+    }
+
     pub fn unqualified(&self) -> Self {
         Self { origin: self.origin, ..self.kind.clone().into() }
     }

@@ -1,9 +1,13 @@
 //! Models of the C library, written in C. `primitives.c` declares what a lowering must supply.
 //!
+//! To add a model, define the function in one of the C files, below what it uses. A new file, or a
+//! trait that C cannot express, is listed here.
+//!
 //! A proof must cover all that the real function may do, and a counterexample must need only what it
 //! does. `unsigned long` is `size_t`, and `char` may have either sign. A model's types need not be
 //! those of the header: a `FILE *` is a `void *`, and an `off_t` is a `long long`.
 
+pub(crate) mod catalogue;
 mod items;
 
 pub use items::{excerpt, file_of, is_of_streams};
@@ -36,6 +40,19 @@ pub const SOURCES: [(&str, &str); 7] = [
 /// C cannot say what these write: they may write through their arguments, and then return what
 /// `__bwbv_scan` does for the number of their targets.
 pub const SCANNERS: [&str; 4] = ["scanf", "fscanf", "vscanf", "vfscanf"];
+
+/// These free or resize memory that the program has allocated.
+pub(crate) const RESIZERS: [&str; 3] = ["realloc", "getline", "getdelim"];
+
+/// Whether a function lets the program read what it has written to a file.
+pub(crate) fn may_read_again(function: &str) -> bool {
+    ["open", "seek", "rewind"].iter().any(|word| function.contains(word))
+}
+
+/// Whether a function's model is for little-endian machines, and it does nothing on others.
+pub(crate) fn swaps_bytes(function: &str) -> bool {
+    file_of(function) == Some("byte_order.c")
+}
 
 const fn without_comments<const N: usize>(mut text: [u8; N]) -> [u8; N] {
     let (mut at, mut in_comment) = (0, false);

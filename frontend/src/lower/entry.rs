@@ -1,28 +1,50 @@
 //! The whole program: file scope, start-up, the entry function and the formula's atoms.
 
 use bwbv_cfg::memory::{LARGEST_OBJECT, OUTSIDE, Storage};
-use bwbv_cfg::{Action, Graph, Inputs, Map, Point, Role, Set, Sort, Span, Term, Unit};
-use lang_c::ast::{
-    BlockItem, Declarator, DeclaratorKind, Expression, ExternalDeclaration, Initializer, Statement,
-};
+use bwbv_cfg::{Graph, Inputs, Map, Point, Role, Set, Sort, Span, Unit};
+use lang_c::ast::{BlockItem, Expression, Initializer, Statement};
 use lang_c::span::Node;
 use lang_c::visit::Visit;
 
-use super::files::{Files, bare};
-use super::function::{Arguments, Items};
-use super::outside::Reach;
-use super::{Frame, Lowerer, Mode, Scope, span_of};
+use super::calls::{Arguments, Calls, Frame, Items};
+use super::flow::Flow;
+use super::library::{Library, Reach};
+use super::memory::Objects;
+use super::names::{Names, bare};
+use super::report::Report;
+use super::{Lowerer, Mode, span_of};
 use crate::error::{Error, Result};
-use crate::normalise::{Pragma, is_listed, mangled, unmangled};
+use crate::normalise::{Pragma, is_listed, mangled};
 use crate::parse::ATOM_FUNCTION;
 use crate::survey::Survey;
+use crate::syntax::declared_name;
 use crate::types::Target;
 use crate::{
-    Arbitrary, Assumption, Claim, Declared, Dependence, Dialect, Environment, Integers,
-    OperatorUse, Operators, Options, Parsed, Request, Translation,
+    Arbitrary, Assumption, Declared, Dependence, Dialect, Environment, Integers, OperatorUse,
+    Operators, Options, Parsed, Request, Translation,
 };
 
-pub fn translate(
+impl Parsed {
+    /// Lowers what the entry function can reach.
+    pub fn translate(&self, options: &Options) -> Result<Translation> {
+        Ok(self.translate_as(&Request::default(), options)?.0)
+    }
+
+    pub fn translate_as(
+        &self,
+        request: &Request,
+        options: &Options,
+    ) -> Result<(Translation, Dependence)> {
+        translate(self, request, options)
+    }
+
+    /// The bit-level operators in the user's functions that are evaluated when the program runs.
+    pub fn operators(&self, options: &Options) -> Result<Operators> {
+        operators(self, options)
+    }
+}
+
+fn translate(
     parsed: &Parsed,
     request: &Request,
     options: &Options,
@@ -49,45 +71,38 @@ pub fn translate(
     let mut reach = Reach::default();
     loop {
         let mut lowerer = Lowerer::new(parsed, options, request)?;
-        (lowerer.outside.reach, lowerer.arbitrary_statics) = (reach, arbitrary_statics.clone());
+        lowerer.library.set_reach(reach);
+        lowerer.objects.set_arbitrary_statics(arbitrary_statics.clone());
         let precision = &mut lowerer.dependence.precision;
         precision.tells_fields_apart = !is_bare;
         precision.is_big_endian = lowerer.target.dialect.machine.is_big_endian;
         let in_handlers = lowerer.program(&entry)?;
         lowerer.note_unreached_externals();
-        let claims = lowerer.claims.finish();
+        let claims = lowerer.report.claims();
         if entry != "main" || request.arbitrary != Arbitrary::None {
             // An argument may point to a global whose address only another function takes.
             lowerer.survey_functions(|_, _| Ok(()))?;
         }
         reach = lowerer.reach();
-        if reach == lowerer.outside.reach {
+        if reach == *lowerer.library.reach() {
             return Ok(lowerer.finish(claims, in_handlers));
         }
     }
 }
 
-pub fn operators(parsed: &Parsed, options: &Options) -> Result<Operators> {
+fn operators(parsed: &Parsed, options: &Options) -> Result<Operators> {
     let request = Request::default();
     let mut lowerer = Lowerer::new(parsed, options, &request)?;
     // The operators that were not reached stay as they are, which loses no behaviour.
     let all = lowerer.survey_functions(|_, error| {
         if matches!(error, Error::Unsupported(_)) { Ok(()) } else { Err(error) }
     })?;
-    let functions = lowerer.functions.iter().map(|(name, function)| {
+    let functions = lowerer.names.functions().iter().map(|(name, function)| {
         let signature = &function.signature;
         let result = signature.result.integer().map(|integer| integer.c_name());
         (name.clone(), Declared { result, has_body: function.definition.is_some() })
     });
     Ok(Operators { uses: all, functions: functions.collect() })
-}
-
-pub fn declared_name(declarator: &Declarator) -> Option<&str> {
-    match &declarator.kind.node {
-        DeclaratorKind::Abstract => None,
-        DeclaratorKind::Identifier(name) => Some(&name.node.name),
-        DeclaratorKind::Declarator(inner) => declared_name(&inner.node),
-    }
 }
 
 impl<'a> Lowerer<'a> {
@@ -100,47 +115,7 @@ impl<'a> Lowerer<'a> {
         Ok(this)
     }
 
-    fn finish(self, claims: Vec<Claim>, mut reached: Set<Point>) -> (Translation, Dependence) {
-        reached.extend(self.unit.reached());
-        let is_reached = |point: &Point| reached.contains(point);
-        let mut dependence = Dependence { claims, ..self.dependence };
-        let premises = self.premises.into_iter().filter(|(_, point)| is_reached(point));
-        dependence.premises = premises.map(|(premise, _)| premise).collect();
-        let declarations = self.globals.iter().map(|(key, own)| (unmangled(key).into(), own.span));
-        dependence.declarations = declarations.collect();
-        dependence.function_names =
-            self.functions.keys().map(|key| unmangled(key).into()).collect();
-        let of_system = self.globals.iter().filter(|(key, own)| {
-            self.map.is_in_system_header(own.span) || is_listed("stdin stdout stderr", key)
-        });
-        dependence.of_system = of_system.map(|(key, _)| key.clone()).collect();
-        dependence.has_main =
-            self.functions.get("main").is_some_and(|own| own.definition.is_some());
-        dependence.effects_of_outside = self.outside.reach.words();
-        let assumptions = self.assumptions.into_iter().filter(|(_, point)| is_reached(point));
-        let translation = Translation {
-            unit: self.unit,
-            assumptions: assumptions.map(|(assumption, _)| assumption).collect(),
-            warnings: self.warnings.into_values().collect(),
-            externals: self.externals.into_values().collect(),
-            globals: dependence.declarations.keys().cloned().collect(),
-            unsequenced: self.unsequenced,
-        };
-        (translation, dependence)
-    }
-
-    pub(super) fn at_file_scope(
-        &mut self,
-        declaration: &'a Node<ExternalDeclaration>,
-    ) -> Result<()> {
-        self.silently(|this| match &declaration.node {
-            ExternalDeclaration::Declaration(declaration) => this.declaration(declaration),
-            ExternalDeclaration::FunctionDefinition(definition) => this.define_function(definition),
-            ExternalDeclaration::StaticAssert(_) => Ok(()),
-        })
-    }
-
-    pub(super) fn empty(parsed: &'a Parsed, options: &'a Options, request: &'a Request) -> Self {
+    pub fn empty(parsed: &'a Parsed, options: &'a Options, request: &'a Request) -> Self {
         let dialect = parsed.dialect().unwrap_or_else(|| Dialect::x86(options.data_model));
         let mut graph = Graph::new();
         let [entry, exit, error] = [(); 3].map(|()| graph.add_node(()));
@@ -158,53 +133,22 @@ impl<'a> Lowerer<'a> {
             unbounded_inputs: options.integers == Integers::Unbounded,
             largest_offset: LARGEST_OBJECT.min((1 << (8 * dialect.machine.pointer.size - 1)) - 1),
         };
-        let mut whole_file = Survey::default();
-        whole_file.visit_translation_unit(&parsed.tree);
         let mut this = Self {
             options,
             request,
-            nested: &parsed.nested,
             map: &parsed.map,
             target: Target { dialect, integers: options.integers, records: Vec::new() },
             unit,
-            at: entry,
-            mode: Mode::Run,
-            guard: Term::bool(true),
-            tracing: false,
-            before_trace: true,
-            whole_file,
-            file_scope: Scope::default(),
-            files: Files::new(parsed.units.iter().map(|unit| unit.start).collect()),
-            globals: Map::default(),
-            functions: Map::default(),
-            linkages: Map::default(),
-            early_enums: Set::default(),
-            surveys: Default::default(),
-            frame: Frame::default(),
-            call_stack: Vec::new(),
-            procedure: None,
-            startup: Vec::new(),
-            statics: Default::default(),
-            addresses: None,
-            name_uses: Default::default(),
-            label_objects: Default::default(),
-            assumptions: Set::default(),
-            premises: Set::default(),
-            claims: Default::default(),
-            outside: Default::default(),
-            assertion: None,
-            allocations: Set::default(),
-            arbitrary_statics: Set::default(),
-            writers: None,
-            warnings: Map::default(),
-            externals: Map::default(),
-            operators: None,
-            modular: None,
-            called: Set::default(),
-            unsequenced: Set::default(),
-            models: Default::default(),
             dependence: Dependence::default(),
-            buffers: Map::default(),
+            mode: Mode::Run,
+            frame: Frame::default(),
+            names: Names::new(parsed),
+            flow: Flow::new(entry),
+            objects: Objects::default(),
+            calls: Calls::default(),
+            library: Library::default(),
+            report: Report::default(),
+            modular: None,
         };
         for (name, storage) in [
             ("(address)", Storage::None),
@@ -218,32 +162,33 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Types the body of every function, and returns the operators in them. It emits nothing.
-    pub(super) fn survey_functions(
+    pub fn survey_functions(
         &mut self,
         mut on_error: impl FnMut(&str, Error) -> Result<()>,
     ) -> Result<Vec<OperatorUse>> {
         let mut all = Vec::new();
-        (self.mode, self.tracing) = (Mode::Silent, false);
-        for (name, function) in self.functions.clone() {
+        self.mode = Mode::Silent;
+        self.flow.end_trace();
+        for (name, function) in self.names.functions().clone() {
             let Some(definition) = function
                 .definition
-                .filter(|_| !name.starts_with(ATOM_FUNCTION) && function.outer.is_empty())
+                .filter(|_| !name.starts_with(ATOM_FUNCTION) && !function.is_nested())
             else {
                 continue;
             };
-            self.operators = Some(Vec::new());
+            self.report.collect_operators();
             match self.inline(&name, definition, Arguments::Arbitrary, Self::lower_items) {
                 Err(Error::Timeout) => return Err(Error::Timeout),
                 result => result.map(drop).or_else(|error| on_error(&name, error))?,
             }
-            all.extend(self.operators.take().unwrap_or_default());
+            all.extend(self.report.take_operators());
         }
         Ok(all)
     }
 
     /// Returns the points of the interrupt handlers whose copies can run.
     fn program(&mut self, entry: &str) -> Result<Set<Point>> {
-        let named = self.functions.iter().filter(|(key, _)| bare(key) == entry);
+        let named = self.names.functions().iter().filter(|(key, _)| bare(key) == entry);
         let mut defined = named.filter_map(|(key, own)| Some((key.clone(), own.definition?)));
         let Some((name, definition)) = defined.next() else {
             return Err(self.missing_entry(entry));
@@ -252,18 +197,17 @@ impl<'a> Lowerer<'a> {
             return self.invalid(format!("two files have a function `{entry}`"), span_of(other));
         }
         let name = name.as_str();
-        self.dependence.returns_record = self.functions[name].signature.result.is_aggregate();
+        self.dependence.returns_record =
+            self.names.functions()[name].signature.result.is_aggregate();
         self.dependence.entry.0 = span_of(&definition.node.declarator);
         self.check_linkage(name, true, self.dependence.entry.0)?;
         // Static locals start up later, since their initialisers may read constant globals.
         self.at_startup(Self::initialise_globals)?;
-        let ((start, end), ()) = self.fragment(|this| {
+        let (program, ()) = self.fragment(|this| {
             this.inline(name, definition, Arguments::Arbitrary, Self::entry_body).map(drop)
         })?;
         let interrupts = self.handlers()?;
-        self.startup.push((start, end));
-        let startup = std::mem::take(&mut self.startup);
-        self.run_fragments(&startup);
+        self.run_from_startup(program);
         self.enter(self.unit.exit, Span::default());
         self.warn_of_handlers(name);
         self.weave(&interrupts)
@@ -274,7 +218,8 @@ impl<'a> Lowerer<'a> {
             self.map.start(span).is_some_and(|position| position.file == self.map.source().name())
         };
         let defined = self
-            .functions
+            .names
+            .functions()
             .iter()
             .filter(|(_, function)| function.definition.is_some_and(|d| is_users(span_of(d))));
         let names: Vec<&str> = defined.map(|(name, _)| bare(name)).take(8).collect();
@@ -289,8 +234,8 @@ impl<'a> Lowerer<'a> {
         )
     }
 
-    pub(super) fn initialised_globals(&self) -> Vec<(String, &'a Node<Initializer>)> {
-        let globals = self.globals.iter();
+    pub fn initialised_globals(&self) -> Vec<(String, &'a Node<Initializer>)> {
+        let globals = self.names.globals().iter();
         globals.filter_map(|(key, global)| Some((key.clone(), global.initializer?))).collect()
     }
 
@@ -302,7 +247,7 @@ impl<'a> Lowerer<'a> {
 
     fn initialise_global(&mut self, key: &str, initializer: &'a Node<Initializer>) -> Result<()> {
         let Some(place) = self.global_place(key)? else { return Ok(()) };
-        self.start_static((key, key), &place, Some(initializer), self.globals[key].span)?;
+        self.start_static((key, key), &place, Some(initializer), self.names.globals()[key].span)?;
         // An address is constant, though it is not known.
         if let Initializer::Expression(value) = &initializer.node
             && let Some((_, term)) = self.silently(|this| this.rvalue(value))?.as_integer()
@@ -322,7 +267,7 @@ impl<'a> Lowerer<'a> {
     fn atom_expressions(&self) -> Vec<&'a Node<Expression>> {
         let count = self.options.atoms.as_ref().map_or(0, Vec::len);
         let bodies = (0..count).filter_map(|number| {
-            self.functions.get(&format!("{ATOM_FUNCTION}{number}"))?.definition
+            self.names.functions().get(&format!("{ATOM_FUNCTION}{number}"))?.definition
         });
         let atoms = bodies.filter_map(|definition| match &definition.node.statement.node {
             Statement::Compound(items) => match &items.first()?.node {
@@ -338,7 +283,7 @@ impl<'a> Lowerer<'a> {
 
     /// Starts the trace once the locals that atoms name are declared.
     fn entry_body(&mut self, items: Items<'a>) -> Result<()> {
-        self.dependence.entry.1 = self.at;
+        self.dependence.entry.1 = self.flow.at();
         let Some(texts) = &self.options.atoms else { return self.lower_items(items) };
         let atoms = self.atom_expressions();
         if atoms.len() != texts.len() {
@@ -374,11 +319,7 @@ impl<'a> Lowerer<'a> {
         if !self.unit.procedures.is_empty() {
             return self.unsupported("recursion before the start of the trace", span);
         }
-        if self.steps_are_explicit() {
-            self.assume(Assumption::ExplicitSteps);
-        }
-        self.emit(Action::Observe, span);
-        (self.tracing, self.before_trace) = (!self.steps_are_explicit(), false);
+        self.start_trace(span);
         self.lower_items(after)?;
         for atom in atoms {
             let condition = self.in_mode(Mode::Atom, |this| this.condition(atom))?;

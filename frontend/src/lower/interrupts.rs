@@ -6,8 +6,8 @@ use bwbv_cfg::{Action, Interval, Map, Point, Role, Set, Span, Term};
 use lang_c::ast::{GnuAsmOperand, GnuExtendedAsmStatement};
 use lang_c::span::Node;
 
-use super::files::bare;
-use super::function::Arguments;
+use super::calls::Arguments;
+use super::names::bare;
 use super::value::Value;
 use super::{Lowerer, Mode, span_of};
 use crate::Environment;
@@ -81,7 +81,7 @@ fn sounds_like_a_handler(name: &str) -> bool {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn has_interrupts(&self) -> bool {
+    pub fn has_interrupts(&self) -> bool {
         !self.request.interrupts.is_empty() && self.request.environment != Environment::Execution
     }
 
@@ -115,15 +115,14 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Does what a function does with the mask. Returns its result, if that is all that it does.
-    pub(super) fn call_masking(
+    pub fn call_masking(
         &mut self,
         name: &str,
         arguments: &[Value],
         span: Span,
     ) -> Result<Option<Value>> {
-        let function = self.functions.get(name);
-        let has_body = function.is_some_and(|own| own.definition.is_some());
-        let result = function.map_or(Integer::INT.into(), |own| own.signature.result.clone());
+        let has_body = self.names.has_body(name);
+        let result = self.names.result_type(name).unwrap_or(Integer::INT.into());
         match (
             Masking::of_function(bare(name), has_body).filter(|_| self.follows_mask()),
             arguments,
@@ -193,11 +192,11 @@ impl<'a> Lowerer<'a> {
             && pointer.object.is(ADDRESS).and(&pointer.offset.is(STATUS_REGISTER)).is_true()
     }
 
-    pub(super) fn read_status_register(&mut self, pointer: &Pointer, span: Span) -> Option<Value> {
+    pub fn read_status_register(&mut self, pointer: &Pointer, span: Span) -> Option<Value> {
         self.is_status_register(pointer).then(|| self.saved_mask(Register::Status, span))
     }
 
-    pub(super) fn write_status_register(
+    pub fn write_status_register(
         &mut self,
         pointer: &Pointer,
         value: &Value,
@@ -211,7 +210,7 @@ impl<'a> Lowerer<'a> {
 
     fn handler(&mut self, name: &str) -> Result<Handler> {
         let key = mangled(name);
-        let named = self.functions.iter().filter(|(own, _)| bare(own) == key);
+        let named = self.names.functions().iter().filter(|(own, _)| bare(own) == key);
         let found: Vec<_> =
             named.filter_map(|(key, own)| Some((self.resolved(key), own.definition?))).collect();
         let [(key, definition)] = &found[..] else {
@@ -219,7 +218,7 @@ impl<'a> Lowerer<'a> {
             return Err(Error::invalid(format!("the interrupt handler `{name}` {fault}"), None));
         };
         let span = span_of(&definition.node.declarator);
-        if self.functions[key].signature.result.kind != Kind::Void
+        if self.names.functions()[key].signature.result.kind != Kind::Void
             || !self.parameter_types(key, definition)?.is_empty()
         {
             return self.invalid(format!("an interrupt handler must be `void {name}(void)`"), span);
@@ -235,13 +234,13 @@ impl<'a> Lowerer<'a> {
         Ok(Handler { start, end, span })
     }
 
-    pub(super) fn points_from(&self, start: Point) -> impl Iterator<Item = Point> {
+    fn points_from(&self, start: Point) -> impl Iterator<Item = Point> {
         let mut search = petgraph::visit::Dfs::new(&self.unit.graph, start);
         std::iter::from_fn(move || search.next(&self.unit.graph))
     }
 
     /// Lowers the handlers, once the entry function has been.
-    pub(super) fn handlers(&mut self) -> Result<Interrupts> {
+    pub fn handlers(&mut self) -> Result<Interrupts> {
         let names =
             self.request.interrupts.iter().filter(|_| self.has_interrupts()).collect::<Vec<_>>();
         let handlers: Vec<_> =
@@ -256,7 +255,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Returns the points of the handlers that a run can come to, in one copy or another.
-    pub(super) fn weave(&mut self, interrupts: &Interrupts) -> Result<Set<Point>> {
+    pub fn weave(&mut self, interrupts: &Interrupts) -> Result<Set<Point>> {
         if interrupts.handlers.is_empty() {
             return Ok(Set::default());
         }
@@ -282,12 +281,13 @@ impl<'a> Lowerer<'a> {
         let (mut functions, mut names, mut next) = (Set::from_iter(roots), Set::default(), 0);
         while let Some(key) = functions.get_index(next).cloned() {
             next += 1;
-            let Some(definition) = self.functions.get(&key).and_then(|own| own.definition) else {
+            let Some(definition) = self.names.definition(&key) else {
                 continue;
             };
             let Survey { called, mentioned, .. } = Survey::of_statement(&definition.node.statement);
             let used = self
-                .functions
+                .names
+                .functions()
                 .keys()
                 .filter(|key| called.contains(bare(key)) || mentioned.contains(bare(key)));
             functions.extend(used.cloned());
@@ -298,9 +298,9 @@ impl<'a> Lowerer<'a> {
 
     /// Warns of each `void f(void)` that never runs, though it shares a variable with the program,
     /// if its name or a volatile variable suggests that the hardware calls it.
-    pub(super) fn warn_of_handlers(&mut self, entry: &str) {
+    pub fn warn_of_handlers(&mut self, entry: &str) {
         let is_main = bare(entry) == "main";
-        let candidates = self.functions.iter().filter_map(|(key, function)| {
+        let candidates = self.names.functions().iter().filter_map(|(key, function)| {
             let span = span_of(&function.definition?.node.declarator);
             let (name, signature) = (bare(key), &function.signature);
             let is_plain = signature.result.kind == Kind::Void
@@ -308,8 +308,8 @@ impl<'a> Lowerer<'a> {
             let is_named = self.request.interrupts.iter().any(|own| mangled(own) == name);
             let is_idle = key != entry
                 && !is_named
-                && !self.surveys.contains_key(key.as_str())
-                && !self.whole_file.called.contains(name);
+                && !self.calls.was_inlined(key)
+                && !self.names.survey().called.contains(name);
             (is_plain
                 && is_idle
                 && !name.starts_with(crate::parse::ATOM_FUNCTION)
@@ -323,7 +323,7 @@ impl<'a> Lowerer<'a> {
         let used = self.names_used_by(vec![entry.into()]).1;
         for (key, span) in candidates {
             let own = self.names_used_by(vec![key.clone()]).1;
-            let mut shared = self.globals.iter().filter(|(key, global)| {
+            let mut shared = self.names.globals().iter().filter(|(key, global)| {
                 !global.ty.constant && used.contains(bare(key)) && own.contains(bare(key))
             });
             let name = unmangled(bare(&key));

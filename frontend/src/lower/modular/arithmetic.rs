@@ -6,13 +6,13 @@ use bwbv_cfg::{BitKind, IntType, Interval, Span, Term, power_of_two};
 use lang_c::ast::Expression;
 use lang_c::span::Node;
 
-use crate::lower::operator::bitwise;
+use crate::lower::expression::bitwise;
 use crate::lower::{Lowerer, Mode};
 use crate::types::{Kind, Type};
 
 impl<'a> Lowerer<'a> {
     /// A bit-level operator. A whole project has no use for the modes that leave it open.
-    pub(in crate::lower) fn applied(&self, kind: BitKind, ty: IntType, operands: &[Term]) -> Term {
+    pub fn applied(&self, kind: BitKind, ty: IntType, operands: &[Term]) -> Term {
         let count =
             operands.get(1).and_then(Term::as_int).and_then(|count| u32::try_from(count).ok());
         match count.filter(|count| kind == BitKind::ShiftLeft && *count < ty.bits) {
@@ -23,19 +23,19 @@ impl<'a> Lowerer<'a> {
     }
 
     fn exact_if(&mut self, value: &Term, range: &Interval, overflow: Overflow, span: Span) {
-        let holds = self.guard.implies(&value.within(range));
+        let holds = self.flow.guard().implies(&value.within(range));
         if holds.as_bool().is_none() {
             self.instruct(Instruction::Exact(holds, overflow), span);
         }
     }
 
-    pub(in crate::lower) fn note_exact(&mut self, result: &Term, ty: IntType, span: Span) {
+    pub fn note_exact(&mut self, result: &Term, ty: IntType, span: Span) {
         let overflow = if ty.signed { Overflow::Signed } else { Overflow::Unsigned };
         self.exact_if(result, &ty.machine_range(), overflow, span);
     }
 
     /// A short step never takes a pointer across an end of the address space. A long one wraps.
-    pub(in crate::lower) fn wrapped(&mut self, pointer: Pointer, span: Span) -> Pointer {
+    pub fn wrapped(&mut self, pointer: Pointer, span: Span) -> Pointer {
         if !self.is_modular() || self.mode != Mode::Run {
             return pointer;
         }
@@ -49,20 +49,19 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Two pointers into one object are less than half the address space apart.
-    pub(in crate::lower) fn note_distance(&mut self, a: &Term, b: &Term, span: Span) {
+    pub fn note_distance(&mut self, a: &Term, b: &Term, span: Span) {
         if b.as_int().is_some() {
             return self.expose(a, span);
         }
         let range = self.target.int_type(self.target.word(true)).machine_range();
-        self.instruct(Instruction::Assume(self.guard.implies(&(a - b).within(&range))), span);
+        self.instruct(
+            Instruction::Assume(self.flow.guard().implies(&(a - b).within(&range))),
+            span,
+        );
     }
 
     /// Nothing is known of a vector's value, as of a floating-point one.
-    pub(in crate::lower) fn vector(
-        &mut self,
-        element: &Type,
-        size: &'a [Node<Expression>],
-    ) -> Option<Type> {
+    pub fn vector(&mut self, element: &Type, size: &'a [Node<Expression>]) -> Option<Type> {
         let is_number = matches!(element.kind, Kind::Int(_) | Kind::Float { .. });
         let size = size.first().filter(|_| self.is_modular() && is_number)?;
         let bytes = u64::try_from(self.constant(size).ok()?)

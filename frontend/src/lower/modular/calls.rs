@@ -5,28 +5,24 @@ use bwbv_cfg::{IntType, Span, Term};
 use lang_c::ast::VaArgExpression;
 
 use crate::error::Result;
-use crate::lower::library::{ERRORS, EXITS, FAILED_ASSERTIONS, FORMATTERS, NONDET, PRINTERS};
+use crate::libc::catalogue::{self, FAILED_ASSERTIONS, FORMATTERS, PRINTERS};
 use crate::lower::value::{Data, Value};
 use crate::lower::{Lowerer, Mode};
 use crate::types::{Integer, Kind, Rank, Signature, Type};
+use crate::verifier_functions::{ERRORS, NONDET};
 
 const RETURN_TWICE: [&str; 7] =
     ["setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "getcontext", "swapcontext", "vfork"];
 const LONG_JUMPS: [&str; 3] = ["longjmp", "_longjmp", "siglongjmp"];
 
 impl<'a> Lowerer<'a> {
-    pub(in crate::lower) fn call_symbol(
-        &mut self,
-        name: &str,
-        arguments: &[Value],
-        span: Span,
-    ) -> Result<Value> {
-        let function = self.functions.get(name).cloned();
+    pub fn call_symbol(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Value> {
+        let function = self.names.functions().get(name).cloned();
         let implicit =
             || Signature { result: Integer::INT.into(), parameters: None, variadic: false }.into();
         let signature =
             function.as_ref().map_or_else(implicit, |function| function.signature.clone());
-        let is_defined = function.as_ref().is_some_and(|function| function.definition.is_some());
+        let is_defined = self.names.has_body(name);
         if (!is_defined || self.overrides_body(name))
             && let Some(value) = self.intrinsic(name, &signature.result, arguments, span)?
         {
@@ -36,7 +32,7 @@ impl<'a> Lowerer<'a> {
             return Ok(value);
         }
         let (name, signature) = match name.strip_prefix("__builtin_").filter(|_| !is_defined) {
-            Some(plain) if let Some(function) = self.functions.get(plain) => {
+            Some(plain) if let Some(function) = self.names.functions().get(plain) => {
                 (plain, function.signature.clone())
             }
             Some(_) => return self.unknown_builtin(name, arguments, span),
@@ -50,7 +46,7 @@ impl<'a> Lowerer<'a> {
         Ok(value)
     }
 
-    pub(in crate::lower) fn call_address(
+    pub fn call_address(
         &mut self,
         callee: &Term,
         signature: &Signature,
@@ -90,11 +86,7 @@ impl<'a> Lowerer<'a> {
         Ok(value)
     }
 
-    pub(in crate::lower) fn next_argument(
-        &mut self,
-        argument: &'a VaArgExpression,
-        span: Span,
-    ) -> Result<Value> {
+    pub fn next_argument(&mut self, argument: &'a VaArgExpression, span: Span) -> Result<Value> {
         self.rvalue(&argument.va_list)?;
         let ty = self.type_name(&argument.type_name)?;
         self.any_value(Source::Environment, &ty, span)
@@ -130,7 +122,7 @@ impl<'a> Lowerer<'a> {
             return Ok(Some(value));
         }
         let plain = name.strip_prefix("__builtin_").unwrap_or(name);
-        let is_declared = self.functions.contains_key(name);
+        let is_declared = self.names.functions().contains_key(name);
         let source = match (plain, arguments) {
             ("__bwbv_stream_byte", []) => Source::Stream,
             ("__bwbv_mishap", []) => Source::Mishap,
@@ -152,10 +144,7 @@ impl<'a> Lowerer<'a> {
                 self.jump(self.unit.error, span);
                 Source::Undefined
             }
-            _ if LONG_JUMPS.contains(&plain)
-                || EXITS.contains(&plain)
-                    && (plain != name || !matches!(name, "trap" | "unreachable")) =>
-            {
+            _ if LONG_JUMPS.contains(&plain) || catalogue::exits(name) => {
                 self.jump(self.unit.exit, span);
                 Source::Undefined
             }
@@ -200,10 +189,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn allocate_flat(&mut self, function: &str, factors: &[&Value], span: Span) -> Result<Value> {
-        let mut size = Term::int(1);
-        for factor in factors {
-            size = size.times(&self.as_integer(factor, self.target.word(false), span)?);
-        }
+        let size = self.requested_size(factors, span)?;
         let (name, void) = (self.unique(&format!("{function}()")), Type::from(Kind::Void));
         let pointer = self.pointer_variable(&name, &void.clone().pointer());
         let into = pointer.offset.clone();

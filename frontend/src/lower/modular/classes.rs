@@ -37,13 +37,6 @@ impl Types {
     }
 }
 
-fn element_of(mut ty: &Type) -> &Type {
-    while let Kind::Array(element, _) = &ty.kind {
-        ty = element;
-    }
-    ty
-}
-
 impl Lowerer<'_> {
     /// A name that is the same in every unit: the tag, or else the names of the members.
     fn record_name(&mut self, record: usize) -> Arc<str> {
@@ -60,7 +53,7 @@ impl Lowerer<'_> {
     }
 
     fn type_key(&mut self, ty: &Type) -> String {
-        match &element_of(ty).kind {
+        match &ty.innermost().kind {
             Kind::Void | Kind::Unsupported(_) => String::new(),
             Kind::Int(integer) => match self.target.int_type(*integer).bits {
                 8 => Class::BYTES.into(),
@@ -81,11 +74,7 @@ impl Lowerer<'_> {
         format!("{whole}.{name}").into()
     }
 
-    pub(in crate::lower) fn member_name(
-        &mut self,
-        record: usize,
-        index: usize,
-    ) -> Option<Arc<str>> {
+    pub fn member_name(&mut self, record: usize, index: usize) -> Option<Arc<str>> {
         if !self.is_modular() || self.mode != Mode::Run {
             return None;
         }
@@ -165,13 +154,13 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(in crate::lower) fn note_addressed(&mut self, place: &Place) {
+    pub fn note_addressed(&mut self, place: &Place) {
         if let (Some(modular), Some(member)) = (&mut self.modular, &place.member) {
             modular.module.typing.addressed.insert(member.clone());
         }
     }
 
-    pub(in crate::lower) fn note_origin(&mut self, pointer: &Term, pointee: &Type) {
+    pub fn note_origin(&mut self, pointer: &Term, pointee: &Type) {
         self.state()
             .types
             .origins
@@ -206,7 +195,7 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(in crate::lower) fn note_cast(&mut self, value: &Value, to: &Type) {
+    pub fn note_cast(&mut self, value: &Value, to: &Type) {
         let Some((from, pointer)) =
             value.as_pointer().filter(|_| self.is_modular() && self.mode == Mode::Run)
         else {
@@ -242,7 +231,7 @@ impl Lowerer<'_> {
             }
             // A pointer to a scalar may walk over all the rest.
             for (cells, ty) in [(&mut lower, &ty), (&mut upper, to)] {
-                let is_scalar = !matches!(element_of(ty).kind, Kind::Record(_));
+                let is_scalar = !matches!(ty.innermost().kind, Kind::Record(_));
                 if distance.is_none_or(|bytes| is_scalar && bytes >= 0) {
                     *cells = cells.iter().map(|(_, class)| (0..UNBOUNDED, class.clone())).collect();
                 }

@@ -1,7 +1,7 @@
 //! Tests, the extent of loops, and computed jumps.
 
 use bwbv_cfg::project::{Instruction, Source};
-use bwbv_cfg::{Interval, Point, Set, Span, Term};
+use bwbv_cfg::{Point, Set, Span, Term};
 use lang_c::ast::{AsmStatement, Expression, Statement};
 use lang_c::span::Node;
 
@@ -25,7 +25,7 @@ pub struct ComputedJumps {
 
 impl<'a> Lowerer<'a> {
     /// Evaluates an expression for its effects.
-    pub(in crate::lower) fn evaluate(&mut self, expression: &'a Node<Expression>) -> Result<()> {
+    pub fn evaluate(&mut self, expression: &'a Node<Expression>) -> Result<()> {
         let span = span_of(expression);
         self.tolerate(|| Survey::of_expression(expression), span, |this| this.rvalue(expression))?;
         if self.is_modular() && std::mem::take(&mut self.state().jumps.is_pending) {
@@ -37,11 +37,7 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    pub(in crate::lower) fn computed_jump(
-        &mut self,
-        what: &str,
-        rest: &[Node<Expression>],
-    ) -> Option<Value> {
+    pub fn computed_jump(&mut self, what: &str, rest: &[Node<Expression>]) -> Option<Value> {
         let jumps = &mut self.modular.as_mut()?.jumps;
         match (what, rest) {
             (COMPUTED_GOTO, []) => {
@@ -56,14 +52,14 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(in crate::lower) fn connect_computed_gotos(&mut self) {
+    pub fn connect_computed_gotos(&mut self) {
         let Some((hub, span)) = self.modular.as_ref().and_then(|modular| modular.jumps.hub) else {
             return;
         };
         self.mark_head(hub, span);
         self.resume(hub);
         for label in std::mem::take(&mut self.state().jumps.labels) {
-            let is_chosen = self.undefined(Interval::between(0, 1), COMPUTED_GOTO, span).is(1);
+            let is_chosen = self.undefined_bit(COMPUTED_GOTO, span).is(1);
             let (chosen, other) = self.branch(&is_chosen, span);
             self.resume(chosen);
             self.goto(&label, span);
@@ -76,32 +72,24 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Returns the points where a statement's condition has held and where it has failed.
-    pub(in crate::lower) fn tolerant_test(
-        &mut self,
-        condition: &'a Node<Expression>,
-    ) -> Result<(Point, Point)> {
+    pub fn tolerant_test(&mut self, condition: &'a Node<Expression>) -> Result<(Point, Point)> {
         let span = span_of(condition);
         let term = self.tolerate(
             || Survey::of_expression(condition),
             span,
             |this| this.condition(condition),
         )?;
-        let term = term.unwrap_or_else(|| {
-            self.undefined(Interval::between(0, 1), "a test that is not modelled", span).is(1)
-        });
+        let term =
+            term.unwrap_or_else(|| self.undefined_bit("a test that is not modelled", span).is(1));
         Ok(match term.as_bool().filter(|_| self.is_written_constant(condition)) {
-            Some(true) => (self.at, self.point()),
-            Some(false) => (self.point(), self.at),
+            Some(true) => (self.flow.at(), self.point()),
+            Some(false) => (self.point(), self.flow.at()),
             None => self.branch(&term, span),
         })
     }
 
     /// Notes the points of the loop statement that has just been lowered.
-    pub(in crate::lower) fn close_loop(
-        &mut self,
-        head: Point,
-        last_test: Option<&'a Node<Expression>>,
-    ) {
+    pub fn close_loop(&mut self, head: Point, last_test: Option<&'a Node<Expression>>) {
         if !self.is_modular() || self.mode != Mode::Run {
             return;
         }
@@ -120,7 +108,7 @@ impl<'a> Lowerer<'a> {
         self.instruct(Instruction::Skip, Span::default());
     }
 
-    pub(in crate::lower) fn flat_assembly(
+    pub fn flat_assembly(
         &mut self,
         statement: &'a Node<Statement>,
         assembly: &'a AsmStatement,

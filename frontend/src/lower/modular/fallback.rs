@@ -1,14 +1,15 @@
 //! What stands for code that is not modelled: it may do anything with what it names.
 
+use bwbv_cfg::Span;
 use bwbv_cfg::project::{Call, Head, Instruction, Source};
-use bwbv_cfg::{Interval, Span};
 use itertools::Itertools;
 use lang_c::ast::FunctionDefinition;
 use lang_c::span::Node;
 
 use crate::error::{Error, Result};
+use crate::lower::names::Symbol;
 use crate::lower::value::{Data, Home, Place};
-use crate::lower::{Lowerer, Mode, Symbol, span_of};
+use crate::lower::{Lowerer, Mode, span_of};
 use crate::normalise::UNSUPPORTED;
 use crate::survey::Survey;
 
@@ -21,7 +22,7 @@ fn cause(error: &Error) -> String {
 
 impl<'a> Lowerer<'a> {
     /// Lowers code, or if that fails, anything that the surveyed syntax could do; then it gives none.
-    pub(in crate::lower) fn tolerate<T>(
+    pub fn tolerate<T>(
         &mut self,
         survey: impl FnOnce() -> Survey<'a>,
         span: Span,
@@ -30,7 +31,7 @@ impl<'a> Lowerer<'a> {
         if !self.is_modular() || self.mode != Mode::Run {
             return body(self).map(Some);
         }
-        let before = self.at;
+        let before = self.flow.at();
         let error = match body(self) {
             Ok(value) => return Ok(Some(value)),
             Err(error) => error,
@@ -50,7 +51,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Gives a place any value.
-    pub(in crate::lower) fn spoil(&mut self, place: &Place, span: Span) {
+    pub fn spoil(&mut self, place: &Place, span: Span) {
         match &place.home {
             Home::Variables(variables) => {
                 self.deciding(Source::Undefined, |this| this.give_any_value(variables, span))
@@ -86,9 +87,10 @@ impl<'a> Lowerer<'a> {
                 changed.push(variables);
             }
         }
-        for name in survey.called.iter().filter(|name| self.functions.contains_key(**name)).sorted()
+        for name in
+            survey.called.iter().filter(|name| self.names.functions().contains_key(**name)).sorted()
         {
-            let is_called = self.undefined(Interval::between(0, 1), "a call", span).is(1);
+            let is_called = self.undefined_bit("a call", span).is(1);
             let (before, after) = self.branch(&is_called, span);
             self.resume(before);
             if let Some(address) = self.symbol_address(name) {

@@ -14,27 +14,27 @@ pub fn flat(address: Term) -> Pointer {
 }
 
 impl Lowerer<'_> {
-    pub(in crate::lower) fn pointer_variable(&mut self, name: &str, ty: &Type) -> Pointer {
+    pub fn pointer_variable(&mut self, name: &str, ty: &Type) -> Pointer {
         let variable = self.variable(name, self.pointer_range());
         self.note_origin(&variable, ty.pointee().unwrap_or(ty));
         flat(variable)
     }
 
-    pub(in crate::lower) fn set_pointer(&mut self, variable: &Term, value: &Term, span: Span) {
+    pub fn set_pointer(&mut self, variable: &Term, value: &Term, span: Span) {
         if variable != value {
             self.inherit_origins(variable, value);
             self.instruct(Instruction::Assign(variable.clone(), value.clone()), span);
         }
     }
 
-    pub(in crate::lower) fn expose(&mut self, address: &Term, span: Span) {
+    pub fn expose(&mut self, address: &Term, span: Span) {
         if self.is_modular() && address.as_int().is_none() {
             self.instruct(Instruction::Expose(address.clone()), span);
         }
     }
 
     /// An integer, as the address that a pointer holds.
-    pub(in crate::lower) fn conjured(&mut self, address: Term, span: Span) -> Term {
+    pub fn conjured(&mut self, address: Term, span: Span) -> Term {
         if !self.is_modular() || self.mode != Mode::Run || address.as_int().is_some() {
             return address;
         }
@@ -45,7 +45,7 @@ impl Lowerer<'_> {
         pointer
     }
 
-    pub(in crate::lower) fn give_any_value(&mut self, variables: &Data, span: Span) {
+    pub fn give_any_value(&mut self, variables: &Data, span: Span) {
         if let Some(variable) = variables.terms().pop() {
             let source = self.state().source;
             self.instruct(Instruction::Arbitrary(variable, source), span);
@@ -54,10 +54,7 @@ impl Lowerer<'_> {
 
     /// Lowers code whose arbitrary values come from `source`.
     pub(super) fn deciding<T>(&mut self, source: Source, body: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.state().source, source);
-        let result = body(self);
-        self.state().source = outer;
-        result
+        self.with(|this| &mut this.state().source, source, body)
     }
 
     fn access(&mut self, cell: Cell, place: &Place) -> Access {
@@ -69,7 +66,7 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(in crate::lower) fn flat_load(
+    pub fn flat_load(
         &mut self,
         into: &Term,
         address: &Term,
@@ -84,7 +81,7 @@ impl Lowerer<'_> {
         );
     }
 
-    pub(in crate::lower) fn flat_store(
+    pub fn flat_store(
         &mut self,
         address: &Term,
         value: Term,
@@ -96,14 +93,7 @@ impl Lowerer<'_> {
         self.instruct(Instruction::Store { address: address.clone(), value, access }, span);
     }
 
-    pub(in crate::lower) fn flat_copy(
-        &mut self,
-        to: &Pointer,
-        from: &Pointer,
-        ty: &Type,
-        size: Term,
-        span: Span,
-    ) {
+    pub fn flat_copy(&mut self, to: &Pointer, from: &Pointer, ty: &Type, size: Term, span: Span) {
         if ty.volatile {
             self.expose(&from.offset, span);
             return self.fill_arbitrarily(to, ty, size, span);
@@ -113,14 +103,7 @@ impl Lowerer<'_> {
         self.instruct(Instruction::Copy { to, from, size, classes }, span);
     }
 
-    pub(in crate::lower) fn flat_fill(
-        &mut self,
-        to: &Pointer,
-        ty: &Type,
-        size: Term,
-        byte: Term,
-        span: Span,
-    ) {
+    pub fn flat_fill(&mut self, to: &Pointer, ty: &Type, size: Term, byte: Term, span: Span) {
         let classes = self.classes_in(ty, false);
         self.instruct(Instruction::Fill { to: to.offset.clone(), byte, size, classes }, span);
     }
@@ -132,7 +115,7 @@ impl Lowerer<'_> {
     }
 
     /// A local of a fixed size keeps its address for the whole call.
-    pub(in crate::lower) fn flat_local(
+    pub fn flat_local(
         &mut self,
         name: &str,
         ty: &Type,

@@ -18,10 +18,11 @@ use bwbv_cfg::{Action, Edge, Map, Operation, Point, Set, Span, memory::Operation
 use lang_c::ast::FunctionDefinition;
 use lang_c::span::Node;
 
-use super::function::Arguments;
-use super::{Frame, Lowerer, Mode, span_of};
+use super::calls::{Arguments, Frame};
+use super::flow::Flow;
+use super::{Lowerer, Mode, span_of};
 use crate::error::{Error, Result};
-use crate::link::Module;
+use crate::module::Module;
 use crate::types::{Kind, Type};
 use crate::{Dialect, Integers, Options, Parsed, Request};
 
@@ -52,7 +53,14 @@ impl Modular {
     }
 }
 
-pub fn module(parsed: &Parsed, dialect: &Dialect) -> Result<Module> {
+impl Parsed {
+    /// Lowers each function of the unit once.
+    pub fn module(&self, dialect: &Dialect) -> Result<Module> {
+        module(self, dialect)
+    }
+}
+
+fn module(parsed: &Parsed, dialect: &Dialect) -> Result<Module> {
     if dialect.machine.is_big_endian {
         return Err(Error::unsupported("a big-endian target", None));
     }
@@ -88,11 +96,11 @@ pub fn module(parsed: &Parsed, dialect: &Dialect) -> Result<Module> {
     }
     this.lower_symbols();
     let module = std::mem::replace(&mut this.state().module, Module::new(*dialect));
-    Ok(module.with_claims(this.claims.finish()))
+    Ok(module.with_claims(this.report.claims()))
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn is_modular(&self) -> bool {
+    pub fn is_modular(&self) -> bool {
         self.modular.is_some()
     }
 
@@ -101,7 +109,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn connect(&mut self, to: Point, action: Instruction, span: Span) {
-        let (from, runs) = (self.at, self.mode == Mode::Run);
+        let (from, runs) = (self.flow.at(), self.mode == Mode::Run);
         if runs && self.state().is_initialising {
             self.initial_instruction(action);
         } else if runs {
@@ -117,7 +125,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(super) fn modular_edge(&mut self, to: Point, operation: Operation, span: Span) {
+    pub fn modular_edge(&mut self, to: Point, operation: Operation, span: Span) {
         let instruction = match operation {
             Operation::Plain(Action::Branch(test, polarity)) => Instruction::Branch(test, polarity),
             _ => Instruction::Skip,
@@ -125,7 +133,7 @@ impl<'a> Lowerer<'a> {
         self.connect(to, instruction, span);
     }
 
-    pub(super) fn modular_operation(&mut self, operation: Operation, span: Span) {
+    pub fn modular_operation(&mut self, operation: Operation, span: Span) {
         let instruction = match operation {
             Operation::Plain(Action::Assign(variable, value)) => {
                 Instruction::Assign(variable, value)
@@ -159,9 +167,8 @@ impl<'a> Lowerer<'a> {
         state.types.forget_variables();
         let [entry, exit, stop, error] = [(); 4].map(|()| state.point());
         state.body = Body { entry, exit, stop, error, ..std::mem::take(&mut state.body) };
-        (self.at, self.unit.exit, self.unit.error) = (entry, stop, error);
-        self.frame = Frame { function: name.into(), ..Frame::default() };
-        self.name_uses.clear();
+        (self.flow, self.unit.exit, self.unit.error) = (Flow::new(entry), stop, error);
+        self.frame = Frame::of(name);
         self.unit.inputs = Default::default();
     }
 
@@ -171,17 +178,8 @@ impl<'a> Lowerer<'a> {
         definition: &'a Node<FunctionDefinition>,
     ) -> Result<()> {
         let span = span_of(&definition.node.declarator);
-        let mut declared = Vec::new();
-        self.silently(|this| {
-            this.in_scope(|this| {
-                this.for_each_parameter(definition, |this, name, ty| {
-                    declared.push((name.to_owned(), ty.unqualified()));
-                    this.local(name, ty, false, span).map(drop)
-                })
-            })
-        })?;
         let mut arguments = Vec::new();
-        for (name, ty) in declared {
+        for (name, ty) in self.parameters(definition)? {
             let unique = self.unique(&name);
             let value = self.variables(&unique, &ty);
             let parameter = Parameter {

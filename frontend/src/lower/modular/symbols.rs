@@ -4,18 +4,19 @@ use std::sync::Arc;
 
 use bwbv_cfg::memory::Pointer;
 use bwbv_cfg::project::{self, Function, Global, Initial, Instruction, Linkage, addressed_name};
-use bwbv_cfg::{Linear, Span, Term};
+use bwbv_cfg::{Linear, Span};
 use lang_c::ast::{Declarator, DeclaratorKind, Expression, StorageClassSpecifier};
 use lang_c::span::Node;
 
 use super::memory::flat;
 use crate::Parsed;
 use crate::error::Result;
-use crate::lower::declarator::{Declared, Specifiers};
+use crate::lower::names::{Declared, Specifiers};
 use crate::lower::value::Place;
-use crate::lower::{Lowerer, Mode, initializer, span_of};
+use crate::lower::{Lowerer, Mode, span_of};
 use crate::normalise::Pragma;
-use crate::types::{Kind, Length, Type};
+use crate::survey::Survey;
+use crate::types::Type;
 
 /// What all the declarations of one name say together.
 #[derive(Clone, Default)]
@@ -41,7 +42,7 @@ fn name_span(declarator: &Node<Declarator>) -> Span {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(in crate::lower) fn note_symbol(&mut self, specifiers: &Specifiers, declared: &Declared) {
+    pub fn note_symbol(&mut self, specifiers: &Specifiers, declared: &Declared) {
         let (Some(modular), Some(name)) = (&mut self.modular, declared.name) else { return };
         let (own, attributes) =
             (modular.symbols.entry(name.into()).or_default(), &declared.attributes);
@@ -93,7 +94,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The address of a function or global, if memory is flat.
-    pub(in crate::lower) fn symbol_address(&mut self, name: &str) -> Option<Pointer> {
+    pub fn symbol_address(&mut self, name: &str) -> Option<Pointer> {
         let (runs, bytes) = (self.mode == Mode::Run, self.target.pointer_bytes());
         let modular = self.modular.as_mut()?;
         if runs && !modular.referenced.contains(name) {
@@ -109,10 +110,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn add_global(&mut self, name: Arc<str>, ty: &Type, linkage: Linkage) -> &mut Global {
-        let (size, mut element) = (self.target.size(ty), ty);
-        while let Kind::Array(inner, _) = &element.kind {
-            element = inner;
-        }
+        let (size, element) = (self.target.size(ty), ty.innermost());
         let is_constant = element.constant && !element.volatile || name.starts_with("(string)");
         let state = self.state();
         let (index, globals) = (state.module.globals.len(), &mut state.module.globals);
@@ -133,7 +131,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A static local, a string, or a compound literal at file scope.
-    pub(in crate::lower) fn unnamed_global(&mut self, name: &str, ty: &Type) -> Place {
+    pub fn unnamed_global(&mut self, name: &str, ty: &Type) -> Place {
         let state = self.state();
         let names = (1..)
             .map(|number| if number == 1 { name.to_owned() } else { format!("{name}'{number}") });
@@ -149,16 +147,9 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Lowers initialisers, whose stores become the data of their globals.
-    pub(in crate::lower) fn as_initial_data<T>(
-        &mut self,
-        body: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        let outer = (self.at, std::mem::replace(&mut self.state().is_initialising, true));
-        let guard = std::mem::replace(&mut self.guard, Term::bool(true));
-        let result = self.in_mode(Mode::Run, body);
-        (self.at, self.state().is_initialising) = outer;
-        self.guard = guard;
-        result
+    pub fn as_initial_data<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let run = |this: &mut Self| this.in_mode(Mode::Run, body);
+        self.with(|this| &mut this.state().is_initialising, true, run)
     }
 
     pub(super) fn initial_instruction(&mut self, instruction: Instruction) {
@@ -191,11 +182,13 @@ impl<'a> Lowerer<'a> {
     /// Lowers all that the unit defines, and of the system's headers what that uses.
     pub(super) fn lower_symbols(&mut self) {
         let functions = self
-            .functions
+            .names
+            .functions()
             .iter()
             .filter_map(|(name, own)| Some((name, span_of(&own.definition?.node.statement))));
         let globals = self
-            .globals
+            .names
+            .globals()
             .iter()
             .filter(|(_, own)| own.is_defined)
             .map(|(name, own)| (name, own.span));
@@ -219,7 +212,7 @@ impl<'a> Lowerer<'a> {
             if let Some(target) = alias {
                 self.state().module.aliases.push((name.into(), target.as_str().into(), linkage));
                 self.state().referenced.insert(target);
-            } else if self.globals.contains_key(&name) {
+            } else if self.names.globals().contains_key(&name) {
                 self.lower_global(&name, linkage, is_root);
             } else {
                 self.lower_function(&name, linkage, is_root);
@@ -228,7 +221,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn lower_function(&mut self, name: &str, linkage: Linkage, is_root: bool) {
-        let declared = self.functions.get(name);
+        let declared = self.names.functions().get(name);
         let definition = declared.and_then(|function| function.definition);
         let span = definition
             .map_or(declared.map_or(Span::default(), |function| function.span), |own| {
@@ -243,25 +236,22 @@ impl<'a> Lowerer<'a> {
     }
 
     fn lower_global(&mut self, name: &str, linkage: Linkage, is_root: bool) {
-        let declared = &self.globals[name];
-        let (mut ty, is_defined, initializer, span) =
-            (declared.ty.clone(), declared.is_defined, declared.initializer, declared.span);
-        if let (Kind::Array(element, Length::Unknown), true) = (&ty.kind, is_defined) {
-            ty.kind = Kind::Array(element.clone(), Length::Fixed(1));
-        }
+        let declared = &self.names.globals()[name];
+        let (ty, is_defined, initializer, span) =
+            (declared.final_type(), declared.is_defined, declared.initializer, declared.span);
         let global = self.add_global(name.into(), &ty, linkage);
         (global.is_defined, global.is_known, global.is_root) = (is_defined, is_defined, is_root);
         global.is_tentative = initializer.is_none();
         let (Some(initializer), Some(address)) = (initializer, self.symbol_address(name)) else {
             return;
         };
-        _ = self.as_initial_data(|this| {
+        _ = self.at_startup(|this| {
             if let Err(error) = this.initialize(&Place::at(ty, address.clone()), initializer) {
                 let state = this.state();
                 let global = &mut state.module.globals[state.globals[name]];
                 (global.is_known, global.size) = (false, None);
                 this.expose(&address.offset, span);
-                this.do_anything(&initializer::survey(initializer), &error, span);
+                this.do_anything(&Survey::of_initializer(initializer), &error, span);
             }
             Ok(())
         });

@@ -1,0 +1,64 @@
+//! What is known of the C library's functions that have no model.
+
+use crate::normalise::is_listed;
+
+/// Their results, and what they write, follow from their arguments.
+const COMPUTED: &str = "__isoc99_sscanf __isoc99_vsscanf a64l asprintf basename bcmp bcopy bsearch \
+    crypt dirname div ffs ffsl ffsll fnmatch imaxabs imaxdiv index inet_addr inet_aton inet_ntop \
+    inet_pton isascii ldiv lfind lldiv lsearch mblen mbstowcs mbtowc memfrob qsort qsort_r rindex \
+    snprintf sprintf sscanf strerror strlcat strlcpy strverscmp strxfrm swab tdelete tdestroy tfind \
+    toascii towlower towupper tsearch twalk vasprintf vsnprintf vsprintf vsscanf wcscat wcschr \
+    wcscmp wcscpy wcslen wcsncmp wcsncpy wcstombs wctomb wmemcmp wmemcpy wmemset";
+/// These come with the suffixes `f` and `l` too.
+const MATHEMATICAL: &str = "acos asin atan atan2 cbrt ceil copysign cos cosh exp exp2 fabs floor \
+    fmax fmin fmod frexp hypot ilogb ldexp llrint llround log log10 log2 lrint lround modf pow rint \
+    round sin sinh sqrt tan tanh trunc";
+/// These ask the system, or tell it something.
+const SYSTEM_CALLS: &str = "access bind chdir chmod clock clock_gettime connect dup dup2 fileno \
+    fstat fsync ftruncate getcwd getenv getpid getrandom getsockopt gettimeofday getuid isatty \
+    listen lstat mkdir nanosleep pipe poll pwrite rand rand_r random remove rename rmdir \
+    sched_yield select send sendto setsockopt shutdown sleep srand srandom stat sysconf syslog \
+    time unlink usleep wait waitpid write writev";
+/// These call what they are handed, or keep it.
+const VISITORS: &str = "bsearch lfind lsearch qsort qsort_r tdelete tdestroy tfind tsearch twalk";
+pub const FAILED_ASSERTIONS: [&str; 4] =
+    ["__assert_fail", "__assert", "__assert_perror_fail", "__assert_func"];
+const EXITS: [&str; 7] = ["exit", "_exit", "_Exit", "quick_exit", "abort", "trap", "unreachable"];
+pub const PRINTERS: [&str; 13] = [
+    "printf", "fprintf", "dprintf", "vprintf", "vfprintf", "puts", "fputs", "putchar", "putc",
+    "fputc", "fwrite", "fflush", "perror",
+];
+pub const FORMATTERS: [&str; 4] = ["sprintf", "snprintf", "vsprintf", "vsnprintf"];
+/// Each of these runs the program's code in a way that a plain call and return does not model.
+pub const CONTROL: &str = "setjmp _setjmp __sigsetjmp sigsetjmp longjmp siglongjmp swapcontext \
+    pthread_create thrd_create fork vfork signal sigaction atexit qsort \
+    bsearch pthread_once call_once on_exit at_quick_exit __cxa_atexit \
+    qsort_r lfind tsearch twalk nftw clone";
+/// Functions without a model that leave every stream that is read as it was.
+const WRITERS_AND_SLEEPERS: [&str; 8] =
+    ["write", "writev", "send", "sendto", "sleep", "usleep", "nanosleep", "poll"];
+
+pub fn is_printer(function: &str) -> bool {
+    PRINTERS.contains(&function) || FORMATTERS.contains(&function)
+}
+
+/// `trap` and `unreachable` are only known as builtins.
+pub fn exits(function: &str) -> bool {
+    let plain = function.strip_prefix("__builtin_").unwrap_or(function);
+    EXITS.contains(&plain) && !matches!(function, "trap" | "unreachable")
+}
+
+pub fn spares_streams(function: &str) -> bool {
+    WRITERS_AND_SLEEPERS.contains(&function) || is_printer(function)
+}
+
+/// No counterexample may choose what such a function gives.
+pub fn is_computed(function: &str) -> bool {
+    let stem = function.strip_suffix(['f', 'l']).unwrap_or(function);
+    is_listed(COMPUTED, function) || [function, stem].iter().any(|own| is_listed(MATHEMATICAL, own))
+}
+
+/// Such a function calls nothing, keeps no pointer, and writes no global but `errno`.
+pub fn is_tame(function: &str) -> bool {
+    is_listed(SYSTEM_CALLS, function) || is_computed(function) && !is_listed(VISITORS, function)
+}

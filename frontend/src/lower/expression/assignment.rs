@@ -1,0 +1,88 @@
+//! Assignments in the source, each of which adds a state to the trace.
+
+use bwbv_cfg::{Action, Note, Span, Term};
+use lang_c::ast::{BinaryOperator, BinaryOperatorExpression, Expression};
+use lang_c::span::Node;
+
+use crate::error::Result;
+use crate::lower::value::{Data, Home, Place, Value};
+use crate::lower::{Lowerer, Mode, span_of};
+use crate::survey::Survey;
+use crate::types::Integer;
+
+impl<'a> Lowerer<'a> {
+    /// `=`, or with `applied`, a compound assignment.
+    pub(super) fn assignment(
+        &mut self,
+        binary: &'a BinaryOperatorExpression,
+        applied: Option<&BinaryOperator>,
+        span: Span,
+    ) -> Result<Value> {
+        self.note_order([&binary.lhs, &binary.rhs], span);
+        let mut place = self.lvalue(&binary.lhs)?;
+        if Survey::of_expression(&binary.rhs).has_effects {
+            place = self.pinned(place, span);
+        }
+        let mut value = self.rvalue(&binary.rhs)?;
+        if let Some(operator) = applied {
+            let old = self.read(&place, span)?;
+            let result = self.operate(operator, &old, &value, span)?;
+            self.record_operator(
+                &result,
+                span,
+                &[(&binary.lhs, &old), (&binary.rhs, &value)],
+                applied,
+                true,
+            );
+            value = result;
+        }
+        self.assign(&binary.lhs, &place, value, span)
+    }
+
+    pub(super) fn increment(
+        &mut self,
+        target: &'a Node<Expression>,
+        operator: &BinaryOperator,
+        yields_old: bool,
+        span: Span,
+    ) -> Result<Value> {
+        let place = self.lvalue(target)?;
+        let mut old = self.read(&place, span)?;
+        if yields_old && matches!(place.home, Home::Variables(_)) {
+            old = self.saved(old, span);
+        }
+        let new = self.operate(operator, &old, &Value::int(Integer::INT, Term::int(1)), span)?;
+        let new = self.assign(target, &place, new, span)?;
+        Ok(if yields_old { old } else { new })
+    }
+
+    fn assign(
+        &mut self,
+        target: &Node<Expression>,
+        place: &Place,
+        value: Value,
+        span: Span,
+    ) -> Result<Value> {
+        if self.mode == Mode::Atom {
+            return self.invalid("an atom cannot have side effects; is `==` meant?", span);
+        }
+        if place.ty.constant {
+            self.warn("a write to a const object is taken as an ordinary write", span);
+        }
+        let stored = self.write(place, value, span)?;
+        if !self.is_modular() {
+            self.note_assigned(&self.map.text(span_of(target)), &stored, span);
+        }
+        self.observe(span);
+        Ok(stored)
+    }
+
+    pub fn note_assigned(&mut self, target: &str, value: &Value, span: Span) {
+        let (target, value) = match (&value.data, value.as_pointer()) {
+            (Data::Int(term), _) => (target.into(), term.clone()),
+            (_, Some((_, pointer))) => (format!("{target}.offset").into(), pointer.offset.clone()),
+            _ => return,
+        };
+        self.emit(Action::Note(Note::Assigned { target, value }), span);
+    }
+}

@@ -1,0 +1,280 @@
+//! Calls of functions without a body or a model.
+//!
+//! Such a function may write through its arguments and through the pointers that any of them was
+//! given before, write the globals that the program only declares, and call the functions that any
+//! of them was given. What there is of these is only known once the program has been lowered, so
+//! it is lowered again until nothing is added.
+
+use bwbv_cfg::memory::{Operation, Pointer, Storage};
+use bwbv_cfg::{Action, Interval, Set, Span, Term};
+
+use crate::error::Result;
+use crate::libc::catalogue;
+use crate::lower::names::bare;
+use crate::lower::value::{Data, Home, Place, Value};
+use crate::lower::{Lowerer, Mode};
+use crate::normalise::unmangled;
+use crate::types::{Kind, Type};
+use crate::{Assumption, Environment, ExternalRole, Premise};
+
+/// They lead to what the library keeps to itself.
+const STANDARD_STREAMS: [&str; 4] = ["stdin", "stdout", "stderr", "_impure_ptr"];
+
+/// What functions without a body can reach, beside their arguments.
+#[derive(Clone, Default, PartialEq)]
+pub struct Reach {
+    keeps_pointers: bool,
+    callbacks: Set<String>,
+    globals: Set<String>,
+}
+
+impl Reach {
+    pub fn words(&self) -> Vec<String> {
+        let list = |verb: &str, keys: &Set<String>| {
+            let names: Vec<_> = keys.iter().map(|key| unmangled(bare(key))).collect();
+            (!keys.is_empty()).then(|| format!("{verb} {}", names.join(" or ")))
+        };
+        let kept = self.keeps_pointers.then(|| "or those of an earlier call".into());
+        [kept, list("may write", &self.globals), list("may call", &self.callbacks)]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+}
+
+#[derive(Default)]
+pub struct Outside {
+    pub(super) reach: Reach,
+    is_called: bool,
+    is_given_pointers: bool,
+    /// The object that holds the kept pointers, and whether there are some yet.
+    keeper: Option<(Pointer, Term)>,
+}
+
+impl Lowerer<'_> {
+    pub fn call_unknown(
+        &mut self,
+        name: &str,
+        result: &Type,
+        arguments: &[Value],
+        span: Span,
+    ) -> Result<Value> {
+        let is_bare = self.request.environment == Environment::Bare;
+        let is_tame = catalogue::is_tame(name) && !is_bare;
+        let is_computed = catalogue::is_computed(name) && !is_bare;
+        if is_tame {
+            self.premise(Premise::Tame(name.into()));
+        } else {
+            self.assume(Assumption::NoBody { function: name.into() });
+        }
+        // What it calls may change the variables that the arguments were read from.
+        let arguments: Vec<Value> = match self.library.outside.reach.callbacks.is_empty() {
+            true => arguments.to_vec(),
+            false => arguments.iter().map(|own| self.saved(own.clone(), span)).collect(),
+        };
+        let pointers = self.clobber(name, &arguments, span);
+        if !is_tame && self.mode == Mode::Run {
+            self.library.outside.is_called = true;
+            self.write_elsewhere(name, span)?;
+            self.keep(&pointers, span)?;
+            self.call_back(name, &pointers, span)?;
+        }
+        self.disturb_library(name, span)?;
+        match result.integer().filter(|_| is_computed) {
+            Some(integer) => {
+                let range = self.target.int_type(integer).machine_range();
+                let any = self.undefined(range, &format!("{name}()"), span);
+                Ok(self.saved(Value::int(integer, any), span))
+            }
+            None if is_computed => {
+                if !matches!(result.kind, Kind::Void | Kind::Float { .. }) {
+                    self.forbid_counterexamples(&format!("{name}()"), span);
+                }
+                self.arbitrary(result, &format!("{name}()"), false, span)
+            }
+            None => self.input(name, result, span),
+        }
+    }
+
+    /// A proof covers the runs that pass here, but no counterexample may.
+    pub(super) fn forbid_counterexamples(&mut self, why: &str, span: Span) {
+        let goes_on = self.undefined_bit(why, span);
+        self.emit(Action::Assume(goes_on.is(1)), span);
+    }
+
+    fn write_elsewhere(&mut self, function: &str, span: Span) -> Result<()> {
+        for name in self.library.outside.reach.globals.clone() {
+            let Some(Place { ty, home, .. }) = self.global_place(&name)? else { continue };
+            match home {
+                Home::Variables(data) => {
+                    let what = format!("what {function}() writes in {name}");
+                    self.make_arbitrary(&Value { ty, data }, &what, false, span)
+                }
+                Home::Memory { pointer, .. } => self.clobber_at(pointer, function, span),
+            }
+        }
+        if self.library.outside.reach.keeps_pointers {
+            let (keeper, is_used) = self.keeper()?;
+            let what = format!("a write by {function}() through a pointer from an earlier call");
+            let writes = self.undefined_bit(&what, span);
+            self.dependence.mishaps.push(writes.clone());
+            let end = self.point();
+            self.jump_if(&writes.is_zero().or(&is_used.is_zero()), end, span);
+            self.clobber_at(keeper, function, span);
+            self.enter(end, span);
+        }
+        Ok(())
+    }
+
+    fn keeper(&mut self) -> Result<(Pointer, Term)> {
+        if let Some(keeper) = &self.library.outside.keeper {
+            return Ok(keeper.clone());
+        }
+        let storage = Storage::Static { size: self.target.pointer_bytes() };
+        let pointer = Pointer::to(self.object("(kept pointers)", None, storage));
+        let is_used = self.at_startup(|this| {
+            let is_used = this.variable("(a pointer is kept)", Interval::between(0, 1));
+            this.emit(Action::Assign(is_used.clone(), Term::int(0)), Span::default());
+            Ok(is_used)
+        })?;
+        Ok(self.library.outside.keeper.insert((pointer, is_used)).clone())
+    }
+
+    /// The points-to analysis remembers every pointer that is stored in the keeper.
+    fn keep(&mut self, pointers: &[Value], span: Span) -> Result<()> {
+        for value in pointers {
+            let Some((pointee, pointer)) = value.as_pointer() else { continue };
+            let object = pointer.object.as_int().and_then(|own| usize::try_from(own).ok());
+            let is_text =
+                object.is_some_and(|own| self.unit.objects[own].name.starts_with("(string)"));
+            let is_data = !matches!(pointee.kind, Kind::Function(_));
+            if pointee.constant || is_text || !is_data || pointer.is_null().is_true() {
+                continue;
+            }
+            self.library.outside.is_given_pointers = true;
+            if self.library.outside.reach.keeps_pointers {
+                let (keeper, is_used) = self.keeper()?;
+                self.write(&Place::at(value.ty.clone(), keeper), value.clone(), span)?;
+                self.emit(Action::Assign(is_used, Term::int(1)), span);
+            }
+        }
+        Ok(())
+    }
+
+    /// Any finite number of calls, with any arguments, and more writes after each.
+    fn call_back(&mut self, function: &str, pointers: &[Value], span: Span) -> Result<()> {
+        if self.library.outside.reach.callbacks.is_empty() {
+            return Ok(());
+        }
+        let what = format!("the calls that {function}() makes of the functions handed out");
+        let name = self.unique("(calls left)");
+        let (left, count) =
+            (self.variable(&name, Interval::ALL), self.undefined(Interval::NATURAL, &what, span));
+        self.emit(Action::Assign(left.clone(), count), span);
+        let (head, end) = (self.point(), self.point());
+        self.mark_head(head, span);
+        self.enter(head, span);
+        self.jump_if(&left.at_most(&Term::int(0)), end, span);
+        self.emit(Action::Assign(left.clone(), left.offset(-1)), span);
+        for callback in self.library.outside.reach.callbacks.clone() {
+            let Some(definition) = self.names.functions()[&callback].definition else { continue };
+            let (skips, next) = (self.undefined_bit(&what, span), self.point());
+            self.jump_if(&skips.is(1), next, span);
+            let mut arguments = Vec::new();
+            for ty in self.parameter_types(&callback, definition)? {
+                arguments.push(self.arbitrary(
+                    &ty,
+                    &format!("an argument of {callback}"),
+                    false,
+                    span,
+                )?);
+            }
+            self.call_named(&callback, &arguments, span)?;
+            self.enter(next, span);
+        }
+        self.clobber(function, pointers, span);
+        self.write_elsewhere(function, span)?;
+        self.jump(head, span);
+        self.resume(end);
+        Ok(())
+    }
+
+    /// What the program that has just been lowered lets functions without a body reach.
+    pub fn reach(&self) -> Reach {
+        let mut reach = self.library.outside.reach.clone();
+        if !self.library.outside.is_called {
+            return reach;
+        }
+        let is_bare = self.request.environment == Environment::Bare;
+        let written = self.names.globals().iter().filter(|(name, global)| {
+            // Format 1 knows no such writes, but a verdict that ignored the C library's was wrong.
+            let counts =
+                !is_bare || name.starts_with("opt") && self.map.is_in_system_header(global.span);
+            let is_open = !global.is_defined && !global.ty.constant && global.place.is_some();
+            is_open && counts && !STANDARD_STREAMS.contains(&name.as_str())
+        });
+        reach.globals.extend(written.map(|(name, _)| name.clone()));
+        reach.keeps_pointers |= self.library.outside.is_given_pointers && !is_bare;
+        let callable = self.names.functions().iter().filter(|(_, own)| own.definition.is_some());
+        let callable: Vec<_> =
+            callable.filter_map(|(name, own)| Some((name, own.object?))).collect();
+        // An execution stops at the first such call.
+        if !callable.is_empty() && !is_bare && self.request.environment != Environment::Execution {
+            let handed = self.unit.handed_out(&self.dependence.precision);
+            let callbacks = callable.into_iter().filter(|(_, object)| handed.contains(object));
+            reach.callbacks.extend(callbacks.map(|(name, _)| name.clone()));
+        }
+        reach
+    }
+
+    /// Lets a function write all that the arguments lead to, and returns the pointers among them.
+    pub(super) fn clobber<'v>(
+        &mut self,
+        function: &str,
+        arguments: impl IntoIterator<Item = &'v Value>,
+        span: Span,
+    ) -> Vec<Value> {
+        let mut all = Vec::new();
+        for argument in arguments {
+            let pointers = match (&argument.data, &argument.ty.kind) {
+                (Data::Pointer(_), Kind::Pointer(_)) => vec![argument.clone()],
+                (Data::Pointer(bytes), _) => self.pointers_in(bytes, &argument.ty, span),
+                _ => Vec::new(),
+            };
+            for (_, pointer) in pointers.iter().filter_map(Value::as_pointer) {
+                self.clobber_at(pointer.clone(), function, span);
+            }
+            all.extend(pointers);
+        }
+        all
+    }
+
+    fn clobber_at(&mut self, pointer: Pointer, function: &str, span: Span) {
+        let is_computed = catalogue::is_computed(function.trim_start_matches("__builtin_"));
+        let function = format!("{function}()");
+        if is_computed && self.request.environment != Environment::Bare {
+            self.dependence.precision.computed_writers.insert(function.clone());
+        }
+        self.memory(Operation::Clobber { pointer, function }, span);
+    }
+
+    /// The pointers in a struct that is passed by value.
+    fn pointers_in(&mut self, bytes: &Pointer, ty: &Type, span: Span) -> Vec<Value> {
+        let leaves = self.target.leaves(ty, usize::MAX).unwrap_or_default();
+        let pointers = leaves.into_iter().filter(|leaf| leaf.ty.pointee().is_some());
+        let values = pointers.filter_map(|leaf| {
+            self.read(&Place::at(leaf.ty, bytes.advanced(&Term::int(leaf.offset))), span).ok()
+        });
+        values.collect()
+    }
+
+    pub(super) fn input(&mut self, function: &str, ty: &Type, span: Span) -> Result<Value> {
+        self.note_external(function, ty, ExternalRole::Input);
+        let value = self.arbitrary(ty, &format!("{function}()"), false, span)?;
+        if let Some((_, term)) = value.as_integer() {
+            let note = bwbv_cfg::Note::Returned { function: function.into(), value: term.clone() };
+            self.emit(Action::Note(note), span);
+        }
+        Ok(value)
+    }
+}

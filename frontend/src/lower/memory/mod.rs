@@ -1,0 +1,47 @@
+//! Memory and objects: the variables and objects that hold C's values, and accesses to them.
+
+mod bytes;
+mod heap;
+mod initializer;
+mod locals;
+mod place;
+mod separate;
+mod statics;
+mod storage;
+mod writers;
+
+use bwbv_cfg::{Map, Set, Span, Term};
+use rustc_hash::FxHashMap;
+
+use super::value::Place;
+
+#[derive(Default)]
+pub struct Objects {
+    /// Static locals and string literals, by where they stand.
+    statics: FxHashMap<Span, Place>,
+    /// The array of the objects' addresses, once a pointer has become an integer.
+    addresses: Option<Term>,
+    allocations: Set<Span>,
+    /// The keys of the variables of static storage that start with any value.
+    arbitrary_statics: Set<String>,
+    /// Present while they are being found.
+    writers: Option<writers::Writers>,
+    /// For separate arguments, the object for integers of each size. They share one, since a cursor
+    /// is compared with its end.
+    buffers: Map<u64, usize>,
+}
+
+impl Objects {
+    pub fn set_arbitrary_statics(&mut self, keys: Set<String>) {
+        self.arbitrary_statics = keys;
+    }
+}
+
+/// The objects of one call.
+#[derive(Default)]
+pub struct Locals {
+    /// The locals in memory, which end with the call.
+    objects: Vec<Place>,
+    /// Whether a static local's initialiser is being lowered, which runs before the function does.
+    initialises_static: bool,
+}

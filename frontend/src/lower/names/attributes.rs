@@ -1,0 +1,196 @@
+//! What the attributes of a declaration ask for.
+
+use bwbv_cfg::{Int, Span};
+use lang_c::ast::{Attribute, Expression, Extension};
+use lang_c::span::Node;
+
+use super::declarator::Declared;
+use super::{Symbol, Tables};
+use crate::Environment;
+use crate::error::Result;
+use crate::lower::Lowerer;
+use crate::normalise::{ALIGNAS, UNKNOWN};
+
+#[derive(Clone, Default)]
+pub struct Attributes<'a> {
+    list: Vec<&'a Attribute>,
+    /// The symbol or register that `asm("...")` names.
+    pub label: Option<String>,
+}
+
+impl<'a> Attributes<'a> {
+    pub fn add(&mut self, extensions: &'a [Node<Extension>]) {
+        for extension in extensions {
+            match &extension.node {
+                Extension::Attribute(attribute) => self.list.push(attribute),
+                Extension::AsmLabel(label) => self.label = Some(Lowerer::string_text(&label.node)),
+                Extension::AvailabilityAttribute(_) => {}
+            }
+        }
+    }
+
+    /// The arguments of each attribute with a name.
+    fn all(&self, name: &str) -> impl Iterator<Item = &'a [Node<Expression>]> {
+        let named = self.list.iter().filter(move |attribute| attribute.name.node == name);
+        named.map(|attribute| &attribute.arguments[..])
+    }
+
+    pub fn get(&self, name: &str) -> Option<&'a [Node<Expression>]> {
+        self.all(name).next()
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.get(name).is_some()
+    }
+}
+
+/// How the linker may give a name another meaning than the source does.
+#[derive(Clone, Default)]
+pub struct Linkage {
+    is_alias: bool,
+    /// The name that `alias` gives.
+    target: Option<String>,
+    /// An attribute of a function that is not known.
+    unknown: Option<String>,
+    /// An attribute says that it handles an interrupt.
+    is_handler: bool,
+    /// The files in which it is weak.
+    weak_in: Vec<usize>,
+    label: Option<String>,
+}
+
+impl<'a> Lowerer<'a> {
+    /// The largest alignment that the attributes ask for.
+    pub(super) fn requested_alignment(
+        &mut self,
+        attributes: &Attributes<'a>,
+        span: Span,
+    ) -> Result<Option<u64>> {
+        let largest = self.target.dialect.machine.largest_alignment;
+        let mut requests: Vec<Int> = Vec::new();
+        for arguments in attributes.all("aligned") {
+            requests
+                .push(arguments.first().map_or(Ok(largest.into()), |bytes| self.constant(bytes))?);
+        }
+        for operand in attributes.all(ALIGNAS).flatten() {
+            requests.push(match &operand.node {
+                Expression::SizeOfVal(bytes) => self.constant(&bytes.node.0)?.max(Int::ONE),
+                _ => {
+                    let ty = self.type_under_sizeof(operand)?;
+                    self.target.alignment(&ty).into()
+                }
+            });
+        }
+        let is_valid = |bytes: &u64| bytes.is_power_of_two() && *bytes <= 1 << 28;
+        match requests.into_iter().max().map(|bytes| u64::try_from(bytes).ok().filter(is_valid)) {
+            Some(None) => self.invalid("an alignment must be a power of two", span),
+            largest => Ok(largest.flatten()),
+        }
+    }
+
+    /// Words for an attribute or type that is not known. Format 1 ignored the attributes.
+    pub(super) fn unknown_in(&self, attributes: &Attributes) -> Option<String> {
+        let ignores = self.request.environment == Environment::Bare && !self.is_modular();
+        attributes.all(UNKNOWN).find_map(|arguments| {
+            let Expression::StringLiteral(name) = &arguments.first()?.node else { return None };
+            match (Self::string_text(&name.node), arguments.len()) {
+                (name, 1) => (!ignores).then(|| format!("the attribute {name}")),
+                (name, _) => Some(format!("the type {name}")),
+            }
+        })
+    }
+
+    /// The key of the function or global that an alias stands for; else the key itself.
+    pub fn resolved(&self, key: &str) -> String {
+        let Tables { linkages, scope, .. } = &self.names.tables;
+        let target = |key: &String| {
+            let target = linkages.get(key).filter(|_| !self.is_modular())?.target.as_ref()?;
+            let Symbol::Global(linked) = scope.symbols.get(target)? else {
+                return None;
+            };
+            Some(linked.key.to_string())
+        };
+        let chain = std::iter::successors(Some(key.to_owned()), target);
+        chain.take(1 + linkages.len()).last().unwrap_or_default()
+    }
+
+    /// Refuses the attributes that make code run which no call in the source names, and remembers
+    /// those that speak to the linker.
+    pub(super) fn note_attributes(
+        &mut self,
+        declared: &Declared,
+        key: Option<&str>,
+        span: Span,
+    ) -> Result<()> {
+        let attributes = &declared.attributes;
+        let refused: &[&str] = if self.is_modular() {
+            &["cleanup"]
+        } else {
+            &["cleanup", "constructor", "destructor"]
+        };
+        if let Some(name) = refused.iter().find(|name| attributes.has(name)) {
+            return self.unsupported(&format!("the {name} attribute"), span);
+        }
+        let is_alias = ["alias", "weakref", "ifunc"].iter().any(|name| attributes.has(name));
+        let is_weak = attributes.has("weak");
+        let unknown = self.unknown_in(attributes);
+        let is_handler = ["interrupt", "isr", "signal"].iter().any(|name| attributes.has(name));
+        if let Some(key) = key.filter(|_| {
+            is_alias || is_weak || is_handler || attributes.label.is_some() || unknown.is_some()
+        }) {
+            let linkage = self.names.tables.linkages.entry(key.into()).or_default();
+            if let Some([Node { node: Expression::StringLiteral(target), .. }]) =
+                attributes.get("alias")
+            {
+                linkage.target = Some(Self::string_text(&target.node));
+            }
+            linkage.unknown = unknown.or(linkage.unknown.take());
+            linkage.is_alias |= is_alias;
+            linkage.is_handler |= is_handler;
+            linkage.weak_in.extend(is_weak.then(|| self.names.files.index_of(span)));
+            linkage.label = attributes.label.clone().or(linkage.label.take());
+        }
+        Ok(())
+    }
+
+    pub fn is_marked_as_handler(&self, key: &str) -> bool {
+        self.names.tables.linkages.get(key).is_some_and(|own| own.is_handler)
+    }
+
+    pub fn is_weak(&self, key: &str, span: Span) -> bool {
+        self.names
+            .tables
+            .linkages
+            .get(key)
+            .is_some_and(|own| own.weak_in.contains(&self.names.files.index_of(span)))
+    }
+
+    /// Refuses a use of a global name that may stand for another, or for nothing.
+    pub fn check_linkage(&self, name: &str, is_call: bool, span: Span) -> Result<()> {
+        let Some(Linkage { is_alias, weak_in, label, unknown, .. }) =
+            self.names.tables.linkages.get(name).filter(|_| !self.is_modular())
+        else {
+            return Ok(());
+        };
+        let is_defined = |name: &str| {
+            self.names.has_body(name)
+                || self.names.tables.globals.get(name).is_some_and(|global| global.is_defined)
+        };
+        // The C library's headers rename functions that the program does not define.
+        let is_renamed = label
+            .as_ref()
+            .is_some_and(|label| is_defined(label) || self.names.tables.globals.contains_key(name));
+        if let Some(unknown) = unknown {
+            self.unsupported(&format!("{unknown}, on `{name}`,"), span)
+        } else if *is_alias || is_renamed {
+            self.unsupported(
+                &format!("`{name}`, which is another name for a symbol or register,"),
+                span,
+            )
+        } else if !weak_in.is_empty() && !is_call && !is_defined(name) {
+            self.unsupported(&format!("the weak symbol `{name}`, which may be missing,"), span)
+        } else {
+            Ok(())
+        }
+    }
+}

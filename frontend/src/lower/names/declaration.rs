@@ -1,0 +1,191 @@
+//! Declarations of types, functions and variables.
+
+use bwbv_cfg::Span;
+use lang_c::ast::{
+    Declaration, ExternalDeclaration, FunctionDefinition, Initializer, StorageClassSpecifier,
+    StructType,
+};
+use lang_c::span::Node;
+
+use super::declarator::{Declared, Specifiers};
+use super::{Function, Global, Symbol};
+use crate::error::Result;
+use crate::lower::{Lowerer, span_of};
+use crate::normalise::{INFERRED, SHADOW};
+use crate::types::{Kind, Length};
+
+impl<'a> Lowerer<'a> {
+    pub fn declaration(&mut self, declaration: &'a Node<Declaration>) -> Result<()> {
+        let specifiers = Specifiers::of_declaration(&declaration.node.specifiers);
+        if let Some(definition) =
+            self.names.nested.get(&declaration.span.start).filter(|_| !self.library.is_in_model())
+        {
+            return self.define_nested(definition);
+        }
+        if specifiers.attributes.has(SHADOW) {
+            return Ok(());
+        }
+        if let Some(StructType { identifier: Some(tag), declarations: None, .. }) =
+            specifiers.record().filter(|_| declaration.node.declarators.is_empty())
+        {
+            self.declare_tag(&tag.node.name);
+        }
+        let base = self.base_type(&specifiers)?;
+        for item in &declaration.node.declarators {
+            let span = span_of(item);
+            let initializer = item.node.initializer.as_ref();
+            let base = match initializer.map(|initializer| &initializer.node) {
+                Some(Initializer::Expression(value)) if specifiers.attributes.has(INFERRED) => {
+                    self.silently(|this| this.rvalue(value))?.ty
+                }
+                _ => base.clone(),
+            };
+            let mut declared = self.declared(base, &specifiers, Some(&item.node.declarator))?;
+            let Some(name) = declared.name else { continue };
+            let (storage, is_function) =
+                (specifiers.storage, matches!(declared.ty.kind, Kind::Function(_)));
+            if storage == Some(&StorageClassSpecifier::Typedef) {
+                declared.ty.alignment =
+                    self.requested_alignment(&declared.attributes, span)?.or(declared.ty.alignment);
+                self.bind(name, Symbol::Typedef(declared.ty));
+                continue;
+            }
+            if is_function && storage == Some(&StorageClassSpecifier::Auto) {
+                return self
+                    .unsupported("a nested function that is declared before its body", span);
+            }
+            let is_extern = storage == Some(&StorageClassSpecifier::Extern);
+            let is_static = storage == Some(&StorageClassSpecifier::Static);
+            if !self.is_at_file_scope() && !is_function && !is_extern {
+                self.note_attributes(&declared, None, span)?;
+                let ty = self.completed(declared.ty, initializer)?;
+                match is_static {
+                    true => self.declare_static(name, &ty, initializer, span)?,
+                    false => self.declare_local(name, &ty, initializer, span)?,
+                }
+                continue;
+            }
+            self.note_symbol(&specifiers, &declared);
+            if is_function {
+                self.declare_function(&specifiers, &declared, None, span)?;
+            } else {
+                declared.ty = self.completed(declared.ty, initializer)?;
+                let key = self.link(name, &declared.ty, is_static);
+                self.note_attributes(&declared, Some(&key), span)?;
+                let is_defined = !is_extern || initializer.is_some();
+                self.declare_global(&key, declared, is_defined, initializer, span)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn define_function(&mut self, definition: &'a Node<FunctionDefinition>) -> Result<()> {
+        let (specifiers, declared) = self.function_header(definition)?;
+        self.note_symbol(&specifiers, &declared);
+        self.declare_function(&specifiers, &declared, Some(definition), span_of(definition))
+    }
+
+    /// It is inlined among the variables of the call that defines it.
+    fn define_nested(&mut self, definition: &'a Node<FunctionDefinition>) -> Result<()> {
+        let (span, declared) = (span_of(definition), self.function_header(definition)?.1);
+        let (Some(name), Kind::Function(signature)) = (declared.name, &declared.ty.kind) else {
+            return self.invalid("this has a body, but is not a function", span);
+        };
+        let key = format!("{name}#nested{}", self.names.tables.functions.len());
+        self.bind(name, Symbol::Nested(key.as_str().into()));
+        let outer = self.frame.scopes.0.clone();
+        let function = Function::new(signature.clone(), span);
+        self.names
+            .tables
+            .functions
+            .insert(key, Function { definition: Some(definition), outer, ..function });
+        Ok(())
+    }
+
+    pub fn function_header(
+        &mut self,
+        definition: &'a Node<FunctionDefinition>,
+    ) -> Result<(Specifiers<'a>, Declared<'a>)> {
+        let specifiers = Specifiers::of_declaration(&definition.node.specifiers);
+        let base = self.base_type(&specifiers)?;
+        let declared = self.declared(base, &specifiers, Some(&definition.node.declarator))?;
+        Ok((specifiers, declared))
+    }
+
+    fn declare_function(
+        &mut self,
+        specifiers: &Specifiers,
+        declared: &Declared,
+        definition: Option<&'a Node<FunctionDefinition>>,
+        span: Span,
+    ) -> Result<()> {
+        let (Some(name), Kind::Function(signature)) = (declared.name, &declared.ty.kind) else {
+            return self.invalid("this has a body, but is not a function", span);
+        };
+        let is_static = specifiers.storage == Some(&StorageClassSpecifier::Static);
+        let key = self.link(name, &declared.ty, is_static);
+        self.note_attributes(declared, Some(&key), span)?;
+        let yields = specifiers.inline || self.is_weak(&key, span);
+        let earlier = self
+            .names
+            .tables
+            .functions
+            .get(&*key)
+            .and_then(|own| Some((span_of(own.definition?), own.yields)));
+        let defines = definition.is_some() && self.replaces(&key, earlier, (span, yields))?;
+        let new = || Function::new(signature.clone(), span);
+        let function = self.names.tables.functions.entry(key.to_string()).or_insert_with(new);
+        if defines || function.signature.parameters.is_none() {
+            function.signature = signature.clone();
+        }
+        if defines {
+            (function.definition, function.yields) = (definition, yields);
+        }
+        function.noreturn |= specifiers.noreturn || declared.attributes.has("noreturn");
+        Ok(())
+    }
+
+    fn declare_global(
+        &mut self,
+        key: &str,
+        Declared { ty, .. }: Declared,
+        is_defined: bool,
+        initializer: Option<&'a Node<Initializer>>,
+        span: Span,
+    ) -> Result<()> {
+        let yields = self.is_weak(key, span);
+        let earlier = self
+            .names
+            .tables
+            .globals
+            .get(key)
+            .and_then(|own| Some((span_of(own.initializer?), own.yields)));
+        let defines = initializer.is_some() && self.replaces(key, earlier, (span, yields))?;
+        // Initialisers run in the order in which they stand, not that of the first declarations.
+        let earlier = if defines { self.names.tables.globals.shift_remove(key) } else { None };
+        let new = Global { ty: ty.clone(), span, is_defined, initializer, yields, place: None };
+        let is_shared = self.has_several_files();
+        let global = self.names.tables.globals.entry(key.into()).or_insert(earlier.unwrap_or(new));
+        // Only in the file that defines it is its type sure to be complete, and to fit its initialiser.
+        let knows_better = !is_shared || defines || is_defined && global.initializer.is_none();
+        if !matches!(ty.kind, Kind::Array(_, Length::Unknown))
+            && global.place.is_none()
+            && knows_better
+        {
+            global.ty = ty;
+        }
+        global.is_defined |= is_defined;
+        if defines {
+            (global.initializer, global.yields) = (initializer, yields);
+        }
+        Ok(())
+    }
+
+    pub fn at_file_scope(&mut self, declaration: &'a Node<ExternalDeclaration>) -> Result<()> {
+        self.silently(|this| match &declaration.node {
+            ExternalDeclaration::Declaration(declaration) => this.declaration(declaration),
+            ExternalDeclaration::FunctionDefinition(definition) => this.define_function(definition),
+            ExternalDeclaration::StaticAssert(_) => Ok(()),
+        })
+    }
+}

@@ -1,0 +1,105 @@
+//! Several files as one program. Each has a scope of its own, and they share the tables of
+//! functions and globals, where the key of a `static` name has `#` and its file's number.
+
+use std::rc::Rc;
+
+use bwbv_cfg::Span;
+
+use super::{Scope, Symbol};
+use crate::error::Result;
+use crate::lower::Lowerer;
+use crate::types::Type;
+
+/// A function or global, as one file has declared it.
+#[derive(Clone)]
+pub struct Linked {
+    pub key: Rc<str>,
+    /// Only if there are several files, whose structs are all distinct.
+    pub ty: Option<Type>,
+}
+
+#[derive(Default)]
+pub struct Files {
+    /// Where the spans of each file start.
+    starts: Vec<usize>,
+    /// Their scopes, but for the current one.
+    scopes: Vec<Scope>,
+    current: usize,
+}
+
+/// The name in a key.
+pub fn bare(key: &str) -> &str {
+    key.split('#').next().unwrap_or(key)
+}
+
+impl Files {
+    pub fn new(starts: Vec<usize>) -> Self {
+        Self { scopes: vec![Scope::default(); starts.len()], starts, current: 0 }
+    }
+
+    pub fn index_of(&self, span: Span) -> usize {
+        self.starts.partition_point(|start| *start <= span.start as usize).saturating_sub(1)
+    }
+
+    /// An atom also sees what the other files declare.
+    pub fn lookup(&self, name: &str) -> Option<&Symbol> {
+        self.scopes.iter().find_map(|scope| scope.symbols.get(name))
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn has_several_files(&self) -> bool {
+        self.names.files.starts.len() > 1 && !self.library.is_in_model()
+    }
+
+    fn switch_to_file(&mut self, index: usize) -> usize {
+        let files = &mut self.names.files;
+        std::mem::swap(&mut self.names.tables.scope, &mut files.scopes[files.current]);
+        std::mem::swap(&mut self.names.tables.scope, &mut files.scopes[index]);
+        std::mem::replace(&mut files.current, index)
+    }
+
+    /// Runs `body` in the scope of the file that a span lies in.
+    pub fn in_file_of<T>(&mut self, span: Span, body: impl FnOnce(&mut Self) -> T) -> T {
+        if !self.has_several_files() {
+            return body(self);
+        }
+        let outer = self.switch_to_file(self.names.files.index_of(span));
+        let result = body(self);
+        self.switch_to_file(outer);
+        result
+    }
+
+    /// Declares the name of a function or global in the current scope, and returns its key.
+    pub(super) fn link(&mut self, name: &str, ty: &Type, is_static: bool) -> Rc<str> {
+        if is_static && !self.library.is_in_model() {
+            self.dependence.internal.insert(name.into());
+        }
+        let key: Rc<str> = match self.names.tables.scope.symbols.get(name) {
+            Some(Symbol::Global(earlier)) => earlier.key.clone(),
+            _ if is_static && self.has_several_files() => {
+                format!("{name}#{}", self.names.files.current + 1).into()
+            }
+            _ => name.into(),
+        };
+        let linked = Linked { key: key.clone(), ty: self.has_several_files().then(|| ty.clone()) };
+        self.bind(name, Symbol::Global(linked));
+        key
+    }
+
+    /// Whether a definition takes the place of an earlier one. One that yields is weak or inline.
+    pub(super) fn replaces(
+        &self,
+        key: &str,
+        earlier: Option<(Span, bool)>,
+        (span, yields): (Span, bool),
+    ) -> Result<bool> {
+        match earlier
+            .filter(|(own, _)| self.names.files.index_of(*own) != self.names.files.index_of(span))
+        {
+            Some(_) if yields => Ok(false),
+            Some((_, false)) => self.invalid(format!("another file defines `{key}` too"), span),
+            _ => Ok(true),
+        }
+    }
+}
