@@ -15,8 +15,7 @@ fn main() -> ExitCode {
         Err(error) => {
             eprintln!(
                 "cannot get Z3 {VERSION}: {error}\n\
-                 The build needs python3 with pip. To link the system's Z3 instead, pass \
-                 --no-default-features; to compile Z3, add --features vendored."
+                 The build needs python3 with pip."
             );
             ExitCode::FAILURE
         }

@@ -20,25 +20,16 @@
 
 #![warn(missing_docs)]
 
-mod engine;
-mod error;
-mod evidence;
-mod graph;
-mod limits;
 mod outcome;
-mod replay;
-mod report;
+mod prove;
 pub mod scan;
-mod shard;
-mod task;
-mod transform;
 
-pub use engine::prove;
-pub use error::Error;
-pub use evidence::certificate::{Accepted, check};
-pub use graph::{Stage, graph};
-pub use limits::{Limits, Progress};
-pub use outcome::{Outcome, Verdict};
-pub use shard::Shard;
-pub use task::{DataModel, Globals, Integers, Property, Rules, Task};
-pub use transform::transform;
+pub use bwbv_evidence::graph::{Stage, graph};
+pub use bwbv_evidence::transform::transform;
+pub use bwbv_task::{
+    DataModel, Error, Globals, Integers, Limits, Progress, Property, Rules, Shard, Task,
+};
+pub use bwbv_verdict::Verdict;
+pub use bwbv_verdict::stored::{Accepted, check};
+pub use outcome::Outcome;
+pub use prove::prove;

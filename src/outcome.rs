@@ -4,43 +4,12 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use crate::Limits;
-use crate::engine::stack::{self, Deep};
-use crate::engine::{Settled, supervise};
-use crate::error::{Error, Result};
-use crate::evidence;
-use crate::report::Report;
-
-/// Whether the property holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    /// It holds on every run, and the checker has accepted the proof.
-    True,
-    /// A run violates it, and the checker has accepted that run.
-    False,
-    /// Neither was shown. The report says why.
-    Unknown,
-}
-
-impl Verdict {
-    pub(crate) fn of(holds: bool) -> Self {
-        if holds { Self::True } else { Self::False }
-    }
-}
-
-/// `TRUE`, `FALSE` or `UNKNOWN`.
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::True => "TRUE",
-            Self::False => "FALSE",
-            Self::Unknown => "UNKNOWN",
-        })
-    }
-}
+use bwbv_engine::Settled;
+use bwbv_evidence as evidence;
+use bwbv_report::verdict::Report;
+use bwbv_task::stack::{self, Deep};
+use bwbv_task::{Error, Limits, Result, supervise};
+use bwbv_verdict::Verdict;
 
 /// What [`crate::prove`] found. The methods for evidence give [`Error::NoEvidence`], with the
 /// reason, where there is none of that kind.
@@ -67,7 +36,7 @@ impl Outcome {
 
     /// Whether the property holds.
     pub fn verdict(&self) -> Verdict {
-        self.report.verdict
+        self.settled.as_ref().map_or(Verdict::Unknown, |settled| settled.verdict())
     }
 
     /// The report for a reader, without the line of the verdict. Its wording may change.
@@ -87,7 +56,7 @@ impl Outcome {
 
     /// The certificate as JSON, for [`crate::check`].
     pub fn certificate(&self) -> Result<String> {
-        self.write(evidence::certificate::write)
+        self.write(|settled| bwbv_verdict::stored::write(settled))
     }
 
     /// The checker's obligations in SMT-LIB, each expected `unsat`. This runs the checker again.
@@ -113,7 +82,10 @@ impl Outcome {
 
     /// The headers that the preprocessor read for a verdict of TRUE or FALSE.
     pub fn headers(&self) -> Vec<PathBuf> {
-        self.settled.as_ref().map(|settled| settled.model.parsed.map.headers()).unwrap_or_default()
+        self.settled
+            .as_ref()
+            .map(|settled| settled.model().parsed.map.headers())
+            .unwrap_or_default()
     }
 
     fn settled(&self) -> Result<&Arc<Deep<Settled>>> {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use bwbv_certificate::enumeration::Range;
 use bwbv_cfg::{Int, Linear, Map, Node, Op, Set, System, Term, ceil_div, floor_div};
+use bwbv_search::table::limits::finite::MOST_CUT_QUESTIONS;
 use rustc_hash::FxHashSet;
 
 /// For each variable, the values at which some test turns.
@@ -24,9 +25,8 @@ pub fn cuts(system: &System) -> Map<Term, BTreeSet<i128>> {
     let mut seen = FxHashSet::default();
     // Each entry asks whether a term is below a number.
     while let Some((term, at)) = pending.pop() {
-        const MOST_ASKED: usize = 1 << 18;
         let is_open = !term.range().at_least(&at) && !term.range().at_most(&(&at - 1u8));
-        if !is_open || seen.len() > MOST_ASKED && term.as_var().is_none() {
+        if !is_open || seen.len() > MOST_CUT_QUESTIONS && term.as_var().is_none() {
             continue;
         }
         if !seen.insert((term, at.clone())) {

@@ -8,16 +8,12 @@ use bwbv_certificate::enumeration::{Answers, Component, Failure, Graph, WIDEST};
 use bwbv_certificate::{Counterexample, Move, Region, Step};
 use bwbv_cfg::{Map, Rewriter, Role, Set, System, Term, Value};
 use bwbv_lasso::{Run, Visit};
+use bwbv_search::table::limits::finite::{MOST_GAME_CHOICES, MOST_GAME_STEMS, MOST_GAME_STEPS};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 use petgraph::graph::NodeIndex;
 
 use crate::{paths, runs};
-
-const MOST_STEPS: usize = 2000;
-/// For one step of the graph.
-const MOST_CHOICES: usize = 8;
-const MOST_STEMS: usize = 8;
 
 struct Choice {
     step: Step,
@@ -33,7 +29,7 @@ pub fn win(
     answers: &mut Answers,
     solver: &mut Solver,
 ) -> Result<Option<Counterexample>, Exhausted> {
-    if component.len() > MOST_STEPS {
+    if component.len() > MOST_GAME_STEPS {
         return Ok(None);
     }
     let choices = choices(graph, component, solver)?;
@@ -65,7 +61,7 @@ pub fn win(
             break;
         }
     }
-    for &entry in winning.iter().sorted().take(MOST_STEMS) {
+    for &entry in winning.iter().sorted().take(MOST_GAME_STEMS) {
         let mut run = Run::new(graph.system);
         if runs::follow(graph, &mut run, &paths::stem(graph, entry), solver)? {
             return Ok(Some(counterexample(graph, &run, entry, &winning, &choices)));
@@ -86,7 +82,7 @@ fn choices(
         let (index, mut guesses) = (graph.steps()[step] as usize, Vec::new());
         let listed = graph.outcomes((location, &ranges), WIDEST, &mut solver.budget, &mut |one| {
             if one.transition == index
-                && guesses.len() < MOST_CHOICES
+                && guesses.len() < MOST_GAME_CHOICES
                 && runs::is_within(&one, &wanted)
             {
                 let inputs = runs::inputs_of(&one);

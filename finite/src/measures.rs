@@ -4,12 +4,9 @@
 use bwbv_certificate::enumeration::{Answers, Component, Graph};
 use bwbv_cfg::{Int, Linear, Op, Rewriter, Set, Sort, Term, Value, power_of_two};
 use bwbv_invariant::{comparisons, is_over_state};
+use bwbv_search::table::limits::finite::{MOST_MEASURES, SAMPLED_STEPS};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
-
-const MOST_CANDIDATES: usize = 40;
-/// How many steps of a component suggest measures.
-const SAMPLED: usize = 48;
 
 /// The measures that rule out every cycle, or else the components that are left.
 pub fn rank(
@@ -42,7 +39,7 @@ pub fn rank(
 fn candidates(graph: &Graph, component: &Component) -> Vec<Term> {
     let mut changed = Set::default();
     let mut tests = Set::default();
-    for &step in component.iter().step_by(component.len().div_ceil(SAMPLED)) {
+    for &step in component.iter().step_by(component.len().div_ceil(SAMPLED_STEPS)) {
         let (transition, (fixed, _)) = (graph.transition(step), graph.describe(graph.ends(step).0));
         let mut fix = Rewriter::of_variables(|variable| match variable.is_input() {
             true => Some(Value::default_of(variable).to_term()),
@@ -75,5 +72,5 @@ fn candidates(graph: &Graph, component: &Component) -> Vec<Term> {
         all.extend(bounds.high.map(|high| (-variable).offset(high)));
     }
     let varies = |measure: &Term| measure.contains(|part| changed.contains(part));
-    all.into_iter().filter(varies).take(MOST_CANDIDATES).collect()
+    all.into_iter().filter(varies).take(MOST_MEASURES).collect()
 }

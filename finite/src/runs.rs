@@ -5,17 +5,13 @@ use bwbv_certificate::{Certificate, Counterexample, Fidelity, Move, Region, Reje
 use bwbv_cfg::{Evaluator, Interval, Rewriter, System, Term, Valuation, Value};
 use bwbv_invariant::state_after;
 use bwbv_lasso::{Run, Visit};
+use bwbv_search::table::limits::finite::{
+    GUESSES_PER_STEP, MOST_FOLLOWED_ROUNDS, WIDEST_VALUE, WORK_FOR_SET, WORK_PER_STEP,
+};
 use bwbv_solver::{Answer, Exhausted, Solver};
 use petgraph::graph::EdgeIndex;
 
 use crate::paths;
-
-/// How often a cycle is followed, in the hope that the run comes back to a state.
-const MOST_ROUNDS: usize = 12;
-/// How many guesses at a step's inputs are tried before the solver is asked.
-const MOST_GUESSES: usize = 4;
-const WORK_PER_QUERY: u64 = 200_000;
-const WORK_FOR_SET: u64 = 1_000_000;
 
 /// A counterexample that goes round the shortest cycle through an accepting step.
 pub fn through(
@@ -31,7 +27,7 @@ pub fn through(
         return Ok(None);
     }
     let start = run.visits.len();
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MOST_FOLLOWED_ROUNDS {
         if !follow(graph, &mut run, &cycle, solver)? {
             return Ok(None);
         }
@@ -80,8 +76,7 @@ pub fn follow(
 
 /// Repeated products would soon fill the memory.
 fn is_huge(state: &Valuation) -> bool {
-    const WIDEST_BITS: u32 = 256;
-    state.values().any(|value| matches!(value, Value::Int(value) if Interval::point(value.clone()).width() > Some(WIDEST_BITS)))
+    state.values().any(|value| matches!(value, Value::Int(value) if Interval::point(value.clone()).width() > Some(WIDEST_VALUE)))
 }
 
 pub fn is_within(outcome: &Outcome, state: &[Range]) -> bool {
@@ -111,7 +106,7 @@ fn inputs_for(
     let (index, mut guesses) = (graph.steps()[step] as usize, Vec::new());
     let listed = graph.outcomes((location, &ranges), WIDEST, &mut solver.budget, &mut |outcome| {
         if outcome.transition == index
-            && guesses.len() < MOST_GUESSES
+            && guesses.len() < GUESSES_PER_STEP
             && is_within(&outcome, &wanted)
         {
             guesses.push(inputs_of(&outcome));
@@ -132,7 +127,7 @@ fn inputs_for(
     }
     let arrives = transition.guard.and(&transition.after(&graph.condition(target)));
     let formula = in_state(system, state, &arrives);
-    Ok(match solver.within(WORK_PER_QUERY, |solver| solver.check(&[formula]))? {
+    Ok(match solver.within(WORK_PER_STEP, |solver| solver.check(&[formula]))? {
         Some(Answer::Sat(model)) => Some(model),
         _ => None,
     })

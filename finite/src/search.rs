@@ -9,19 +9,14 @@ use std::collections::BTreeSet;
 use bwbv_certificate::enumeration::{Answers, Component, Failure, Graph, Partition, Range, WIDEST};
 use bwbv_certificate::{Certificate, Enumeration};
 use bwbv_cfg::{Map, Set, Sort, System, Term};
+use bwbv_search::Search;
+use bwbv_search::table::limits::finite::{MOST_BOUND_MOVES, MOST_TRIED_CYCLES, WORK_FOR_CYCLES};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 use petgraph::graph::NodeIndex;
 use rustc_hash::FxHashSet;
 
 use crate::{cuts, game, measures, runs};
-
-/// A bound that has moved in so many listings is given up.
-const MOST_MOVES: u32 = 4;
-/// In so many components, and through so many steps of each, a run is looked for.
-const MOST_TRIED: usize = 4;
-/// What ranking and the game each get for one graph.
-const WORK_FOR_CYCLES: u64 = 1_500_000;
 
 pub struct StateSearch<'a> {
     system: &'a System,
@@ -79,8 +74,8 @@ impl<'a> Listing<'a> {
         self.next_look = 3 * graph.steps().edge_count();
         self.is_complete = graph.is_explored() && !graph.has_grown();
         self.components = graph.components(graph.steps().edge_indices());
-        let components = 0..self.components.len().min(MOST_TRIED);
-        let runs = (0..MOST_TRIED).cartesian_product(components.clone());
+        let components = 0..self.components.len().min(MOST_TRIED_CYCLES);
+        let runs = (0..MOST_TRIED_CYCLES).cartesian_product(components.clone());
         self.tasks = runs.map(|(step, component)| Task::Run(component, step)).collect();
         if self.is_complete {
             self.tasks.push(Task::Rank);
@@ -132,32 +127,8 @@ impl<'a> Listing<'a> {
     }
 }
 
-impl<'a> StateSearch<'a> {
-    /// Keeps counters and words exact, for systems in which their values matter.
-    pub fn fine(system: &'a System) -> Self {
-        Self::new(system, &[1 << 17, usize::MAX])
-    }
-
-    /// Keeps only the control state exact at first, for systems with wide data.
-    pub fn coarse(system: &'a System) -> Self {
-        Self::new(system, &[40, 300, 5000])
-    }
-
-    fn new(system: &'a System, limits: &'static [usize]) -> Self {
-        Self {
-            system,
-            limits,
-            cuts: None,
-            listing: Listing::new(system, Map::default()),
-            values: Map::default(),
-            wide: Set::default(),
-            moves: Map::default(),
-            answers: Answers::default(),
-        }
-    }
-
-    /// The next certificate to check; none once the search has nothing more to offer.
-    pub fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
+impl Search for StateSearch<'_> {
+    fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
         while let Some(listing) = &mut self.listing {
             if let Some(&task) = listing.tasks.last() {
                 let found = listing.try_task(task, &mut self.answers, solver)?;
@@ -188,6 +159,31 @@ impl<'a> StateSearch<'a> {
             }
         }
         Ok(None)
+    }
+}
+
+impl<'a> StateSearch<'a> {
+    /// Keeps counters and words exact, for systems in which their values matter.
+    pub fn fine(system: &'a System) -> Self {
+        Self::new(system, &[1 << 17, usize::MAX])
+    }
+
+    /// Keeps only the control state exact at first, for systems with wide data.
+    pub fn coarse(system: &'a System) -> Self {
+        Self::new(system, &[40, 300, 5000])
+    }
+
+    fn new(system: &'a System, limits: &'static [usize]) -> Self {
+        Self {
+            system,
+            limits,
+            cuts: None,
+            listing: Listing::new(system, Map::default()),
+            values: Map::default(),
+            wide: Set::default(),
+            moves: Map::default(),
+            answers: Answers::default(),
+        }
     }
 
     fn count_values(&mut self) {
@@ -235,14 +231,18 @@ impl<'a> StateSearch<'a> {
             let [down, up] = self.moves.entry(variable.clone()).or_default();
             *down += u32::from(bounds.low < old.low);
             *up += u32::from(bounds.high > old.high);
-            if bounds.low < old.low && *down >= MOST_MOVES {
-                let next =
-                    cuts.iter().rfind(|cut| **cut <= bounds.low).filter(|_| *down < 2 * MOST_MOVES);
+            if bounds.low < old.low && *down >= MOST_BOUND_MOVES {
+                let next = cuts
+                    .iter()
+                    .rfind(|cut| **cut <= bounds.low)
+                    .filter(|_| *down < 2 * MOST_BOUND_MOVES);
                 bounds.low = next.map_or(whole.low, |cut| cut - 1).max(whole.low).min(bounds.low);
             }
-            if bounds.high > old.high && *up >= MOST_MOVES {
-                let next =
-                    cuts.iter().find(|cut| **cut > bounds.high).filter(|_| *up < 2 * MOST_MOVES);
+            if bounds.high > old.high && *up >= MOST_BOUND_MOVES {
+                let next = cuts
+                    .iter()
+                    .find(|cut| **cut > bounds.high)
+                    .filter(|_| *up < 2 * MOST_BOUND_MOVES);
                 bounds.high = next.map_or(whole.high, |cut| *cut).min(whole.high).max(bounds.high);
             }
         }

@@ -1,4 +1,4 @@
-//! The linear equations that a set of points satisfies (Karr, 1976).
+//! The linear equations that a set of points satisfies (Karr, Acta Informatica 1976).
 
 use bwbv_cfg::{Int, Linear, Term, gcd};
 

@@ -3,16 +3,13 @@
 
 use bwbv_cfg::memory::NULL;
 use bwbv_cfg::{Int, Linear, Map, Op, Rewriter, Set, Sort, System, Term, Transition};
+use bwbv_search::table::limits::invariant::{MOST_CONJECTURES, MOST_CONSTANTS, MOST_POSITIONS};
 use itertools::{Itertools, iproduct};
 
 use crate::accesses::{
     Write, alternatives, any_cell, element_of, is_instance, sources, writes, writes_of,
 };
 use crate::{comparisons, is_over, is_over_state};
-
-const MOST_POSITIONS: usize = 12;
-const MOST_CONSTANTS: usize = 8;
-const MOST_CONJECTURES: usize = 1200;
 
 /// A fact about the element [`Term::any_index`].
 #[derive(PartialEq, Eq, Hash)]

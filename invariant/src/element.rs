@@ -9,13 +9,10 @@ use bwbv_cfg::{
     BitKind, BitOp, Congruence, Evaluator, Int, IntType, Interval, Linear, Map, Set, Term,
     Valuation,
 };
+use bwbv_search::table::limits::invariant::RAISES_PER_STAGE;
 
 use crate::Templates;
 use crate::affine::AffineHull;
-
-/// After this many raises, a bound only stops at its own term's thresholds; after twice as many,
-/// only at the limits of types.
-const PATIENCE: u8 = 4;
 
 #[derive(Clone, Debug)]
 pub struct Element {
@@ -77,12 +74,12 @@ impl Element {
             }
             let is_variable =
                 matches!(Linear::of(term).summands(), [(atom, _)] if atom.as_var().is_some());
-            let own = thresholds.range(&value..).next().filter(|_| *raises < 2 * PATIENCE);
+            let own = thresholds.range(&value..).next().filter(|_| *raises < 2 * RAISES_PER_STAGE);
             let common = templates
                 .constants
                 .range(&value..)
                 .next()
-                .filter(|_| is_variable && *raises < PATIENCE);
+                .filter(|_| is_variable && *raises < RAISES_PER_STAGE);
             // Knowing that a value fits its type lets the solver use bit-vectors.
             let is_negated = Linear::of(term).leads_negative();
             let limits =

@@ -1,6 +1,9 @@
 //! Weakens the facts of a group of locations until every step keeps them.
+//!
+//! It is an iteration with widening (Cousot and Cousot, POPL 1977).
 
 use bwbv_cfg::{Evaluator, LocationId, Map, Op, Place, Set, System, Term, Transition, Valuation};
+use bwbv_search::table::limits::invariant::{MOST_CASES, MOST_EXPLORED_STEPS, MOST_IDLE_STEPS};
 use bwbv_solver::{Answer, Exhausted, Solver};
 use fastrand::Rng;
 use itertools::Itertools;
@@ -8,8 +11,6 @@ use itertools::Itertools;
 use crate::cases::{Cases, case_condition};
 use crate::concrete::random_inputs;
 use crate::{Known, Templates, enabled, state_after};
-
-const MOST_CASES: usize = 200;
 
 pub fn has_call(step: &Transition) -> bool {
     step.guard.contains(|term| matches!(term.as_app(), Some((Op::Returns(_), _))))
@@ -47,12 +48,10 @@ impl Fixpoint<'_> {
     /// Takes a step that the solver found again with other inputs, and runs on from there. That weakens
     /// many facts for the price of one query. Returns the locations whose facts changed.
     fn explore(&mut self, step: &Transition, model: &Valuation) -> Set<LocationId> {
-        const MOST_IDLE: usize = 4;
-        const MOST_STEPS: usize = 40;
         let system = self.system;
         let (mut changed, mut idle) = (Set::default(), 0);
         let (mut location, mut state) = (step.source, model.clone());
-        for count in 0..MOST_STEPS {
+        for count in 0..MOST_EXPLORED_STEPS {
             let inputs = random_inputs(system, location, &mut self.random);
             let mut evaluator = Evaluator::with_inputs(&inputs, &state);
             let options = enabled(system, location, &mut evaluator)
@@ -66,7 +65,7 @@ impl Fixpoint<'_> {
                 after.as_ref().is_some_and(|(target, state)| self.cases[target].absorb(state));
             changed.extend(after.as_ref().filter(|_| is_new).map(|(target, _)| *target));
             idle = if is_new { 0 } else { idle + 1 };
-            if idle == MOST_IDLE {
+            if idle == MOST_IDLE_STEPS {
                 break;
             }
             (location, state) =

@@ -1,4 +1,6 @@
 //! Asks a Horn solver for invariants that rule out given steps.
+//!
+//! The solver is Z3's Spacer (Komuravelli, Gurfinkel and Chaki, CAV 2014).
 
 use bwbv_cfg::{LocationId, Set, Sort, System, Term};
 use bwbv_solver::{Clause, Exhausted, Solver};

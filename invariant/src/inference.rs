@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use bwbv_bwb::Mode;
 use bwbv_cfg::{LocationId, Map, Op, Set, System, Term, Transition};
+use bwbv_search::table::limits::invariant::MOST_NEIGHBOURS;
 use bwbv_solver::{Exhausted, Solver};
 use fastrand::Rng;
 use itertools::Itertools;
@@ -150,7 +151,6 @@ impl<'a> Inference<'a> {
         detail: Detail,
         rules: Mode,
     ) -> Map<LocationId, Cases> {
-        const MOST_NEIGHBOURS: usize = 40;
         let later = self.groups[group..].iter().flatten().take(MOST_NEIGHBOURS);
         let earlier = self.groups[..group].iter().rev().flatten().take(MOST_NEIGHBOURS);
         let nearby = later.chain(earlier).flat_map(|location| &self.hints[*location]).collect_vec();

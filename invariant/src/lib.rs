@@ -18,6 +18,7 @@ mod polyhedron;
 mod templates;
 
 pub use accesses::{alternatives, is_instance};
+pub use bwbv_search::table::strategies::Detail;
 pub use concrete::{enabled, state_after};
 pub use element::Element;
 pub use horn::exclude;
@@ -26,4 +27,4 @@ pub use inference::Inference;
 pub use known::Known;
 pub use literals::{comparisons, is_over, is_over_state};
 pub use polyhedron::{Linearizer, Polyhedron};
-pub use templates::{Detail, Templates};
+pub use templates::Templates;

@@ -1,6 +1,7 @@
 //! The comparisons in a system, which suggest what to look for.
 
 use bwbv_cfg::{Int, Linear, Map, Op, Rewriter, Set, Sort, Term, Transition};
+use bwbv_search::table::limits::invariant::{LARGEST_LITERAL, MOST_WITH_COMMON_START};
 use itertools::Itertools;
 
 /// The comparisons inside some terms, without negations.
@@ -22,10 +23,9 @@ pub fn is_over_state(term: &Term) -> bool {
 }
 
 fn is_small_over(term: &Term, allowed: impl Fn(&Term) -> bool) -> bool {
-    const LARGEST: usize = 40;
-    let parts: Vec<&Term> = Term::subterms([term]).take(LARGEST + 1).collect();
+    let parts: Vec<&Term> = Term::subterms([term]).take(LARGEST_LITERAL + 1).collect();
     let mut variables = parts.iter().filter(|part| part.as_var().is_some()).peekable();
-    parts.len() <= LARGEST
+    parts.len() <= LARGEST_LITERAL
         && variables.peek().is_some()
         && variables.all(|variable| allowed(variable))
 }
@@ -66,7 +66,6 @@ pub fn images(step: &Transition) -> Vec<Term> {
 
 /// How the variables compare that the transition starts from one value, as in `i = j = low`.
 pub fn common_starts(step: &Transition, variables: &Set<Term>) -> Vec<Term> {
-    const MOST_RELATED: usize = 4;
     let mut starts: Map<Linear, Vec<Term>> = Map::default();
     for variable in variables.iter().filter(|variable| variable.sort() == Sort::Int) {
         let value = Linear::of(step.updates.get(variable).unwrap_or(variable));
@@ -75,7 +74,7 @@ pub fn common_starts(step: &Transition, variables: &Set<Term>) -> Vec<Term> {
             starts.entry(value.filtered(|_, _| true)).or_default().push(level);
         }
     }
-    let related = starts.values().filter(|levels| levels.len() <= MOST_RELATED);
+    let related = starts.values().filter(|levels| levels.len() <= MOST_WITH_COMMON_START);
     related
         .flat_map(|levels| levels.iter().tuple_combinations())
         .map(|(a, b)| a.at_least(b))

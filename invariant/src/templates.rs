@@ -1,27 +1,19 @@
 //! The shapes of fact to look for at one location.
+//!
+//! Bounds on given terms are the templates of Sankaranarayanan, Sipma and Manna (VMCAI 2005); those
+//! on sums and differences of pairs are octagons (Miné, WCRE 2001).
 
 use std::collections::BTreeSet;
 
 use bwbv_bwb::Mode;
 use bwbv_cfg::{BitKind, BitOp, Int, IntType, Linear, Map, Op, Set, Sort, Term};
+use bwbv_search::ablation::is_on;
+use bwbv_search::table::limits::invariant::{
+    FEWEST_TABLE_CELLS, MOST_DIMENSIONS, MOST_HINTS, MOST_PAIRED,
+};
 use itertools::Itertools;
 
-use crate::is_over;
-
-const MOST_DIMENSIONS: usize = 40;
-const MOST_HINTS: usize = 80;
-/// Up to this many variables, the differences of all pairs are bounded; up to half, the sums too.
-const MOST_PAIRED: usize = 10;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Detail {
-    /// Equations, and bounds on variables and on what the program compares.
-    Basic,
-    /// Also bounds on pairs of variables, congruences, known bits and powers of two.
-    Rich,
-    /// As `Basic`, and how counters compare with the leading and trailing zeros of words.
-    Counts,
-}
+use crate::{Detail, is_over};
 
 #[derive(Debug, Default)]
 pub struct Templates {
@@ -69,10 +61,14 @@ impl Templates {
         }
         // Such facts about each cell of a table cost much and seldom help, so its cells are only counted.
         let (tables, scalars) = tables_and_others(scalars);
-        for cells in tables {
+        for cells in tables.into_iter().filter(|_| is_on("occupancy")) {
             all.add_occupancy(&cells, &scalars);
         }
-        for (a, b) in scalars.iter().tuple_combinations().filter(|_| scalars.len() <= MOST_PAIRED) {
+        for (a, b) in scalars
+            .iter()
+            .tuple_combinations()
+            .filter(|_| scalars.len() <= MOST_PAIRED && is_on("pairs"))
+        {
             all.bound(&(*a - *b), None);
             if 2 * scalars.len() <= MOST_PAIRED {
                 all.bound(&(*a + *b), None);
@@ -85,7 +81,8 @@ impl Templates {
             .filter_map(|test| Some(test.as_app().filter(|(op, _)| *op == Op::Zero)?.1[0].clone()));
         all.congruent
             .extend(differences.filter(|difference| Linear::of(difference).summands().len() > 1));
-        if rules == Mode::Full && has_bits {
+        all.congruent.retain(|_| is_on("congruences"));
+        if rules == Mode::Full && has_bits && is_on("bits") {
             for variable in scalars.into_iter().take(MOST_PAIRED) {
                 all.add_word(variable);
             }
@@ -148,7 +145,9 @@ impl Templates {
     /// Sets of bits that are disjoint, or of which one includes the other.
     fn add_pairs_of_words(&mut self) {
         let words = self.words.iter().take(MOST_PAIRED / 2).filter(|(_, ty)| !ty.signed);
-        for ((a, ty), (b, _)) in words.tuple_combinations().filter(|((_, a), (_, b))| a == b) {
+        for ((a, ty), (b, _)) in
+            words.tuple_combinations().filter(|((_, a), (_, b))| a == b && is_on("masks"))
+        {
             let common = Term::bitwise(BitOp::exact(BitKind::And, *ty), &[a.clone(), b.clone()]);
             self.predicates.extend([common.is_zero(), common.equals(a), common.equals(b)]);
         }
@@ -172,14 +171,13 @@ impl Templates {
 
 /// The cells of each array that has several among the scalars, and the other scalars.
 fn tables_and_others(mut scalars: Vec<&Term>) -> (Vec<Vec<&Term>>, Vec<&Term>) {
-    const FEWEST_CELLS: usize = 4;
     let mut tables: Map<&str, Vec<&Term>> = Map::default();
     for scalar in &scalars {
         if let Some((array, _)) = scalar.name().split_once('[') {
             tables.entry(array).or_default().push(scalar);
         }
     }
-    tables.retain(|_, cells| cells.len() >= FEWEST_CELLS);
+    tables.retain(|_, cells| cells.len() >= FEWEST_TABLE_CELLS);
     scalars.retain(|scalar| !tables.values().flatten().contains(scalar));
     (tables.into_values().collect(), scalars)
 }

@@ -4,17 +4,14 @@ use bwbv_certificate::{Move, Region};
 use bwbv_cfg::{
     Evaluator, Int, Interval, Map, Role, Sort, State, System, Term, Valuation, Value, power_of_two,
 };
+use bwbv_search::table::limits::lasso::{
+    BITS_OF_SKIPPED_ROUNDS, FEWEST_SKIPPED_ROUNDS, MOST_PERIODS_TO_LEAP,
+};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
 use crate::compose::Composed;
 use crate::dependence::{Cells, needed_around, pinned};
 use crate::run::{Leap, Run, Visit};
-
-/// Fewer rounds are simply run.
-const FEWEST_ROUNDS: usize = 200;
-
-/// A count of rounds has at most this many bits.
-const MOST_BITS: u32 = 66;
 
 fn changes(from: &Valuation, to: &Valuation) -> Option<Map<Term, Int>> {
     let changed = from.iter().filter(|(variable, old)| to.get(*variable) != Some(old));
@@ -28,12 +25,14 @@ fn changes(from: &Valuation, to: &Valuation) -> Option<Map<Term, Int>> {
 /// The period of the run's last rounds, and what each adds to the variables, if that is constant.
 pub fn steady_changes(run: &Run) -> Option<(usize, Map<Term, Int>)> {
     let count = run.visits.len();
-    run.periods().filter(|period| 2 * period <= count).take(4).find_map(|period| {
-        let [first, second] =
-            [count - 2 * period, count - period].map(|index| &run.visits[index].state);
-        let latest = changes(second, &run.state).filter(|latest| !latest.is_empty())?;
-        (changes(first, second)? == latest).then_some((period, latest))
-    })
+    run.periods().filter(|period| 2 * period <= count).take(MOST_PERIODS_TO_LEAP).find_map(
+        |period| {
+            let [first, second] =
+                [count - 2 * period, count - period].map(|index| &run.visits[index].state);
+            let latest = changes(second, &run.state).filter(|latest| !latest.is_empty())?;
+            (changes(first, second)? == latest).then_some((period, latest))
+        },
+    )
 }
 
 /// Moves the run to the end of its current stretch of equal rounds, if that is far. Returns whether
@@ -57,14 +56,18 @@ pub fn leap(run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
         start.iter().map(value).collect()
     };
     let composed = Composed::new(run.system, round.iter().map(Visit::step).collect());
-    let rounds = Term::scalar("rounds", Role::State, Interval::between(0, power_of_two(MOST_BITS)));
+    let rounds = Term::scalar(
+        "rounds",
+        Role::State,
+        Interval::between(0, power_of_two(BITS_OF_SKIPPED_ROUNDS)),
+    );
     let (now, next) = (state_in(&rounds), state_in(&rounds.offset(1)));
     let scalars = composed.after.iter().filter(|(variable, _)| variable.sort() == Sort::Int);
     let as_expected =
         Term::all(scalars.map(|(variable, value)| value.substitute(&now).equals(&next[variable])));
     let deviates = !&composed.guard.substitute(&now).and(&as_expected);
     let Some(count) = least(&rounds, &deviates, solver)? else { return Ok(false) };
-    if count < Int::from(FEWEST_ROUNDS + alike / period) {
+    if count < Int::from(FEWEST_SKIPPED_ROUNDS + alike / period) {
         return Ok(true);
     }
 
@@ -84,7 +87,7 @@ fn guess(variable: &Term, formula: &Term) -> Option<Int> {
         Evaluator::new(&Valuation::from_iter([(variable.clone(), Value::Int(value.clone()))]))
             .holds(formula)
     };
-    let mut high = (0..MOST_BITS).map(power_of_two).find(holds)?;
+    let mut high = (0..BITS_OF_SKIPPED_ROUNDS).map(power_of_two).find(holds)?;
     let mut low: Int = &high / 2u8;
     while low < high {
         let middle: Int = (&low + &high) / 2u8;

@@ -1,12 +1,17 @@
 //! Bounded model checking (Biere et al., TACAS 1999): asks the solver for a run that returns to a
 //! state, or else for one that merely stays long among accepting steps.
 
-use bwbv_certificate::Counterexample;
+use bwbv_certificate::{Certificate, Counterexample};
 use bwbv_cfg::{
     Evaluator, Int, Interval, LocationId, Map, Op, Reached, Role, Set, Sort, State, System, Term,
     Unrolling, Valuation,
 };
 use bwbv_invariant::enabled;
+use bwbv_search::table::limits::lasso::{
+    DEEPEST_UNROLLING, LONGEST_CYCLE, LONGEST_LEAD, MOST_SUSPECTS_AT_ONCE, SHORTEST_LEAD,
+    SMALL_INPUT,
+};
+use bwbv_search::{Obstacle, Search};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
 use crate::buffers::Buffer;
@@ -14,10 +19,6 @@ use crate::choices::Chooser;
 use crate::close::Closer;
 use crate::run::Run;
 
-const DEEPEST: u32 = 2048;
-/// Fewer steps before the first anchor are not worth telling from the rest of the stem.
-const SHORTEST_LEAD: u32 = 16;
-const LONGEST_LEAD: u32 = 8400;
 /// The cycle's steps read the copies of the inputs after this one.
 const CYCLE_COPIES: u32 = 1 << 20;
 
@@ -71,6 +72,17 @@ impl Merged {
     }
 }
 
+impl Search for BoundedSearch<'_> {
+    fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
+        Ok(self.refute(solver)?.map(Certificate::Counterexample))
+    }
+
+    fn steer(&mut self, obstacle: &Obstacle) {
+        self.focus(&obstacle.locations, &obstacle.ranked);
+        self.suspect(&obstacle.paths);
+    }
+}
+
 impl<'a> BoundedSearch<'a> {
     pub fn new(system: &'a System) -> Self {
         let mut anchors = Vec::new();
@@ -111,17 +123,16 @@ impl<'a> BoundedSearch<'a> {
 
     /// Also asks for runs whose constants are as these paths need, such as a bound at its type's end.
     pub fn suspect(&mut self, paths: &[(LocationId, Term)]) {
-        const MOST_AT_ONCE: usize = 6;
         paths
             .iter()
             .rev()
-            .take(MOST_AT_ONCE)
+            .take(MOST_SUSPECTS_AT_ONCE)
             .for_each(|path| _ = self.suspects.entry(path.clone()).or_default());
     }
 
     pub fn refute(&mut self, solver: &mut Solver) -> Result<Option<Counterexample>, Exhausted> {
         self.find_lead(solver)?;
-        while self.depth <= DEEPEST {
+        while self.depth <= DEEPEST_UNROLLING {
             self.unroll_to(self.lead + self.depth, solver)?;
             while self.asked < 2 * self.anchors.len() {
                 let (anchor, must_repeat) =
@@ -252,7 +263,6 @@ impl<'a> BoundedSearch<'a> {
         must_repeat: bool,
         solver: &mut Solver,
     ) -> Result<Option<Run<'a>>, Exhausted> {
-        const LONGEST_CYCLE: u32 = 24;
         let (location, component) = &self.anchors[anchor];
         let Some(stem) = self.stem_to(*location) else { return Ok(None) };
         let mut unrolling = Unrolling::new(self.system, *location, stem.state.clone());
@@ -333,7 +343,6 @@ fn preferred_model(
     mut formulas: Vec<Term>,
     solver: &mut Solver,
 ) -> Result<Option<Valuation>, Exhausted> {
-    const SMALL: u8 = 16;
     let Answer::Sat(mut model) = solver.check(&formulas)? else { return Ok(None) };
     let is_undefined = |term: &Term| term.role() == Some(Role::Undefined);
     let defined = Term::subterms(&formulas).filter_map(|term| match term.as_app()? {
@@ -343,10 +352,13 @@ fn preferred_model(
     });
     let inputs = Term::subterms(&formulas)
         .filter(|term| term.role() == Some(Role::Input) && term.sort() == Sort::Int);
-    let wishes = [
-        Term::all(defined),
-        Term::all(inputs.map(|input| input.within(&Interval::between(-Int::from(SMALL), SMALL)))),
-    ];
+    let wishes =
+        [
+            Term::all(defined),
+            Term::all(inputs.map(|input| {
+                input.within(&Interval::between(-Int::from(SMALL_INPUT), SMALL_INPUT))
+            })),
+        ];
     for wish in wishes {
         formulas.push(wish.clone());
         if !Evaluator::new(&model).holds(&wish) {

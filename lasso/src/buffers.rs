@@ -6,9 +6,8 @@ use std::collections::BTreeMap;
 use bwbv_cfg::{
     Evaluator, Int, Interval, Op, Reached, Role, Sort, Term, Valuation, Value, floor_mod,
 };
+use bwbv_search::table::limits::lasso::FEWEST_BUFFER_CELLS;
 use itertools::Itertools;
-
-const FEWEST_CELLS: usize = 16;
 
 pub struct Buffer {
     array: Term,
@@ -38,7 +37,7 @@ impl Buffer {
                 .filter(|(_, input)| uses[input] == 1)
                 .collect();
             let ends = inputs.keys().next().zip(inputs.keys().next_back());
-            let Some((first, last)) = ends.filter(|_| inputs.len() >= FEWEST_CELLS) else {
+            let Some((first, last)) = ends.filter(|_| inputs.len() >= FEWEST_BUFFER_CELLS) else {
                 continue;
             };
             let filled = Interval::between(first.clone(), last.clone());

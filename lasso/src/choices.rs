@@ -4,13 +4,11 @@ use bwbv_cfg::{
     Evaluator, Int, Interval, Linear, Rewriter, Role, Set, System, Term, Valuation, Value,
 };
 use bwbv_invariant::{comparisons, enabled};
+use bwbv_search::table::limits::lasso::{DRAWN_BYTES, DRAWS_PER_STEP};
 use bwbv_solver::{Answer, Exhausted, Solver};
 use fastrand::Rng;
 
 use crate::run::Run;
-
-/// How often to draw inputs before a step is given up, or left to the solver.
-const DRAWS: usize = 6;
 
 pub struct Chooser {
     random: Rng,
@@ -66,13 +64,12 @@ impl Chooser {
 
     /// An array is either full of one value, or has others in its first bytes.
     fn draw(&mut self, input: &Term) -> Value {
-        const FIRST_BYTES: u8 = 24;
         let mut value = Value::uniform(input, self.number(input.range()));
         if let Value::Array(array) = &mut value
             && self.magnitude > 2
             && self.random.bool()
         {
-            (0..FIRST_BYTES)
+            (0..DRAWN_BYTES)
                 .for_each(|offset| array.set(offset.into(), self.number(input.range())));
         }
         value
@@ -104,7 +101,7 @@ impl Chooser {
     /// Takes one more step, and returns whether that was possible.
     pub fn advance(&mut self, run: &mut Run, solver: &mut Solver) -> Result<bool, Exhausted> {
         let own = self.inputs[run.location].clone();
-        for attempt in 0..if own.is_empty() { 1 } else { DRAWS } {
+        for attempt in 0..if own.is_empty() { 1 } else { DRAWS_PER_STEP } {
             solver.budget.spend(self.costs[run.location])?;
             let mut inputs = Valuation::default();
             for input in &own {

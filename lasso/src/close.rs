@@ -5,6 +5,9 @@ use std::collections::BTreeSet;
 use bwbv_certificate::{Counterexample, Move, Region};
 use bwbv_cfg::{Evaluator, Interval, LocationId, Map, Set, System, Term, Value};
 use bwbv_invariant::Detail;
+use bwbv_search::table::limits::lasso::{
+    MOST_IDLE_STEPS, MOST_LEAPS, MOST_PERIODS_TO_CLOSE, WIDEST_VALUE,
+};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 
@@ -13,10 +16,6 @@ use crate::choices::Chooser;
 use crate::dependence::{Cells, deciding, needed_around, needed_before, pinned};
 use crate::recurrent::{Plan, recurrent_set};
 use crate::run::{Run, Visit};
-
-const MOST_LEAPS: usize = 40;
-/// Values that grow this wide are taken to grow for ever.
-const WIDEST: u32 = 600;
 
 /// Remembers which kinds of run have been looked at, so that the time goes to new ones.
 #[derive(Default)]
@@ -68,8 +67,10 @@ impl Closer {
                 }
                 Ending::Stops => return Ok(None),
             }
-            if let Some(found) =
-                run.periods().take(3).find_map(|period| lasso(&run, run.visits.len() - period))
+            if let Some(found) = run
+                .periods()
+                .take(MOST_PERIODS_TO_CLOSE)
+                .find_map(|period| lasso(&run, run.visits.len() - period))
             {
                 return Ok(Some(found));
             }
@@ -131,8 +132,6 @@ fn extend(
     length: usize,
     solver: &mut Solver,
 ) -> Result<Ending, Exhausted> {
-    /// A run that is back in an old state this often in a row is going nowhere.
-    const MOST_IDLE: usize = 24;
     let mut seen: Map<(LocationId, Vec<Value>), usize> = Map::default();
     let mut idle = 0;
     let (mut accepted_at, goal) = (None, run.visits.len() + length);
@@ -151,10 +150,10 @@ fn extend(
         if index == run.visits.len() {
             idle = if first < index { idle + 1 } else { 0 };
             chooser.steady &= idle == 0;
-            if idle > MOST_IDLE {
+            if idle > MOST_IDLE_STEPS {
                 return Ok(Ending::Stops);
             }
-            let is_huge = |value: &Value| matches!(value, Value::Int(value) if Interval::point(value.clone()).width() > Some(WIDEST));
+            let is_huge = |value: &Value| matches!(value, Value::Int(value) if Interval::point(value.clone()).width() > Some(WIDEST_VALUE));
             if index == goal || run.state.values().any(is_huge) {
                 break;
             }

@@ -1,6 +1,7 @@
 //! Which variables and array cells decide that concrete steps go as they did.
 
 use bwbv_cfg::{Evaluator, Op, Set, System, Term, Valuation};
+use bwbv_search::table::limits::lasso::MOST_DEPENDENCE_PASSES;
 
 use crate::run::Visit;
 
@@ -18,9 +19,8 @@ pub fn needed_before(system: &System, visits: &[Visit], after: Cells) -> Cells {
 
 /// The cells that a cycle needs at its start to go the same way each time, and to keep `also`.
 pub fn needed_around(system: &System, cycle: &[Visit], also: Cells) -> Cells {
-    const MOST_ROUNDS: usize = 12;
     let mut cells = also;
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MOST_DEPENDENCE_PASSES {
         let count = cells.len();
         cells.extend(needed_before(system, cycle, cells.clone()));
         if cells.len() == count {

@@ -1,14 +1,14 @@
 //! Runs on random inputs, small ones first, since those make the clearest counterexamples.
 
-use bwbv_certificate::Counterexample;
+use bwbv_certificate::{Certificate, Counterexample};
 use bwbv_cfg::System;
+use bwbv_search::Search;
+use bwbv_search::table::limits::lasso::MOST_RANDOM_RUNS;
 use bwbv_solver::{Exhausted, Solver};
 
 use crate::choices::Chooser;
 use crate::close::Closer;
 use crate::run::Run;
-
-const MOST_RUNS: u32 = 20_000;
 
 pub struct RandomSearch<'a> {
     system: &'a System,
@@ -17,13 +17,19 @@ pub struct RandomSearch<'a> {
     runs: u32,
 }
 
+impl Search for RandomSearch<'_> {
+    fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
+        Ok(self.refute(solver)?.map(Certificate::Counterexample))
+    }
+}
+
 impl<'a> RandomSearch<'a> {
     pub fn new(system: &'a System) -> Self {
         Self { system, chooser: Chooser::new(system), closer: Closer::default(), runs: 0 }
     }
 
     pub fn refute(&mut self, solver: &mut Solver) -> Result<Option<Counterexample>, Exhausted> {
-        while self.runs < MOST_RUNS {
+        while self.runs < MOST_RANDOM_RUNS {
             self.runs += 1;
             let is_early = self.runs < 12;
             self.chooser.magnitude =

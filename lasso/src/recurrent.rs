@@ -1,19 +1,18 @@
 //! Recurrent sets: generalises the states in the tail of a run until the run's own moves keep them
 //! inside, and then asks whether some move is always possible.
+//!
+//! Such sets are from Gupta, Henzinger, Majumdar, Rybalchenko and Xu (POPL 2008).
 
 use std::sync::Arc;
 
 use bwbv_certificate::{Move, Region, Step};
 use bwbv_cfg::{Evaluator, Int, Linear, LocationId, Map, Role, Set, System, Term, Valuation};
 use bwbv_invariant::{Detail, Element, Linearizer, Templates, comparisons, enabled, is_over_state};
+use bwbv_search::table::limits::lasso::{LONGEST_MOVE, MOST_MOVES, MOST_STARTS, WORK_TO_WEAKEN};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
 use crate::compose::Composed;
 use crate::run::{Run, Visit};
-
-const MOST_MOVES: usize = 24;
-const MOST_STARTS: usize = 3;
-const LONGEST_MOVE: usize = 130;
 
 /// Where in the run the first region is entered, and the regions, whose moves count from 0.
 pub type Recurrence = (usize, Vec<Region>);
@@ -232,10 +231,9 @@ impl Search<'_> {
 
     /// The sets without the facts that they do not need, as far as a little work shows.
     fn weakest(&self, solver: &mut Solver) -> Result<Map<LocationId, Term>, Exhausted> {
-        const WORK: u64 = 20_000;
         let mut sets: Map<LocationId, Term> =
             self.sets.keys().map(|location| (*location, self.formula(*location))).collect();
-        solver.within(WORK.min(solver.budget.remaining() / 2), |solver| {
+        solver.within(WORK_TO_WEAKEN.min(solver.budget.remaining() / 2), |solver| {
             for (location, set) in sets.clone() {
                 for fact in set.conjuncts().iter().rev() {
                     let mut weaker = sets.clone();

@@ -3,6 +3,7 @@
 use bwbv_certificate::Step;
 use bwbv_cfg::{Evaluator, Int, LocationId, Map, Role, Set, System, Term, Valuation};
 use bwbv_invariant::state_after;
+use bwbv_search::table::limits::lasso::LONGEST_PERIOD;
 
 use crate::dependence::deciding;
 
@@ -111,9 +112,8 @@ impl<'a> Run<'a> {
 
     /// The lengths with which the later half of the run repeats its steps and inputs, shortest first.
     pub fn periods(&self) -> impl Iterator<Item = usize> {
-        const LONGEST: usize = 64;
         let tail = &self.visits[self.visits.len() / 2..];
-        (1..=LONGEST.min(tail.len() / 2))
+        (1..=LONGEST_PERIOD.min(tail.len() / 2))
             .filter(|period| tail.iter().zip(&tail[*period..]).all(|(a, b)| a.repeats(b)))
     }
 }

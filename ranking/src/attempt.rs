@@ -2,16 +2,14 @@
 
 use bwbv_cfg::{LocationId, Map, Set, System, Term};
 use bwbv_invariant::{Detail, Known, exclude};
+use bwbv_search::table::limits::ranking::{LOOP_LENGTHS, MOST_PATHS_TO_EXCLUDE, ROUNDS_TO_EXCLUDE};
+use bwbv_search::table::strategies::{Effort, Measures, RICH, Strategy};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
 use crate::knowledge::Knowledge;
-use crate::measures::{Measures, candidates};
+use crate::measures::candidates;
 use crate::predicates;
-use crate::strategy::{Effort, RICH, Strategy};
 use crate::synthesis::{Problem, Ranking, Resisted};
-
-/// A little more than the widths of words.
-const LENGTHS: [u32; 6] = [4, 10, 18, 34, 66, 130];
 
 pub struct Argument {
     pub ranking: Ranking,
@@ -220,16 +218,14 @@ impl<'a> Attempts<'a> {
 
     /// Each round rules out the paths that resisted, or at least one of them.
     fn exclude(&mut self, mut known: Known, solver: &mut Solver) -> Found {
-        const ROUNDS: usize = 8;
-        const MOST_TRIED: usize = 4;
         let accepting = self.system.inside(&self.component).filter(|(_, step)| step.accepting);
         let mut options =
             vec![accepting.map(|(_, step)| (step.source, step.guard.clone())).collect::<Vec<_>>()];
-        'rounds: for _ in 0..ROUNDS {
+        'rounds: for _ in 0..ROUNDS_TO_EXCLUDE {
             if let Some(argument) = self.rank(&known, 1, solver)? {
                 return Ok(Some(Argument { known: Some(known), ..argument }));
             }
-            for path in self.resisted.iter().take(MOST_TRIED) {
+            for path in self.resisted.iter().take(MOST_PATHS_TO_EXCLUDE) {
                 let taken = Term::all(path.tests.iter().map(|(test, _)| test.non_negative()));
                 let stalls = path
                     .tests
@@ -284,7 +280,7 @@ impl<'a> Attempts<'a> {
         known: &Known,
         solver: &mut Solver,
     ) -> Result<Option<u32>, Exhausted> {
-        'lengths: for stride in LENGTHS {
+        'lengths: for stride in LOOP_LENGTHS {
             // Strides between all pairs of many locations would take long to build.
             solver.budget.spend(10 * u64::from(stride) * locations.len().pow(2) as u64)?;
             for one in

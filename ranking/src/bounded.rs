@@ -1,15 +1,22 @@
 //! Proves that every run is short, by unrolling the system from its start.
 
+use bwbv_certificate::Certificate;
 use bwbv_cfg::{State, System, Term, Unrolling};
+use bwbv_search::Search;
+use bwbv_search::table::limits::ranking::LONGEST_UNROLLING;
 use bwbv_solver::{Answer, Exhausted, Solver};
-
-const LONGEST: u32 = 1 << 12;
 
 pub struct BoundSearch<'a> {
     system: &'a System,
     unrolling: Unrolling<'a>,
     /// The next length to ask about.
     goal: u32,
+}
+
+impl Search for BoundSearch<'_> {
+    fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
+        Ok(self.prove(solver)?.map(Certificate::Bound))
+    }
 }
 
 impl<'a> BoundSearch<'a> {
@@ -19,7 +26,7 @@ impl<'a> BoundSearch<'a> {
 
     /// A number of steps that no run has.
     pub fn prove(&mut self, solver: &mut Solver) -> Result<Option<u32>, Exhausted> {
-        while self.goal <= LONGEST {
+        while self.goal <= LONGEST_UNROLLING {
             while self.unrolling.depth < self.goal && !self.unrolling.frontier.is_empty() {
                 solver.budget.spend(1)?;
                 self.unrolling.advance(|step| {

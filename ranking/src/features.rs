@@ -3,9 +3,8 @@
 use bwbv_certificate::Stride;
 use bwbv_cfg::{Linear, LocationId, Map, Op, Set, Sort, System, Term};
 use bwbv_invariant::{comparisons, is_over};
+use bwbv_search::table::limits::ranking::MOST_APPLICATIONS;
 use itertools::Itertools;
-
-const MOST_APPLICATIONS: usize = 16;
 
 pub type Features = Map<LocationId, Vec<Term>>;
 

@@ -2,6 +2,7 @@
 
 use bwbv_cfg::{LocationId, Map, Set, System, Term};
 use bwbv_invariant::{Detail, Inference, Known};
+use bwbv_search::table::limits::ranking::MOST_UPSTREAM_PREDICATES;
 use bwbv_solver::{Exhausted, Solver};
 
 /// A group of locations, the predicates that split it, and the detail of each case.
@@ -98,20 +99,19 @@ impl<'a> Knowledge<'a> {
         wanted: &Set<Term>,
         solver: &mut Solver,
     ) -> Result<Known, Exhausted> {
-        const MOST_PREDICATES: usize = 8;
         self.infer_upstream(location, Detail::Rich, solver)?;
         let mut known = self.known.clone();
         let inference = self.inference();
         for group in inference.upstream(location, |_| false) {
             let own: Set<Term> = wanted
                 .iter()
-                .take(MOST_PREDICATES / 2)
+                .take(MOST_UPSTREAM_PREDICATES / 2)
                 .cloned()
                 .chain(inference.comparisons_in(group))
                 .collect();
             inference.infer(
                 group,
-                &own.into_iter().take(MOST_PREDICATES).collect::<Vec<_>>(),
+                &own.into_iter().take(MOST_UPSTREAM_PREDICATES).collect::<Vec<_>>(),
                 Detail::Rich,
                 &mut known,
                 solver,

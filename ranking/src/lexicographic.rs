@@ -1,15 +1,16 @@
 //! A lexicographic ranking function for a set of paths: rank some, drop them, and repeat on each
 //! cycle that is left.
+//!
+//! That is the greedy method of Alias, Darte, Feautrier and Gonnord (SAS 2010).
 
 use bwbv_cfg::{Map, Term};
+use bwbv_search::table::limits::ranking::{MOST_PATHS_WITH_PHASES, MOST_PHASES};
 use bwbv_solver::{Exhausted, Solver};
 
 use crate::cycles::cycles;
 use crate::farkas::{Component, component};
 use crate::features::Features;
 use crate::path::{Node, Path};
-
-const MOST_PHASES: usize = 4;
 
 pub type Ranks = Map<Node, Vec<Term>>;
 
@@ -90,8 +91,6 @@ impl Learner {
         features: &Features,
         solver: &mut Solver,
     ) -> Result<Option<Component>, Exhausted> {
-        /// Phases multiply the size of the linear program.
-        const MOST_PATHS_WITH_PHASES: usize = 4;
         if let Some(known) = self.solved.get(chosen) {
             return Ok(Some(known.clone()));
         }

@@ -14,10 +14,10 @@ mod path;
 mod predicates;
 mod prover;
 mod selection;
-mod strategy;
 mod synthesis;
 mod universal;
 
 pub use bounded::BoundSearch;
-pub use prover::{Obstacle, Prover};
+pub use bwbv_search::Obstacle;
+pub use prover::Prover;
 pub use universal::UniversalSearch;

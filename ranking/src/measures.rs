@@ -4,16 +4,8 @@ use bwbv_bwb::Mode;
 use bwbv_certificate::Stride;
 use bwbv_cfg::{BitKind, BitOp, Int, IntType, Linear, Op, Set, Sort, Term};
 use bwbv_invariant::{comparisons, is_over_state};
+use bwbv_search::table::strategies::Measures;
 use itertools::Itertools;
-
-/// Which terms may be part of a rank.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Measures {
-    /// Linear terms, distances around a wrap, and leading and trailing zeros.
-    Cheap,
-    /// Population counts too, and the exact meaning of products: both are hard for a solver.
-    All,
-}
 
 /// The simplest come first. Each is non-negative where that is plain to arrange.
 pub fn candidates(

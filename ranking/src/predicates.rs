@@ -2,6 +2,7 @@
 
 use bwbv_cfg::{LocationId, Op, Set, System, Term, Transition};
 use bwbv_invariant::{alternatives, comparisons, is_over_state};
+use bwbv_search::table::limits::ranking::MOST_FLAGS;
 use itertools::Itertools;
 
 use crate::path::Path;
@@ -36,7 +37,6 @@ pub fn guards(system: &System, component: &[LocationId]) -> Set<Term> {
 
 /// A component's first tests of variables that it sets, but only to constants.
 pub fn flags(system: &System, component: &[LocationId]) -> Vec<Term> {
-    const MOST: usize = 3;
     let steps = || system.inside(component).map(|(_, step)| step);
     let is_flag = |variable: &Term| {
         let values = steps().filter_map(|step| step.updates.get(variable)).flat_map(alternatives);
@@ -46,7 +46,7 @@ pub fn flags(system: &System, component: &[LocationId]) -> Vec<Term> {
     let tests = comparisons(steps().map(|step| &step.guard));
     let tests =
         tests.filter(|test| Term::variables([*test]).iter().exactly_one().is_ok_and(is_flag));
-    tests.take(MOST).cloned().collect()
+    tests.take(MOST_FLAGS).cloned().collect()
 }
 
 /// The most promising first: whether a tested value falls, which tells phases apart; the tests

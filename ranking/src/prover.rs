@@ -1,45 +1,15 @@
 //! The proof loop: each component with an accepting step gets the cheapest argument that works.
 
-use bwbv_certificate::{Claim, Proof};
+use bwbv_certificate::{Certificate, Claim, Proof};
 use bwbv_cfg::{LocationId, System, Term};
+use bwbv_search::table::strategies::{GROWTH, STRATEGIES, Strategy};
+use bwbv_search::{Obstacle, Order, Pace, Progress, Schedule, Search, ablation};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 
 use crate::attempt::{Argument, Attempts};
 use crate::knowledge::Knowledge;
-use crate::strategy::{STRATEGIES, Strategy};
 use crate::synthesis::Problem;
-
-/// A strategy that has run out of work gets this many times as much next time.
-const GROWTH: u64 = 4;
-
-/// The component that the prover is held up at.
-#[derive(Clone, Debug)]
-pub struct Obstacle {
-    pub locations: Vec<LocationId>,
-    /// The conditions of a step there that no ranking function was found for.
-    pub step: Vec<Term>,
-    /// Paths there that no ranking function was found for, each with its source.
-    pub paths: Vec<(LocationId, Term)>,
-    /// The locations of the components that have been ranked: no counterexample ends there.
-    pub ranked: Vec<LocationId>,
-}
-
-impl Obstacle {
-    /// The same loops in another system of the same program.
-    pub fn moved(&self, from: &System, to: &System) -> Self {
-        let moved = |location: &LocationId| {
-            to.locations.iter().position(|other| other.name == from.locations[*location].name)
-        };
-        let paths = self.paths.iter().filter_map(|(at, path)| Some((moved(at)?, path.clone())));
-        Self {
-            locations: self.locations.iter().filter_map(moved).collect(),
-            step: self.step.clone(),
-            paths: paths.collect(),
-            ranked: self.ranked.iter().filter_map(moved).collect(),
-        }
-    }
-}
 
 pub struct Prover<'a> {
     system: &'a System,
@@ -49,8 +19,26 @@ pub struct Prover<'a> {
     components: Vec<Vec<LocationId>>,
     next: usize,
     attempts: Attempts<'a>,
-    /// The strategies that may still settle the next component, and the work that each gets next.
-    strategies: Vec<(Strategy, u64)>,
+    /// The strategies that may still settle the next component.
+    strategies: Schedule<(&'static str, Strategy)>,
+}
+
+fn all_strategies() -> Schedule<(&'static str, Strategy)> {
+    let mut schedule = Schedule::new(Order::LeastWork);
+    for &(name, strategy, work) in STRATEGIES {
+        schedule.add((name, strategy), Pace::geometric(work, GROWTH), 0);
+    }
+    schedule
+}
+
+impl Search for Prover<'_> {
+    fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
+        Ok(self.prove(solver)?.map(Certificate::Proof))
+    }
+
+    fn obstacle(&self) -> Option<Obstacle> {
+        Prover::obstacle(self)
+    }
 }
 
 impl<'a> Prover<'a> {
@@ -64,7 +52,7 @@ impl<'a> Prover<'a> {
             attempts: Attempts::new(system, components.first().cloned().unwrap_or_default()),
             components,
             next: 0,
-            strategies: STRATEGIES.into(),
+            strategies: all_strategies(),
         }
     }
 
@@ -108,28 +96,24 @@ impl<'a> Prover<'a> {
                 self.system,
                 self.components.get(self.next).cloned().unwrap_or_default(),
             );
-            self.strategies = STRATEGIES.into();
+            self.strategies = all_strategies();
         }
         self.finish(solver).map(Some)
     }
 
-    /// Always tries the strategy that asks for least, so that one which is stuck leaves time for the others.
     fn settle(&mut self, solver: &mut Solver) -> Result<Option<Argument>, Exhausted> {
-        while let Some(index) = self.strategies.iter().position_min_by_key(|(_, work)| *work) {
-            let (strategy, work) = self.strategies[index];
-            if solver.budget.remaining() <= work {
-                return Err(Exhausted);
+        self.strategies.run(solver, |&(name, strategy), work, solver| {
+            if !ablation::is_on(name) {
+                return Ok(Progress::Done);
             }
             let undecided = solver.undecided;
-            match solver
-                .within(work, |solver| self.attempts.run(strategy, &mut self.knowledge, solver))?
-            {
-                Some(Some(argument)) => return Ok(Some(argument)),
-                Some(None) if solver.undecided == undecided => drop(self.strategies.remove(index)),
-                _ => self.strategies[index].1 = work.saturating_mul(GROWTH),
-            }
-        }
-        Ok(None)
+            let attempt = |solver: &mut _| self.attempts.run(strategy, &mut self.knowledge, solver);
+            Ok(match solver.within(work, attempt)? {
+                Some(Some(argument)) => Progress::Found(argument),
+                Some(None) if solver.undecided == undecided => Progress::Done,
+                _ => Progress::NeedsMore,
+            })
+        })
     }
 
     /// What the invariants must rule out for the claims about a component to hold.

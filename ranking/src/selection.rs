@@ -1,17 +1,18 @@
 //! Ranks with single measures, which needs no linear program and keeps the operators' exact
 //! meaning: take one that rises on no step, drop the steps where it falls, and repeat. Steps that
 //! the solver has shown rule out most measures before it is asked about them.
+//!
+//! The greedy order is that of Alias, Darte, Feautrier and Gonnord (SAS 2010).
 
 use bwbv_certificate::Stride;
 use bwbv_cfg::{Evaluator, LocationId, Set, Term, Valuation};
 use bwbv_invariant::is_over;
+use bwbv_search::table::limits::ranking::{MOST_MEASURES, WORK_TO_SHORTEN};
 use bwbv_solver::{Answer, Exhausted, Solver};
 use itertools::Itertools;
 
 use crate::cycles::cycles;
 use crate::synthesis::{Problem, Ranking};
-
-const MOST_CANDIDATES: usize = 120;
 
 /// The steps of a stride that are not ranked yet, and some of them.
 struct Rest<'a> {
@@ -134,7 +135,7 @@ impl Problem<'_> {
             locations.iter().all(|at| is_over(measure, &self.system.locations[*at].variables))
         };
         let mut open =
-            candidates.iter().copied().filter(is_defined).take(MOST_CANDIDATES).collect_vec();
+            candidates.iter().copied().filter(is_defined).take(MOST_MEASURES).collect_vec();
         // A step that comes back at once needs a measure of its own, now or in an inner cycle.
         let is_hopeless = |rest: &Rest| {
             let Stride { source, target, accepting, .. } = rest.stride;
@@ -177,9 +178,8 @@ impl Problem<'_> {
         mut ranking: Ranking,
         solver: &mut Solver,
     ) -> Result<Ranking, Exhausted> {
-        const WORK: u64 = 30_000;
         let length = ranking.values().map(Vec::len).max().unwrap_or(0);
-        solver.within(WORK.min(solver.budget.remaining() / 2), |solver| {
+        solver.within(WORK_TO_SHORTEN.min(solver.budget.remaining() / 2), |solver| {
             'positions: for position in (0..length.saturating_sub(1)).rev() {
                 let mut shorter = ranking.clone();
                 shorter

@@ -4,13 +4,12 @@
 use bwbv_certificate::{Stride, strides};
 use bwbv_cfg::{LocationId, Map, System, Term};
 use bwbv_invariant::{Known, is_over};
+use bwbv_search::table::limits::ranking::MOST_PATHS;
 use bwbv_solver::{Answer, Exhausted, Solver};
 
 use crate::features::features;
 use crate::lexicographic::{Learner, Ranks};
 use crate::path::{Path, Setting};
-
-const MOST_PATHS: usize = 400;
 
 pub type Ranking = Map<LocationId, Vec<Term>>;
 

@@ -3,6 +3,7 @@
 use bwbv_certificate::{Certificate, Fidelity, Proof};
 use bwbv_cfg::{Sort, System, Term};
 use bwbv_invariant::{Houdini, Known, is_instance};
+use bwbv_search::Search;
 use bwbv_solver::{Exhausted, Solver};
 
 use crate::Prover;
@@ -10,6 +11,12 @@ use crate::Prover;
 pub struct UniversalSearch<'a> {
     system: &'a System,
     houdini: Option<Houdini<'a>>,
+}
+
+impl Search for UniversalSearch<'_> {
+    fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
+        Ok(self.prove(solver)?.map(Certificate::Proof))
+    }
 }
 
 impl<'a> UniversalSearch<'a> {

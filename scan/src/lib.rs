@@ -2,13 +2,18 @@
 //!
 //! This crate is not trusted.
 
+mod cache;
+mod findings;
 pub mod hang;
+mod keys;
 mod proof;
 mod survey;
 
 use bwbv_certificate::cycle::{Evidence, Judged};
 use bwbv_model::{Cycle, Model};
 use bwbv_solver::{Budget, Solver};
+pub use cache::Cache;
+pub use findings::{Finding, Judge};
 use proof::Prover;
 pub use survey::Survey;
 

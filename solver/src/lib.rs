@@ -15,12 +15,14 @@ mod linear_program;
 mod numerals;
 mod session;
 mod shallow;
+mod start;
 
 pub use bounds::implied_ranges;
 pub use budget::{Budget, Cancel, Exhausted};
 pub use decide::{Answer, Reason, Solver};
 pub use horn::Clause;
 pub use linear_program::{Constraint, LinearProgram, Relation, Solution, Unknown};
+pub use start::prepare_thread;
 
 /// The version of the linked library.
 pub fn z3_version() -> String {

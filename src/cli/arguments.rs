@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::scan::Scan;
 
-/// Proves or refutes termination, LTL properties and assertions of C programs that use bitwise operators
+/// Finds the loops of a C project that hang, and proves or refutes termination, LTL properties and assertions
 #[derive(Parser)]
 #[command(
     name = "bwbv",

@@ -4,6 +4,8 @@ mod arguments;
 mod bench;
 mod check;
 mod files;
+#[cfg(test)]
+mod man_page;
 mod prove;
 mod rules;
 mod scan;

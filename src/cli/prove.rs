@@ -60,7 +60,12 @@ fn prove(task: &bwbv::Task, flags: &Prove) -> Result<Outcome> {
         limits.progress = Some(Arc::new(move |message| {
             terminal::complain(&format!("{:7.3} s", start.elapsed().as_secs_f64()), &message)
         }));
-        return bwbv::prove(task, &limits);
+        let outcome = bwbv::prove(task, &limits);
+        let tried = bwbv_search::ablation::tried();
+        if !tried.is_empty() {
+            terminal::complain("tried", &tried.join(" "));
+        }
+        return outcome;
     }
     let line = terminal::progress(None, "{spinner} {elapsed} {wide_msg}");
     if !line.is_hidden() {

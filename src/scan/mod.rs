@@ -14,27 +14,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod cache;
-mod certificate;
-mod describe;
-mod json;
-mod judge;
-mod keys;
-mod listing;
-mod program;
-mod project;
-mod report;
+mod check;
 mod run;
-mod settings;
-mod workers;
 
-pub use certificate::{Accepted, check, is_certificate};
-pub use project::Project;
-pub use report::{
-    Condition, FailOn, Hang, Kind, Location, Loop, Part, Report, Skipped, Status, Step,
-};
+pub use bwbv_report::scan::{FailOn, Part, Report, Skipped};
+pub use bwbv_task::project::Project;
+pub use bwbv_task::settings::{Progress, Settings, Stage};
+pub use bwbv_verdict::scan::{Condition, Hang, Kind, Location, Loop, Status, Step, is_certificate};
+pub use check::{Accepted, check};
 pub use run::{Scan, Search, scan};
-pub use settings::{Progress, Settings, Stage};
-
-/// How the name of a file with a [`Hang::harness`] ends. A scan of a folder leaves such files out.
-const HARNESS_SUFFIX: &str = ".hang.c";

@@ -3,18 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use bwbv_report::scan::counted;
+use bwbv_scan::{Cache, Finding, Judge};
+use bwbv_task::project::{Plan, Selection, Unread, usual_database};
+use bwbv_task::{Error, Result, sha256};
+use bwbv_verdict::scan::{Claim, Listed, Subject, Units};
 use itertools::Itertools;
 
-use super::cache::Cache;
-use super::certificate::{Claim, Subject};
-use super::judge::{Finding, Judge};
-use super::listing::Listed;
-use super::program::Units;
-use super::project::{Plan, Selection, Unread, usual_database};
-use super::report::counted;
 use super::{Location, Loop, Part, Project, Report, Settings, Skipped, Status};
-use crate::error::{Error, Result};
-use crate::evidence::sha256;
 
 /// What a scan found, and its evidence.
 #[non_exhaustive]
@@ -77,18 +73,13 @@ pub fn scan(project: &Project, settings: &Settings) -> Result<Scan> {
         };
         Cache::open(folder).inspect_err(failed).ok()
     });
-    let skipped = unread.iter().map(|(file, reason)| Skipped {
-        file: selection.name(file),
-        reason: selection.shorten(reason),
-        outside_paths: !selection.reports(file),
-        in_baseline: None,
+    let skipped = unread.iter().map(|(file, reason)| {
+        Skipped::new(selection.name(file), selection.shorten(reason), !selection.reports(file))
     });
-    let report = Report {
-        loops: Vec::new(),
-        skipped: skipped.collect(),
-        warnings: warnings.iter().map(|warning| selection.shorten(warning)).collect(),
-        shards: settings.shard.map(|shard| Part { shard, of }).into_iter().collect(),
-    };
+    let mut report = Report::default();
+    report.skipped = skipped.collect();
+    report.warnings = warnings.iter().map(|warning| selection.shorten(warning)).collect();
+    report.shards.extend(settings.shard.map(|shard| Part::new(shard, of)));
     let mut scan = Scan { report, cached: 0, searches: Vec::new(), subject, claims: Vec::new() };
     let instances = listed.iter().flat_map(Listed::blanks).collect();
     scan.record(&listed, Judge::new(program, selection, cache)?.all(instances, settings));

@@ -1,11 +1,13 @@
 //! The command line as a user meets it: files in, files and messages out.
 
+mod architecture;
 mod bench;
 mod certificates;
 mod evidence;
 mod input;
 mod libc;
 mod limits;
+mod manual;
 mod sandbox;
 mod scan;
 mod scan_cache;

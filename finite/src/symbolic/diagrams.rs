@@ -1,13 +1,12 @@
-//! Binary decision diagrams (Bryant, 1986). Every step is paid for from a budget, so that an
-//! operation can stop with its turn, and a search does the same on every run.
+//! Binary decision diagrams (Bryant, IEEE Transactions on Computers 1986). Every step is paid for
+//! from a budget, so that an operation can stop with its turn, and a search does the same on every run.
 
 use bwbv_cfg::Set;
+use bwbv_search::table::limits::finite::{
+    CACHE_BITS, DIAGRAM_STEPS_PAID_AT_ONCE, DIAGRAM_STEPS_PER_WORK, MOST_NODES,
+};
 use bwbv_solver::{Budget, Exhausted};
 use rustc_hash::FxHashMap;
-
-const MOST_NODES: usize = 1 << 21;
-const CACHE_BITS: u32 = 18;
-const STEPS_PER_WORK: u64 = 2;
 
 /// The number of a diagram's root.
 pub type Bdd = u32;
@@ -53,10 +52,9 @@ impl Diagrams {
     }
 
     fn make(&mut self, level: Level, low: Bdd, high: Bdd) -> Built {
-        const AT_ONCE: u64 = 1 << 10;
         self.steps += 1;
-        if self.steps.is_multiple_of(AT_ONCE) {
-            self.budget.spend(AT_ONCE / STEPS_PER_WORK)?;
+        if self.steps.is_multiple_of(DIAGRAM_STEPS_PAID_AT_ONCE) {
+            self.budget.spend(DIAGRAM_STEPS_PAID_AT_ONCE / DIAGRAM_STEPS_PER_WORK)?;
         }
         match self.nodes.len() {
             _ if low == high => Ok(low),

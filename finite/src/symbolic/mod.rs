@@ -10,18 +10,14 @@ mod order;
 mod words;
 
 use bwbv_bwb::Mode;
-use bwbv_certificate::{Claim, Proof};
+use bwbv_certificate::{Certificate, Claim, Proof};
 use bwbv_cfg::{Map, System, Term, Transition};
+use bwbv_search::Search;
+use bwbv_search::table::limits::finite::{MOST_LAYERS, MOST_PROOF_NODES, ROUNDS_BEFORE_SQUARING};
 use bwbv_solver::{Exhausted, Solver};
 use diagrams::{Bdd, Built, Diagrams, FALSE, Level, Memo, Stop, TRUE};
 use rustc_hash::FxHashMap;
 use words::{BETWEEN, INPUT, NEXT, Words, kind};
-
-/// The checker's solver would not cope with more.
-const MOST_LAYERS: usize = 100;
-const MOST_PROOF_NODES: usize = 20_000;
-/// A loop that has added states so often in one layer is squared from then on.
-const SQUARED_AFTER: u32 = 48;
 
 /// A transition, as diagrams.
 struct Step {
@@ -43,6 +39,12 @@ pub struct SymbolicSearch<'a> {
     layers: Vec<Vec<Bdd>>,
     /// The next layer, as far as it has grown.
     growing: Option<Vec<Bdd>>,
+}
+
+impl Search for SymbolicSearch<'_> {
+    fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
+        Ok(self.prove(solver)?.map(Certificate::Proof))
+    }
 }
 
 impl<'a> SymbolicSearch<'a> {
@@ -115,7 +117,7 @@ impl<'a> SymbolicSearch<'a> {
                 if after == step.seen {
                     continue;
                 }
-                let before = match source == target && step.rounds >= SQUARED_AFTER {
+                let before = match source == target && step.rounds >= ROUNDS_BEFORE_SQUARING {
                     true => step.long_before(after, diagrams)?,
                     false => step.before(after, diagrams)?,
                 };

@@ -4,12 +4,12 @@ use bwbv_cfg::{
     BitKind, Int, Interval, Map, Node, Op, Role, Sort, System, Term, floor_div, log2_exact,
     power_of_two,
 };
+use bwbv_search::table::limits::finite::WIDEST_WORD;
 use rustc_hash::FxHashMap;
 
 use super::diagrams::{Bdd, Built, Diagrams, FALSE, Level, Stop, TRUE};
 use super::order;
 
-const WIDEST: u32 = 130;
 /// A level is a bit's place, then its word's number in this many bits, then its kind in two.
 const NUMBER_BITS: u32 = 16;
 /// The kinds: a state's bit before a step, after it, and between two; and an input's bit.
@@ -35,7 +35,7 @@ fn constant(value: &Int, width: usize) -> Word {
 /// How many bits of a term can vary, if it is a number with bounds.
 fn varying_bits(term: &Term) -> Option<usize> {
     let width =
-        term.range().width().filter(|width| *width <= WIDEST && term.sort() == Sort::Int)?;
+        term.range().width().filter(|width| *width <= WIDEST_WORD && term.sort() == Sort::Int)?;
     Some((width - u32::from(term.range().is_natural())) as usize)
 }
 

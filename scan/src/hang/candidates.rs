@@ -6,6 +6,9 @@ use std::sync::Arc;
 use bwbv_certificate::cycle::Judged;
 use bwbv_certificate::hang::Hang;
 use bwbv_cfg::{Int, Linear, Op, Set, Term, power_of_two};
+use bwbv_search::table::limits::scan_hang::{
+    GUESSES_PER_WAY, MOST_GUESSED_BOUNDS, MOST_GUESSED_WAYS, PATIENT_RUNS,
+};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -18,13 +21,6 @@ use super::sizing::Sizing;
 use super::tiling::tiled;
 use super::trace::{Change, changes, may_be_waiting};
 use super::witness::witness;
-
-/// How often input is guessed for rounds that go the same way.
-const GUESSES_PER_WAY: u32 = 2;
-const MOST_GUESSED_WAYS: usize = 12;
-/// The first runs have small numbers, so one that goes on for long may be on its way to the end of its input.
-const PATIENT_RUNS: usize = 2;
-const MOST_BOUNDS: usize = 3;
 
 /// What the paths of one plan have shown.
 #[derive(Default)]
@@ -123,14 +119,15 @@ impl<'a> Explorer<'a> {
         for equality in equalities
             .iter()
             .filter(|own| !own.is_false() && equalities.len() > 1)
-            .take(MOST_BOUNDS)
+            .take(MOST_GUESSED_BOUNDS)
         {
             self.try_with(path, equality, None, solver)?;
         }
         self.try_with(path, &Term::bool(true), None, solver)?;
         let widths: Set<u32> =
             changed.iter().map(|own| own.bits - u32::from(own.is_signed)).collect();
-        for bound in bounds(path, round).into_iter().take(MOST_BOUNDS).filter(|_| is_first) {
+        for bound in bounds(path, round).into_iter().take(MOST_GUESSED_BOUNDS).filter(|_| is_first)
+        {
             let Some((low, high)) = bound.range().bounds() else { continue };
             let mut wishes = vec![(bound.mod_by(&2.into()).is(1), None)];
             for bits in widths.iter().filter(|bits| power_of_two(**bits) <= *high) {

@@ -1,4 +1,6 @@
 //! How far a run is from the loop's head, by the graphs alone.
+//!
+//! It steers the paths as in directed symbolic execution (Ma, Phang, Foster and Hicks, SAS 2011).
 
 use std::cell::RefCell;
 use std::cmp::Reverse;
@@ -10,14 +12,11 @@ use bwbv_cfg::project::FunctionId;
 use bwbv_cfg::{Map, Point};
 use bwbv_model::machine::Frame;
 use bwbv_model::{Model, Site};
+use bwbv_search::table::limits::scan_hang::{EDGES_PER_CALL, FARTHEST_CALLER};
 use itertools::Itertools;
 use petgraph::Incoming;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
-
-/// What a call on the way counts for, in edges.
-const CALL: u32 = 60;
-const FARTHEST_CALLER: u32 = 8;
 
 /// For each point of a function.
 struct Table {
@@ -107,7 +106,7 @@ impl<'a> Distances<'a> {
         let leading = graph.edge_references().filter_map(|edge| {
             let callees = &calls.targets(Site { function, edge: edge.id() })?.functions;
             Some((
-                CALL * (1 + callees.iter().filter_map(|id| self.levels.get(id)).min()?),
+                EDGES_PER_CALL * (1 + callees.iter().filter_map(|id| self.levels.get(id)).min()?),
                 edge.source(),
             ))
         });

@@ -6,6 +6,9 @@ use bwbv_certificate::cycle::Judged;
 use bwbv_certificate::hang::{Replay, Rules};
 use bwbv_cfg::{Interval, Point, Term};
 use bwbv_model::machine::{Done, Machine, Memory, Stop, Value, World};
+use bwbv_search::table::limits::scan_hang::{
+    FUEL_BETWEEN_CHOICES, FUEL_PER_INPUT, LONGEST_INPUT, MOST_FORCED_ROUNDS,
+};
 use bwbv_solver::{Exhausted, Solver};
 use rustc_hash::FxBuildHasher;
 
@@ -15,15 +18,6 @@ use super::inputs::{Inputs, stream_length};
 use super::path::Path;
 use super::plan::Plan;
 use super::queue::Queue;
-
-/// What a path may use up without a choice. It is then taken to be stuck.
-const FUEL_BETWEEN_CHOICES: u64 = 400_000;
-/// How many rounds of the loop a path may make without a choice.
-const MOST_FORCED_ROUNDS: u32 = 300;
-
-const FUEL_PER_INPUT: u64 = 30;
-/// A little more than a counter of 16 bits reaches.
-const LONGEST_INPUT: u64 = 72_000;
 
 pub struct Explorer<'a> {
     pub target: &'a Target<'a>,

@@ -6,16 +6,14 @@
 use std::rc::Rc;
 
 use bwbv_cfg::{Evaluator, Set, Term};
+use bwbv_search::table::limits::scan_hang::{
+    MOST_CHANGED_SYMBOLS, MOST_TRIED_SYMBOLS, OPERATIONS_PER_WORK, WORK_PER_QUERY,
+};
 use bwbv_solver::{Answer, Exhausted, Solver};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::formulas::{Formulas, Values, small};
-
-const QUERY_WORK: u64 = 150_000;
-const OPERATIONS_PER_WORK: u64 = 32;
-const MOST_CHANGES: usize = 4;
-const MOST_TRIED_SYMBOLS: usize = 6;
 
 pub struct Condition {
     pub term: Term,
@@ -90,7 +88,7 @@ impl Facts {
             Guess::Missed => {
                 let terms: Vec<Term> = related.iter().map(|own| own.term.clone()).collect();
                 let before = solver.budget.remaining();
-                let answer = solver.within(QUERY_WORK, |solver| solver.check(&terms))?;
+                let answer = solver.within(WORK_PER_QUERY, |solver| solver.check(&terms))?;
                 // Z3 takes twice as long for a unit of work as the rest of the search does.
                 solver.budget.spend(before - solver.budget.remaining())?;
                 let Some(Answer::Sat(model)) = answer else { return Ok(false) };
@@ -168,7 +166,7 @@ fn guess(
                 return (Guess::Impossible, changes);
             }
         }
-        let Some((_, symbol, value)) = best.filter(|_| changes.len() < MOST_CHANGES) else {
+        let Some((_, symbol, value)) = best.filter(|_| changes.len() < MOST_CHANGED_SYMBOLS) else {
             return (Guess::Missed, changes);
         };
         let slot = formulas.add(symbol, values);

@@ -9,12 +9,10 @@ use bwbv_cfg::memory::Cell;
 use bwbv_cfg::project::Class;
 use bwbv_cfg::{Interval, Map, Role, Term};
 use bwbv_model::machine::{Byte, Memory, Stop, Storage, Value, World};
+use bwbv_search::table::limits::scan_hang::{MOST_OBJECTS, NEAR_BYTES};
 
 use super::plan::{Origin, Plan};
 
-/// How far into a buffer the search looks, and how long it lets a stream be.
-pub const NEAR: u64 = 4096;
-const MOST_OBJECTS: usize = 48;
 const STREAMS: [&str; 2] = ["struct _IO_FILE", "struct __sFILE"];
 
 #[derive(Clone)]
@@ -57,7 +55,7 @@ pub fn symbol(name: &str, range: Interval) -> Term {
 }
 
 pub fn stream_length() -> Term {
-    symbol("stream", Interval::between(0, NEAR))
+    symbol("stream", Interval::between(0, NEAR_BYTES))
 }
 
 impl Inputs {
@@ -107,8 +105,10 @@ impl Inputs {
                 .pointer(plan, memory, world, start, class, size)?
                 .term()
                 .ok_or(Stop::Fault("a pointer is not known"))?;
-            let count =
-                symbol(&format!("distance#{}", self.tied.len()), Interval::between(0, 32 * NEAR));
+            let count = symbol(
+                &format!("distance#{}", self.tied.len()),
+                Interval::between(0, 32 * NEAR_BYTES),
+            );
             let end = &start + &count.scale(element);
             let base = start.range().low.as_ref().and_then(|low| u64::try_from(low).ok());
             if let Some(object) = base.and_then(|base| self.objects.get_mut(&base)) {

@@ -1,8 +1,8 @@
 //! The search for a call that hangs, and that call in words and in C.
 //!
-//! It runs entries on symbolic input, steered to the loop. Where a round may have changed nothing
-//! that matters, or a counter may wrap, it picks input for that and runs it. If that run settles
-//! into a set of states, the checker gets it.
+//! It runs entries on symbolic input (King, CACM 1976), steered to the loop. Where a round may have
+//! changed nothing that matters, or a counter may wrap, it picks input for that and runs it. If that
+//! run settles into a set of states, the checker gets it.
 
 mod calls;
 mod candidates;
@@ -31,25 +31,16 @@ use bwbv_certificate::hang::{Head, Rules};
 use bwbv_cfg::Set;
 use bwbv_model::machine::{Layout, World};
 use bwbv_model::{Cycle, Model};
+pub use bwbv_search::table::limits::scan_hang::WORK;
+use bwbv_search::table::limits::scan_hang::{
+    ARRIVAL_SHARE, MOST_ENTRIES, MOST_PLANS, PATIENCE_SHARE, PROGRAM_FACTOR, WORK_PER_INPUT,
+};
 use bwbv_solver::{Exhausted, Solver};
 use distance::Distances;
 use explore::Explorer;
 pub use harness::harness;
 use plan::Plan;
 pub use text::call_text;
-
-/// The work that [`find`] needs for nearly all hangs. Most searches give up after a fraction of it.
-pub const WORK: u64 = 4_000_000;
-/// The share of its work after which a search gives up, if no path has come round.
-const ARRIVAL_SHARE: u64 = 8;
-/// The share after which it gives up, if no path has made a new choice.
-const PATIENCE_SHARE: u64 = 12;
-/// What both are multiplied by in a program, whose runs all start far from the loop.
-const PROGRAM_FACTOR: u64 = 2;
-/// What both grow by for each value that a program reads, since every run must read it again.
-const WORK_PER_INPUT: u64 = 60;
-const MOST_ENTRIES: usize = 8;
-const MOST_PLANS: usize = 40;
 
 /// What all parts of one search are about.
 struct Target<'a> {

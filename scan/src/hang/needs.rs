@@ -7,21 +7,18 @@ use bwbv_cfg::memory::Cell;
 use bwbv_cfg::project::{Instruction, Source};
 use bwbv_cfg::{Interval, Linear, Op, Term};
 use bwbv_model::machine::{Done, Need, Value};
+use bwbv_search::table::limits::scan_hang::{
+    LARGEST_TABLE, NEAR_BYTES, ROOMY_SIZE, STREAM_LENGTHS,
+};
 use bwbv_solver::{Exhausted, Solver};
 
 use super::explore::Explorer;
 use super::facts::Facts;
 use super::formulas::small;
-use super::inputs::{Given, NEAR, symbol};
+use super::inputs::{Given, symbol};
 use super::path::Path;
 use super::plan::Plan;
-use super::tables::{LARGEST_TABLE, table_entry};
-
-/// The size that the search gives an object whose size depends on input.
-const ROOMY: u64 = 1 << 17;
-
-/// For a line or a small file, and for a header of any size.
-const STREAM_LENGTHS: [u64; 2] = [32, NEAR];
+use super::tables::table_entry;
 
 /// The path, if it goes on at once. Else it has ended, or its continuations wait.
 type Met<'a> = Result<Option<Path<'a>>, Exhausted>;
@@ -163,7 +160,7 @@ impl<'a> Explorer<'a> {
         let Some(block) = block.cloned().filter(|own| own.size >= size) else { return Ok(None) };
         let read = path.extents.get(&block.base).map_or(0, |own| own.read);
         let last = if path.inputs.objects.contains_key(&block.base) {
-            read.max(NEAR) + NEAR
+            read.max(NEAR_BYTES) + NEAR_BYTES
         } else {
             block.size - size
         };
@@ -195,16 +192,16 @@ impl<'a> Explorer<'a> {
         match path.machine.instruction() {
             Some(Instruction::Allocate { .. }) => Ok(path
                 .facts
-                .assume(&within(1, ROOMY), solver)?
-                .then(|| answered(path, Value::int(ROOMY)))),
+                .assume(&within(1, ROOMY_SIZE), solver)?
+                .then(|| answered(path, Value::int(ROOMY_SIZE)))),
             // To fix the size would often fix the length that a hang needs to be another.
             Some(Instruction::Copy { .. } | Instruction::Fill { .. }) => {
                 let (mut skipping, point) =
                     (answered(path.clone(), Value::int(0)), path.machine.frame().point);
                 skipping.is_loose = true;
-                self.offer(skipping, within(0, NEAR), point, "no copy");
+                self.offer(skipping, within(0, NEAR_BYTES), point, "no copy");
                 if let Some(pinned) =
-                    self.pin(path, term, &[within(8, 32), within(1, NEAR)], solver)?
+                    self.pin(path, term, &[within(8, 32), within(1, NEAR_BYTES)], solver)?
                 {
                     self.offer(pinned, Term::bool(true), point, "a copy");
                 }

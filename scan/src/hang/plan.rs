@@ -3,11 +3,7 @@
 use bwbv_cfg::project::{FunctionId, Instruction, Linkage, Shape};
 use bwbv_cfg::{Map, Term};
 use bwbv_model::Model;
-
-const MOST_SETUPS: usize = 3;
-const MOST_PROPOSALS: usize = 5;
-/// How many calls may lie between an entry and its store to a field.
-const DEEPEST_SETTER: usize = 3;
+use bwbv_search::table::limits::scan_hang::{DEEPEST_SETTER, MOST_PROPOSED_SETUPS, MOST_SETUPS};
 
 /// Where the caller has put a pointer: the function, the position of its parameter, and then the
 /// offset in each object on the way.
@@ -94,7 +90,7 @@ impl Plan {
             .into_iter()
             .filter(is_new)
             .filter_map(|id| Some((id, link(id)?)))
-            .take(MOST_PROPOSALS)
+            .take(MOST_PROPOSED_SETUPS)
             .collect();
         let adding = |added: &[(FunctionId, Link)]| {
             let mut plan = self.clone();

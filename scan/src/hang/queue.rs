@@ -6,14 +6,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use bwbv_cfg::Term;
+use bwbv_search::table::limits::scan_hang::{MOMENTUM, SHORTEST_EVERY};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::path::Path;
-
-/// For how many choices a path goes first after it has made a new one.
-const MOMENTUM: u32 = 24;
-/// One in so many of the turns that no path claims goes to the shortest.
-const SHORTEST_EVERY: u64 = 3;
 
 /// A path that waits for its turn, and the condition that it must then meet.
 struct Waiting<'a> {

@@ -5,12 +5,9 @@ use std::rc::Rc;
 use bwbv_certificate::hang::Head;
 use bwbv_cfg::project::Instruction;
 use bwbv_model::machine::{Done, Machine};
+use bwbv_search::table::limits::scan_hang::{LONGEST_PERIOD, LONGEST_ROUND};
 
 use super::trace::Step;
-
-/// The most rounds after which the search looks for the same state.
-const LONGEST_PERIOD: usize = 3;
-const LONGEST_ROUND: usize = 20_000;
 
 /// How much a path has learnt of its input.
 #[derive(Clone, Copy)]

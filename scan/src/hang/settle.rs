@@ -1,27 +1,19 @@
 //! Runs a call, and looks for the set of states that it stays in. Each state at the head is compared
-//! with the one after the last power of two of rounds (Brent, 1980).
+//! with the one after the last power of two of rounds (Brent, BIT 1980).
 
 use bwbv_certificate::Rejection;
 use bwbv_certificate::cycle::{Evidence, Judged};
 use bwbv_certificate::hang::{Hang, Head, Place, Recurrence, Replay, Varying};
 use bwbv_cfg::Set;
 use bwbv_model::machine::{Machine, Stop, Value, World};
+use bwbv_search::table::limits::scan_hang::{
+    DEEPEST_RECURSION, FUEL_OUTSIDE_LOOP, FUEL_PER_RUN, GENERAL_ROUNDS, MOST_PATIENT_ROUNDS,
+    MOST_ROUNDS, WORK_PER_CHECK,
+};
 use bwbv_solver::{Exhausted, Solver};
 
 use super::Target;
 use super::trace::{Change, Step, changes};
-
-const FUEL: u64 = 600_000;
-/// Enough for a narrow counter to wrap twice.
-const MOST_ROUNDS: u64 = 1100;
-/// Enough to read a buffer of some pages to its end.
-const MOST_PATIENT_ROUNDS: u64 = 1 << 15;
-const DEEPEST_RECURSION: u64 = 40;
-/// After so many rounds, those with these numbers are tried as a set of states.
-const GENERAL_ROUNDS: [u64; 5] = [3, 9, 70, 300, 5000];
-/// What a run may use outside the loop, beside its stem. It may be stuck in another loop.
-const FUEL_OUTSIDE: u64 = 40_000;
-const CHECK_WORK: u64 = 300_000;
 
 /// A run at the head.
 struct Visit<'a> {
@@ -70,7 +62,7 @@ pub fn settle(
     allowance: Allowance,
     solver: &mut Solver,
 ) -> Result<Settled, Exhausted> {
-    let fuel = allowance.stem + FUEL * if allowance.is_patient { 3 } else { 1 };
+    let fuel = allowance.stem + FUEL_PER_RUN * if allowance.is_patient { 3 } else { 1 };
     let fuel = fuel.min(solver.budget.remaining().saturating_mul(Replay::FUEL_PER_WORK));
     let most_rounds = match target.head.inside {
         None => DEEPEST_RECURSION,
@@ -78,7 +70,8 @@ pub fn settle(
         Some(_) => MOST_ROUNDS,
     };
     let lent = world.fuel.replace(fuel);
-    let found = run(&target.head, &hang, world, most_rounds, allowance.stem + FUEL_OUTSIDE, solver);
+    let found =
+        run(&target.head, &hang, world, most_rounds, allowance.stem + FUEL_OUTSIDE_LOOP, solver);
     solver.budget.spend(50 + (fuel - world.fuel.replace(lent)) / Replay::FUEL_PER_WORK)?;
     let recurrence = match found? {
         Ok(recurrence) => recurrence,
@@ -205,7 +198,7 @@ impl<'a> Stay<'a> {
                 Recurrence { passes: from.passes, rounds: self.rounds - from.rounds, varying };
             let check =
                 |solver: &mut Solver| accepted(own.holds_from(from.run.clone(), head, solver));
-            if solver.within(CHECK_WORK, check)?.flatten().is_some() {
+            if solver.within(WORK_PER_CHECK, check)?.flatten().is_some() {
                 return Ok(Some(own));
             }
         }

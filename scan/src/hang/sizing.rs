@@ -5,10 +5,11 @@ use bwbv_cfg::project::Shape;
 use bwbv_cfg::{Interval, Term};
 use bwbv_model::Model;
 use bwbv_model::machine::Value;
+use bwbv_search::table::limits::scan_hang::NEAR_BYTES;
 use bwbv_solver::{Exhausted, Solver};
 
 use super::facts::Facts;
-use super::inputs::{NEAR, Object, stream_length};
+use super::inputs::{Object, stream_length};
 use super::path::Path;
 use super::plan::Plan;
 
@@ -32,7 +33,7 @@ impl Sizing<'_, '_> {
             self.path
                 .inputs
                 .cells
-                .range(object.base..object.base + NEAR)
+                .range(object.base..object.base + NEAR_BYTES)
                 .any(|(_, own)| own.name.is_some())
         };
         let is_plain = object.is_bytes && !is_read_as_record();
@@ -69,7 +70,7 @@ impl Sizing<'_, '_> {
                 let parent = inputs.objects.values().find(|own| own.origin == parent);
                 let fields = parent
                     .into_iter()
-                    .flat_map(|own| inputs.cells.range(own.base..own.base + NEAR));
+                    .flat_map(|own| inputs.cells.range(own.base..own.base + NEAR_BYTES));
                 fields
                     .filter(|(_, own)| own.name.is_some() && !own.is_pointer)
                     .map(|(_, own)| &own.value)
@@ -102,7 +103,7 @@ impl Sizing<'_, '_> {
                     return Ok(false);
                 }
                 let mut is_small = false;
-                for most in [64, NEAR, Input::LARGEST_FILLED / 2, 1 << 32] {
+                for most in [64, NEAR_BYTES, Input::LARGEST_FILLED / 2, 1 << 32] {
                     is_small = is_small
                         || facts
                             .assume(&length.within(&Interval::between(0, most + 64)), solver)?;
@@ -125,14 +126,14 @@ impl Sizing<'_, '_> {
         let (used, stated) = (self.used(object), self.lengths(object).iter().map(value).max());
         let is_unread = self.path.extents.get(&object.base).is_none_or(|own| own.read == 0);
         let wanted = match (stated, self.bits) {
-            (Some(length), _) if !(is_roomy && is_unread) || length > NEAR => {
+            (Some(length), _) if !(is_roomy && is_unread) || length > NEAR_BYTES => {
                 length.saturating_mul(object.element)
             }
             (_, Some(bits @ ..=16)) if self.is_array(object) || is_roomy && is_unread => {
                 object.element << bits
             }
             _ if is_roomy && (is_unread || self.path.is_loose) && (object.is_bytes || used > 0) => {
-                used + NEAR
+                used + NEAR_BYTES
             }
             _ => 0,
         };

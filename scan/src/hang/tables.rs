@@ -3,9 +3,7 @@
 use bwbv_cfg::project::Access;
 use bwbv_cfg::{Int, Interval, Linear, Term};
 use bwbv_model::machine::{Block, Byte, Value};
-
-pub const LARGEST_TABLE: u64 = 1024;
-const MOST_STRETCHES: usize = 48;
+use bwbv_search::table::limits::scan_hang::{LARGEST_TABLE, MOST_TABLE_STRETCHES};
 
 /// What a table of numbers holds at an address, and the addresses for which that is so. The entries
 /// must fall into a few stretches, in each of which they stay the same or count up.
@@ -51,7 +49,8 @@ pub fn table_entry(block: &Block, address: &Term, access: &Access) -> Option<(Te
         Some(true) => index.offset(start - *from),
         _ => Term::int(start.clone()),
     };
-    let (initial, rest) = stretches.split_first().filter(|_| stretches.len() <= MOST_STRETCHES)?;
+    let (initial, rest) =
+        stretches.split_first().filter(|_| stretches.len() <= MOST_TABLE_STRETCHES)?;
     let value = rest.iter().fold(entry(initial), |before, own| {
         index.at_least(&Term::int(own.0)).ite(&entry(own), &before)
     });

@@ -2,16 +2,13 @@
 
 use bwbv_cfg::{Set, Term, power_of_two};
 use bwbv_model::machine::{Byte, Value};
+use bwbv_search::table::limits::scan_hang::{MOST_BYTES_PER_TILE, MOST_TILES, WIDEST_TILED_OFFSET};
 use bwbv_solver::{Exhausted, Solver};
 
 use super::inputs::Given;
 use super::path::Path;
 use super::rounds::Round;
 use super::trace::{Change, Step};
-
-const WIDEST_OFFSET: u32 = 16;
-const MOST_TILES: u64 = 512;
-const MOST_BYTES_PER_TILE: usize = 16;
 
 /// The path with such input, if the round has moved a narrow offset by a step that input decides.
 /// The step becomes a power of two, so that the offset wraps to where it has started.
@@ -21,7 +18,7 @@ pub fn tiled<'a>(
     changed: &[Change],
     solver: &mut Solver,
 ) -> Result<Option<Path<'a>>, Exhausted> {
-    let moved = changed.iter().filter(|own| own.bits <= WIDEST_OFFSET).find_map(|own| {
+    let moved = changed.iter().filter(|own| own.bits <= WIDEST_TILED_OFFSET).find_map(|own| {
         let span = power_of_two(own.bits);
         let step: Term = (&own.after.term()? - &own.before.term()?).mod_by(&span);
         step.as_int().is_none().then_some((step, own.bits))

@@ -1,15 +1,13 @@
 //! What some rounds of a loop have changed, and which of that bears on their tests and addresses
-//! (a dynamic slice: Korel and Laski, 1988).
+//! (a dynamic slice: Korel and Laski, Information Processing Letters 1988).
 
 use bwbv_certificate::hang::{Head, Place};
 use bwbv_cfg::memory::Cell;
 use bwbv_cfg::project::{Body, Instruction};
 use bwbv_cfg::{IntType, Map, Term};
 use bwbv_model::machine::{Byte, Done, Machine, Value};
+use bwbv_search::table::limits::scan_hang::{FUEL_PER_SLICED_STEP, MOST_SLICE_PASSES};
 use rustc_hash::FxHashSet;
-
-const MOST_PASSES: usize = 3;
-const FUEL_PER_STEP: u64 = 3;
 
 #[derive(Clone, Copy)]
 pub struct Step<'a> {
@@ -170,13 +168,13 @@ pub fn changes(
 ) -> Vec<Change> {
     let (first, last) = (before.frames().len(), after.frames().len());
     let mut needed = Needed::default();
-    for _ in 0..MOST_PASSES {
+    for _ in 0..MOST_SLICE_PASSES {
         let mut again = Needed {
             variables: needed.variables.iter().map(|(_, own)| (last, own.clone())).collect(),
             bytes: needed.bytes.clone(),
         };
         steps.iter().rev().for_each(|step| again.pass(step));
-        let _ = after.world.charge(FUEL_PER_STEP * steps.len() as u64);
+        let _ = after.world.charge(FUEL_PER_SLICED_STEP * steps.len() as u64);
         let count = needed.variables.len() + needed.bytes.len();
         needed.variables.extend(again.variables.into_iter().filter(|(depth, _)| *depth == first));
         needed.bytes.extend(again.bytes);

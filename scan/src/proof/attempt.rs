@@ -9,20 +9,16 @@ use std::cmp::Ordering;
 use bwbv_certificate::cycle::{Argument, Condition, Tests, leaves};
 use bwbv_cfg::{Evaluator, Int, Term};
 use bwbv_model::encoding::{Event, Time};
+use bwbv_search::table::limits::scan_proof::{
+    LARGEST_FORMULA, LONGEST_RANK, MOST_GUESSES_TIMES_TERMS, SMALL_FORMULA, WALKER_MOVES,
+    WALKER_MOVES_TO_START, WALKER_TRIES,
+};
 use bwbv_solver::{Answer, Exhausted, Solver};
 use itertools::Itertools;
 
 use super::facts::Breadth;
 use super::view::View;
-use super::walker::{MOVES_TO_START, Slot, Walker};
-
-const MOVES: usize = 8;
-const LONGEST_RANK: usize = 12;
-/// Smaller formulas are not sliced, and get the exact meaning of the operators where it matters.
-const SMALL: usize = 500;
-const LARGEST: usize = 8_000;
-/// The work of sorting out guesses is about their number times that of the terms.
-const MOST_EFFORT: usize = 80_000;
+use super::walker::{Slot, Walker};
 
 /// A formula or term, and what the queries have for it.
 struct Guess {
@@ -81,7 +77,7 @@ pub enum Failure {
 
 pub fn ask(solver: &mut Solver, formulas: &[Term]) -> Result<Answer, Exhausted> {
     match solver.loosely(|solver| solver.check(formulas))? {
-        Answer::Abstract(model) if Term::subterms(formulas).nth(SMALL).is_none() => {
+        Answer::Abstract(model) if Term::subterms(formulas).nth(SMALL_FORMULA).is_none() => {
             match solver.check(formulas)? {
                 Answer::Unknown => Ok(Answer::Abstract(model)),
                 answer => Ok(answer),
@@ -164,7 +160,7 @@ impl Attempt {
         known.sort_by_key(|(time, _)| *time);
         let mut this = Self { known, guesses, loops, candidates, rounds, walker: Walker::new() };
         let whole: Vec<Term> = this.terms().map(|term| term.clone()).collect();
-        if Term::subterms(&whole).nth(SMALL).is_some() {
+        if Term::subterms(&whole).nth(SMALL_FORMULA).is_some() {
             let apart = conditions.iter().flat_map(|own| match own {
                 Condition::Disjoint { write, read } => vec![*write, *read],
                 _ => Vec::new(),
@@ -177,8 +173,8 @@ impl Attempt {
             }
             let sliced = tests.slice(&relevant);
             let size = Term::subterms(&sliced).count();
-            if size > LARGEST
-                || breadth > Breadth::Bounds && size * this.guesses.len() > MOST_EFFORT
+            if size > LARGEST_FORMULA
+                || breadth > Breadth::Bounds && size * this.guesses.len() > MOST_GUESSES_TIMES_TERMS
             {
                 return None;
             }
@@ -235,12 +231,12 @@ impl Attempt {
         let mut failures = own.map(|guess| self.walker.slot(&!&guess.forms[form])).collect_vec();
         let (mut premises, mut untried) = (self.slots(time, reach), failures.clone());
         if failures.is_empty()
-            || !self.walker.reach(premises[premises.len() - 1], &premises, MOVES_TO_START)
+            || !self.walker.reach(premises[premises.len() - 1], &premises, WALKER_MOVES_TO_START)
         {
             return;
         }
         while let Some(failure) = untried.pop() {
-            if self.walker.reach(failure, &premises, MOVES) {
+            if self.walker.reach(failure, &premises, WALKER_MOVES) {
                 let mut fail = failures.iter().map(|own| self.walker.holds(*own));
                 self.guesses.retain(|guess| guess.number != number || fail.next() == Some(false));
                 failures.retain(|own| !self.walker.holds(*own));
@@ -296,12 +292,11 @@ impl Attempt {
         wanted: Term,
         solver: &mut Solver,
     ) -> Result<Round, Exhausted> {
-        const TRIES: usize = 4;
         let (walker, candidates) = (&mut self.walker, &self.candidates);
         let premises =
             left.iter().flat_map(Term::conjuncts).map(|own| walker.slot(&own)).collect_vec();
         let goal = walker.slot(&wanted);
-        let is_near = (0..TRIES).any(|_| walker.reach(goal, &premises, 2 * MOVES));
+        let is_near = (0..WALKER_TRIES).any(|_| walker.reach(goal, &premises, 2 * WALKER_MOVES));
         solver.budget.spend(walker.work())?;
         if is_near {
             let value = |term: &Term| {

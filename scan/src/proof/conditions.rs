@@ -5,13 +5,11 @@ use bwbv_cfg::project::{Instruction, is_pointer};
 use bwbv_cfg::{Int, Interval, Linear, Op, Rewriter, Set, Term};
 use bwbv_model::encoding::{Event, EventKind, Scope, age};
 use bwbv_model::{Interference, bases};
+use bwbv_search::table::limits::scan_proof::{MOST_CONDITIONS_OF_A_KIND, MOST_WALKS_PER_CURSOR};
 use itertools::Itertools;
 
 use super::view::{View, as_cell, compared};
 use crate::Survey;
-
-const MOST_OF_A_KIND: usize = 24;
-const MOST_WALKS: usize = 4;
 
 impl View<'_> {
     /// The reads whose value is a cell among the leaves.
@@ -49,7 +47,7 @@ impl View<'_> {
                 }
             }
         }
-        all.truncate(MOST_OF_A_KIND);
+        all.truncate(MOST_CONDITIONS_OF_A_KIND);
         all
     }
 
@@ -104,13 +102,13 @@ impl View<'_> {
             let cursor: Vec<Term> = moving.into_iter().filter(advances).collect();
             let is_aside = is_idle && !cursor.iter().any(|leaf| support.contains(leaf));
             if !(cursor.is_empty() || is_aside && self.focus.is_some())
-                && cursors.iter().filter(|own| **own == cursor).count() < MOST_WALKS
+                && cursors.iter().filter(|own| **own == cursor).count() < MOST_WALKS_PER_CURSOR
             {
                 all.push(Condition::InBounds(number));
                 cursors.push(cursor);
             }
         }
-        all.truncate(MOST_OF_A_KIND / 2);
+        all.truncate(MOST_CONDITIONS_OF_A_KIND / 2);
         all
     }
 
@@ -148,7 +146,7 @@ impl View<'_> {
             let reads = reads.collect_vec();
             let (mut ways, mut done, mut links) = (Set::from_iter([after]), 0, Vec::new());
             while let Some(next) =
-                ways.get_index(done).cloned().filter(|_| done < 4 * MOST_OF_A_KIND)
+                ways.get_index(done).cloned().filter(|_| done < 4 * MOST_CONDITIONS_OF_A_KIND)
             {
                 let sum = Linear::of(&next);
                 let choice = sum.summands().iter().find_map(|(atom, factor)| {
@@ -260,7 +258,7 @@ impl View<'_> {
             }
             _ => false,
         });
-        all.map(|(number, _)| Condition::Exact(number)).take(MOST_OF_A_KIND).collect()
+        all.map(|(number, _)| Condition::Exact(number)).take(MOST_CONDITIONS_OF_A_KIND).collect()
     }
 
     /// That the members and globals which the steps and limits come from are positive.
@@ -298,7 +296,7 @@ impl View<'_> {
                 }));
             }
         }
-        all.truncate(MOST_OF_A_KIND);
+        all.truncate(MOST_CONDITIONS_OF_A_KIND);
         all
     }
 

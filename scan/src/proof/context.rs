@@ -5,6 +5,9 @@ use bwbv_cfg::Term;
 use bwbv_cfg::project::{Overflow, is_pointer};
 use bwbv_model::Site;
 use bwbv_model::encoding::{EventKind, Scope};
+use bwbv_search::table::limits::scan_proof::{
+    MOST_FOCI, QUERIES_AT_A_GLANCE, RANKS_AT_A_GLANCE, SMALL_LOOP, WORK_PER_ATTEMPT,
+};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 
@@ -15,11 +18,6 @@ use super::scopes::Inlined;
 use super::view::View;
 use super::walker::Walker;
 use super::{LEVELS, Level, Prover, WORK_TO_IMPROVE};
-
-/// A loop with fewer events is looked at as a whole at once.
-const SMALL_LOOP: usize = 24;
-const MOST_FOCI: usize = 3;
-pub const WORK_PER_ATTEMPT: u64 = 600_000;
 
 #[derive(Clone)]
 pub struct Found {
@@ -141,8 +139,6 @@ impl<'a> Prover<'a> {
         scope: &Scope,
         solver: &mut Solver,
     ) -> Result<Option<Found>, Exhausted> {
-        const MOST_TRIED: usize = 12;
-        const MOST_ASKED: usize = 3;
         let Some(mut view) = self.view(scope).flatten() else { return Ok(None) };
         let exits = view.exits[..view.own_exits].to_vec();
         let mut ranks = view.distances(&exits, true);
@@ -150,7 +146,7 @@ impl<'a> Prover<'a> {
         let may_fall =
             |rank: &Term| view.steps(view.target, rank).iter().all(|step| *step < 0.into());
         let (mut walker, mut asked) = (Walker::new(), 0);
-        for rank in ranks.into_iter().filter(may_fall).take(MOST_TRIED).collect_vec() {
+        for rank in ranks.into_iter().filter(may_fall).take(RANKS_AT_A_GLANCE).collect_vec() {
             let argument = Argument { rank: vec![rank], ..Argument::default() };
             let Some(goal) =
                 argument.goals(&mut view.encoding).ok().and_then(|mut goals| goals.pop())
@@ -159,7 +155,7 @@ impl<'a> Prover<'a> {
             };
             let whole = [goal.known, vec![goal.failure.clone()]].concat();
             let sliced = Tests::of(&whole).slice(&leaves([&goal.failure]));
-            if asked == MOST_ASKED || asked > 0 && walker.finds(&sliced) {
+            if asked == QUERIES_AT_A_GLANCE || asked > 0 && walker.finds(&sliced) {
                 continue;
             }
             asked += 1;

@@ -4,14 +4,12 @@ use bwbv_certificate::cycle::{Argument, Condition, Tests, is_decided_at, leaves}
 use bwbv_cfg::project::is_pointer;
 use bwbv_cfg::{Int, Linear, Set, Term};
 use bwbv_model::encoding::{Event, age};
+use bwbv_search::table::limits::scan_proof::{MOST_AWAITED_RESULTS, MOST_AWAITED_VALUES};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 
 use super::attempt::ask;
 use super::view::{View, as_cell, compared};
-
-const MOST_EVENTS: usize = 6;
-const MOST_VALUES: usize = 8;
 
 impl View<'_> {
     /// The leaves of a comparison's cone that the environment decides in the loop, each with its event.
@@ -48,7 +46,7 @@ impl View<'_> {
         let decided = decided.into_iter().take(taken).enumerate().flat_map(|(position, own)| {
             own.into_iter().filter(move |(_, leaf)| !is_allocation(position, leaf))
         });
-        decided.unique().take(MOST_EVENTS).collect()
+        decided.unique().take(MOST_AWAITED_RESULTS).collect()
     }
 
     fn values_for(&self, leaf: &Term) -> Vec<Int> {
@@ -67,7 +65,7 @@ impl View<'_> {
             .into_iter()
             .chain(range.high.clone())
             .chain(constants);
-        all.filter(|value| range.contains(value)).unique().take(MOST_VALUES).collect()
+        all.filter(|value| range.contains(value)).unique().take(MOST_AWAITED_VALUES).collect()
     }
 
     /// Whether the results that an argument expects of the environment do leave the loop.
@@ -103,9 +101,9 @@ impl View<'_> {
         let mut done = Set::default();
         for group in single.chain(awaited.iter().combinations(2)) {
             let event = group[0].0;
-            let values = group
-                .iter()
-                .map(|(_, leaf)| self.values_for(leaf).into_iter().take(MOST_VALUES / group.len()));
+            let values = group.iter().map(|(_, leaf)| {
+                self.values_for(leaf).into_iter().take(MOST_AWAITED_VALUES / group.len())
+            });
             for values in values.multi_cartesian_product().collect_vec() {
                 if group.iter().any(|(event, _)| done.contains(event)) {
                     break;

@@ -4,13 +4,12 @@ use bwbv_certificate::cycle::leaves;
 use bwbv_cfg::project::is_pointer;
 use bwbv_cfg::{Int, Linear, Set, Term, gcd};
 use bwbv_model::encoding::age;
+use bwbv_search::table::limits::scan_proof::{
+    MOST_GUESSED_LEAVES, MOST_GUESSED_LOOPS, MOST_GUESSED_TESTS,
+};
 use itertools::Itertools;
 
 use super::view::{View, compared, comparisons, is_flag};
-
-const MOST_LOOPS: usize = 16;
-const MOST_LEAVES: usize = 10;
-const MOST_TESTS: usize = 10;
 
 /// How much an attempt takes in.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,9 +53,9 @@ impl View<'_> {
         }
         let mut all = Vec::new();
         for (number, mut own) in
-            loops.into_iter().take(MOST_LOOPS).sorted_by_key(|(number, _)| *number)
+            loops.into_iter().take(MOST_GUESSED_LOOPS).sorted_by_key(|(number, _)| *number)
         {
-            own.truncate(MOST_LEAVES);
+            own.truncate(MOST_GUESSED_LEAVES);
             let mut guesses = self.of_leaves(number, &own);
             if breadth > Breadth::Bounds {
                 guesses.extend([self.of_pairs(number, &own), self.of_tests(number, &own)].concat());
@@ -84,7 +83,7 @@ impl View<'_> {
                 let steady = comparisons([&after])
                     .into_iter()
                     .filter(|test| age(test) < time)
-                    .take(MOST_TESTS);
+                    .take(MOST_GUESSED_TESTS);
                 all.extend(steady.flat_map(|test| {
                     [leaf.equals(&before).or(&test), leaf.equals(&before).or(&!&test)]
                 }));
@@ -128,7 +127,7 @@ impl View<'_> {
                 let changing = self.changing(number, &form);
                 if !changing.is_empty()
                     && changing.iter().all(|leaf| own.contains(leaf))
-                    && forms.len() < MOST_TESTS
+                    && forms.len() < MOST_GUESSED_TESTS
                 {
                     *forms.entry(form).or_default() |= is_equality;
                 }

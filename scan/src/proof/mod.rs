@@ -19,22 +19,16 @@ use bwbv_certificate::cycle::{Case, Evidence, contexts_of};
 use bwbv_cfg::project::FunctionId;
 use bwbv_model::encoding::Scope;
 use bwbv_model::{Cycle, CycleKind, Model, Site};
+use bwbv_search::ablation::is_on;
+use bwbv_search::table::limits::scan_proof::{
+    LARGE_FUNCTION, LARGEST_CALLER, LARGEST_RECURSION, LONGEST_CALLER_CHAIN, MOST_CONTEXTS,
+    WORK_ALONE, WORK_IN_CALLERS, WORK_IN_FUNCTION, WORK_TO_IMPROVE,
+};
 use bwbv_solver::{Exhausted, Solver};
 use context::Found;
 use itertools::Itertools;
 
 use crate::Survey;
-
-const MOST_CONTEXTS: usize = 24;
-const LONGEST_CHAIN: usize = 4;
-/// In a function with more edges, a loop is first tried alone.
-const LARGE_FUNCTION: usize = 800;
-const LARGEST_CALLER: usize = 3_000;
-const WORK_IN_FUNCTION: u64 = 2_400_000;
-/// What is spent on doing without conditions, once there is a proof with them.
-const WORK_TO_IMPROVE: u64 = 400_000;
-const WORK_ALONE: u64 = 500_000;
-const WORK_IN_CALLERS: u64 = 1_000_000;
 
 /// Which conditions may be assumed. Each level has those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,7 +80,6 @@ impl<'a> Prover<'a> {
 
     /// The scopes of the cycle's own function; of a recursion, one for each function that can be its head.
     fn scopes(&self) -> Vec<Scope> {
-        const LARGEST_RECURSION: usize = 8;
         let CycleKind::Recursion(_) = self.cycle.kind else { return vec![Scope::default()] };
         let all = Some(self.model.functions_of(self.cycle))
             .filter(|all| all.len() <= LARGEST_RECURSION)
@@ -111,7 +104,7 @@ impl<'a> Prover<'a> {
         let root = scope.callers.last().map_or(self.cycle.function, |site| site.function);
         let is_closed = |sites: &Vec<Site>| {
             !self.model.calls.entries.contains(&root)
-                && scope.callers.len() < LONGEST_CHAIN
+                && scope.callers.len() < LONGEST_CALLER_CHAIN
                 && sites.len() <= self.contexts_left
                 && sites.iter().all(|site| self.size(site.function) <= LARGEST_CALLER)
         };
@@ -141,18 +134,27 @@ impl<'a> Prover<'a> {
         solver: &mut Solver,
     ) -> Result<Option<Vec<Found>>, Exhausted> {
         let alone = Scope { is_alone: scope.head.is_none(), ..scope.clone() };
-        if let Some(found) = self.at_a_glance(&alone, solver)? {
+        if is_on("glance")
+            && let Some(found) = self.at_a_glance(&alone, solver)?
+        {
             return Ok(Some(vec![found]));
         }
         let mut own;
-        if alone != *scope && self.size(self.cycle.function) > LARGE_FUNCTION {
+        if alone != *scope
+            && self.size(self.cycle.function) > LARGE_FUNCTION
+            && is_on("alone-first")
+        {
             own = self.within(WORK_IN_FUNCTION, &alone, Level::Environment, solver)?;
             let most = own.as_ref().map_or(Some(Level::Environment), Found::lower);
             let wider = most.map(|most| self.within(WORK_IN_FUNCTION / 2, scope, most, solver));
             own = wider.transpose()?.flatten().or(own);
         } else {
             own = self.within(WORK_IN_FUNCTION, scope, Level::Environment, solver)?;
-            if own.is_none() && self.failure == Failure::TooHard && alone != *scope {
+            if own.is_none()
+                && self.failure == Failure::TooHard
+                && alone != *scope
+                && is_on("alone-after")
+            {
                 own = self.within(WORK_ALONE, &alone, Level::Environment, solver)?;
             }
         }
@@ -164,6 +166,9 @@ impl<'a> Prover<'a> {
                 None => Level::Numbers,
             },
         );
+        if !is_on("callers") {
+            return Ok(own.map(|own| vec![own]));
+        }
         let wider = solver
             .within(if own.is_some() { WORK_TO_IMPROVE } else { WORK_IN_CALLERS }, |solver| {
                 self.in_callers(scope, most, solver)

@@ -4,13 +4,10 @@ use bwbv_certificate::cycle::{Condition, leaves, links_left, object_bounds};
 use bwbv_cfg::project::is_pointer;
 use bwbv_cfg::{BitKind, BitOp, Int, IntType, Linear, Op, Set, Term};
 use bwbv_model::encoding::{EventKind, age};
+use bwbv_search::table::limits::scan_proof::{MOST_RANKS, RANK_SLACK};
 
 use super::facts::Breadth;
 use super::view::{View, compared, is_flag};
-
-const MOST_RANKS: usize = 96;
-/// How far a rank may go past the test that it is read off.
-const SLACK: u32 = 1 << 17;
 
 /// Makes a difference non-negative while it matters. Every integer has a least value, which serves
 /// unless overflow is assumed away. A pointer's does not, since a short step never wraps.
@@ -22,7 +19,7 @@ fn bounded(term: &Term, may_use_types: bool) -> Option<Term> {
         Some(low) if may_use_types && !leaves([term]).iter().any(is_pointer) => {
             Some(term.offset(-low))
         }
-        _ => is_distance.then(|| term.offset(SLACK)),
+        _ => is_distance.then(|| term.offset(RANK_SLACK)),
     }
 }
 
@@ -87,11 +84,11 @@ impl View<'_> {
                         let steps = self.steps(self.target, &form);
                         all.extend(
                             (steps.is_empty() || steps.iter().any(|step| *step > Int::ZERO))
-                                .then(|| (&end - &form).offset(SLACK)),
+                                .then(|| (&end - &form).offset(RANK_SLACK)),
                         );
                         all.extend(
                             (steps.is_empty() || steps.iter().any(|step| *step < Int::ZERO))
-                                .then(|| (&form - &start).offset(SLACK)),
+                                .then(|| (&form - &start).offset(RANK_SLACK)),
                         );
                     }
                 }

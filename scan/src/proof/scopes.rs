@@ -3,21 +3,15 @@
 use bwbv_cfg::project::{Class, FunctionId};
 use bwbv_cfg::{Set, Term};
 use bwbv_model::encoding::{Encoding, Event, EventKind, Scope, age};
+use bwbv_search::table::limits::scan_proof::{
+    LARGEST_CALLEE, LARGEST_EARLIER_CALLEE, MOST_CALL_TARGETS, MOST_INLINED_AT_ONCE,
+    MOST_INLINED_EDGES, MOST_WIDENINGS, WORK_PER_EFFORT,
+};
 use bwbv_solver::{Exhausted, Solver};
 use itertools::Itertools;
 
 use super::Prover;
 use super::view::{View, as_cell, birth};
-
-const WORK_PER_EFFORT: u64 = 6;
-/// A call with more targets is not followed.
-const MOST_TARGETS: usize = 6;
-const DEEPEST: usize = 5;
-const LARGEST_CALLEE: usize = 700;
-/// What runs before the loop is followed for its writes only if it is this small.
-const LARGEST_EARLIER: usize = 60;
-/// How many edges inlining may add.
-const MOST_INLINED: usize = 1_500;
 
 pub enum Inlined<'a> {
     Nothing,
@@ -49,7 +43,7 @@ impl<'a> Prover<'a> {
     /// With the cells kept apart that would otherwise hide what the exits depend on, if there are any.
     pub(super) fn separated(&self, plain: &mut View<'a>) -> Option<View<'a>> {
         let mut widest: Option<View> = None;
-        for _ in 0..DEEPEST {
+        for _ in 0..MOST_WIDENINGS {
             let view = widest.as_mut().unwrap_or(plain);
             let mut scope = view.encoding.scope.clone();
             scope.separate.extend(view.blocked());
@@ -68,10 +62,10 @@ impl<'a> Prover<'a> {
         plain: &mut View<'a>,
         solver: &mut Solver,
     ) -> Result<Inlined<'a>, Exhausted> {
-        let (most, mut refused) = (plain.encoding.size() + MOST_INLINED, Set::default());
+        let (most, mut refused) = (plain.encoding.size() + MOST_INLINED_EDGES, Set::default());
         let mut widest: Option<View> = None;
         let joined = |scope: Scope| Scope { separate: Set::default(), ..scope };
-        for _ in 0..DEEPEST {
+        for _ in 0..MOST_WIDENINGS {
             widest = self.separated(widest.as_mut().unwrap_or(plain)).or(widest);
             let view = widest.as_mut().unwrap_or(plain);
             let mut scope = view.encoding.scope.clone();
@@ -81,7 +75,8 @@ impl<'a> Prover<'a> {
                 .filter(|id| !refused.contains(id))
                 .partition(|id| size(id) <= LARGEST_CALLEE);
             refused.extend(large);
-            let (mut groups, before) = (vec![&small[..small.len().min(16)]], scope.inlined.len());
+            let (mut groups, before) =
+                (vec![&small[..small.len().min(MOST_INLINED_AT_ONCE)]], scope.inlined.len());
             while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
                 self.pay(solver)?;
                 let mut wider = scope.clone();
@@ -152,7 +147,7 @@ impl View<'_> {
                 .filter_map(|id| model.body(*id))
                 .map(|body| body.graph.edge_count())
                 .sum::<usize>()
-                <= LARGEST_EARLIER
+                <= LARGEST_EARLIER_CALLEE
         };
         let gives = |event: &Event| matches!(&event.kind, EventKind::Call { result: Some(own), .. } if support.contains(own));
         let earlier = events
@@ -163,7 +158,7 @@ impl View<'_> {
             self.events_in(self.target).map(|(_, event)| event).chain(earlier).filter(matters);
         let targets = calls.filter_map(|event| model.calls.targets(event.site));
         targets
-            .filter(|targets| targets.functions.len() <= MOST_TARGETS)
+            .filter(|targets| targets.functions.len() <= MOST_CALL_TARGETS)
             .flat_map(|targets| &targets.functions)
             .copied()
             .filter(|id| model.body(*id).is_some_and(|body| body.failure.is_none()))

@@ -4,14 +4,12 @@ use bwbv_certificate::cycle::leaves;
 use bwbv_cfg::{Int, Linear, Op, Set, Sort, Term, floor_mod, log2_exact};
 use bwbv_model::Site;
 use bwbv_model::encoding::{Encoding, Event, EventKind, Rounds, age};
+use bwbv_search::table::limits::scan_proof::MOST_PROJECTIONS;
 use itertools::Itertools;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::Breadth;
-
-/// A term stands for at most so many at a loop's head.
-const MOST_PROJECTIONS: usize = 6;
 
 pub struct View<'a> {
     pub encoding: Encoding<'a>,

@@ -8,13 +8,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use bwbv_cfg::{Evaluator, Int, Node, Op, Term, Valuation, floor_div, floor_mod};
+use bwbv_search::table::limits::scan_proof::WALKER_MOVES_TO_START;
 use rustc_hash::FxHashMap;
 
 /// A term's place in a [`Walker`]. It comes after those of its operands.
 pub type Slot = usize;
-
-/// How many moves it gets from a state that is no model of anything.
-pub const MOVES_TO_START: usize = 64;
 
 struct Entry {
     term: Term,
@@ -253,7 +251,7 @@ impl Walker {
     pub fn finds(&mut self, formulas: &[Term]) -> bool {
         let all: Vec<Slot> =
             formulas.iter().flat_map(Term::conjuncts).map(|own| self.slot(&own)).collect();
-        all.last().is_none_or(|goal| self.reach(*goal, &all, MOVES_TO_START))
+        all.last().is_none_or(|goal| self.reach(*goal, &all, WALKER_MOVES_TO_START))
     }
 
     /// Tries to make the goal and the premises hold, in so many moves. If it fails, nothing changes.

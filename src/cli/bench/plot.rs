@@ -1,6 +1,6 @@
 //! Tasks settled against time, as SVG.
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use plotters::prelude::*;
 
 use super::row::Row;
@@ -17,6 +17,8 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 0, 0),
 ];
 const SHORTEST: f64 = 0.001;
+const CHART_HEIGHT: u32 = 500;
+const LINE_HEIGHT: u32 = 22;
 
 pub fn plot(rows: &[&Row]) -> Result<String, Box<dyn std::error::Error>> {
     let time = |row: &&Row| {
@@ -31,10 +33,14 @@ pub fn plot(rows: &[&Row]) -> Result<String, Box<dyn std::error::Error>> {
     let tools = rows.iter().map(|row| &row.tool).unique().collect_vec();
     let tasks = rows.iter().map(|row| &row.task).unique().count();
 
+    // The legend lies below the chart, where no curve can be.
+    let legend_height = LINE_HEIGHT * tools.len() as u32;
     let mut svg = String::new();
-    let area = SVGBackend::with_string(&mut svg, (820, 500)).into_drawing_area();
+    let area =
+        SVGBackend::with_string(&mut svg, (820, CHART_HEIGHT + legend_height)).into_drawing_area();
     area.fill(&WHITE)?;
-    let mut chart = ChartBuilder::on(&area)
+    let (above, below) = area.split_vertically(CHART_HEIGHT);
+    let mut chart = ChartBuilder::on(&above)
         .margin(16)
         .x_label_area_size(48)
         .y_label_area_size(60)
@@ -47,7 +53,8 @@ pub fn plot(rows: &[&Row]) -> Result<String, Box<dyn std::error::Error>> {
         .light_line_style(TRANSPARENT)
         .label_style(("sans-serif", 16))
         .draw()?;
-    for (tool, colour) in tools.into_iter().zip(COLOURS.into_iter().cycle()) {
+    let lines = (0..).step_by(LINE_HEIGHT as usize);
+    for (tool, colour, top) in izip!(tools, COLOURS.into_iter().cycle(), lines) {
         let own = rows.iter().filter(|row| row.tool == *tool);
         let times = own.clone().filter_map(time).sorted_by(f64::total_cmp).collect_vec();
         let steps = times
@@ -55,18 +62,12 @@ pub fn plot(rows: &[&Row]) -> Result<String, Box<dyn std::error::Error>> {
             .enumerate()
             .flat_map(|(before, time)| [(*time, before), (*time, before + 1)])
             .chain([(last, times.len())]);
-        chart
-            .draw_series(LineSeries::new(steps, colour.stroke_width(2)))?
-            .label(format!("{}: {} of {}", one_line(tool), times.len(), own.count()))
-            .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3)));
+        chart.draw_series(LineSeries::new(steps, colour.stroke_width(2)))?;
+        let label = format!("{}: {} of {}", one_line(tool), times.len(), own.count());
+        below.draw(&PathElement::new([(76, top + 7), (100, top + 7)], colour.stroke_width(3)))?;
+        below.draw(&Text::new(label, (108, top), ("sans-serif", 16)))?;
     }
-    chart
-        .configure_series_labels()
-        .position(SeriesLabelPosition::MiddleMiddle)
-        .label_font(("sans-serif", 16))
-        .background_style(WHITE.mix(0.85))
-        .draw()?;
     area.present()?;
-    drop((chart, area));
+    drop((chart, above, below, area));
     Ok(svg)
 }
