@@ -1,5 +1,7 @@
 //! Keeps `docs/bwbv.1` in step with the command line's grammar. `BLESS=1 cargo test` rewrites it.
 
+use std::io::Write;
+
 use clap::CommandFactory;
 use clap_mangen::Man;
 
@@ -16,15 +18,15 @@ fn page() -> std::io::Result<String> {
     for command in whole.get_subcommands() {
         let (man, mut own) = (Man::new(command.clone()), Vec::new());
         man.render_description_section(&mut own)?;
-        man.render_synopsis_section(&mut own)?;
+        writeln!(own, ".PP\n.B {}", command.clone().render_usage())?;
         man.render_options_section(&mut own)?;
         let own = String::from_utf8_lossy(&own);
-        let own = own.replace(".SH DESCRIPTION\n", "").replace(".SH SYNOPSIS", ".PP");
+        let own = own.replace(".SH DESCRIPTION\n", "").replace(".SH OPTIONS\n", "");
         let after = command.get_after_help().map(ToString::to_string).unwrap_or_default();
         page += &format!(
             ".SH \"BWBV {}\"\n{}.PP\n.nf\n{}\n.fi\n",
             command.get_name().to_uppercase(),
-            own.replace(".SH OPTIONS\n", ""),
+            own.replace(".SH ", ".SS "),
             after.replace('-', "\\-"),
         );
     }

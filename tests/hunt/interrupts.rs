@@ -1,14 +1,14 @@
 //! Random programs with handlers, whose every interleaving gcc runs.
 
 use std::num::NonZeroUsize;
-use std::sync::Mutex;
 use std::time::Duration;
 
-use bwbv::{Limits, Property, Task, Verdict};
+use bwbv::{Limits, Property, Task};
 use fastrand::Rng;
 use itertools::Itertools;
 use petgraph::graphmap::DiGraphMap;
 
+use crate::tally::Tally;
 use crate::{in_batches, run_with_gcc};
 
 const BATCH: u64 = 10;
@@ -213,7 +213,7 @@ fn holds(case: &Case, steps: &[Step]) -> bool {
 fn no_verdict_contradicts_the_interleavings() {
     let mut limits = Limits::default();
     (limits.timeout, limits.jobs) = (Duration::from_secs(10), NonZeroUsize::MIN);
-    let verdicts = Mutex::new(Vec::new());
+    let tally = Tally::default();
     in_batches(60, BATCH, |batch| {
         let cases =
             (batch * BATCH..(batch + 1) * BATCH).map(|seed| (seed, case(seed))).collect_vec();
@@ -231,31 +231,8 @@ fn no_verdict_contradicts_the_interleavings() {
             let mut task = Task::from_source("hunt.c", &case.plain).unwrap();
             task.property = case.property.clone();
             task.interrupts = (1..=case.handlers).map(|number| format!("on{number}")).collect();
-            let outcome = bwbv::prove(&task, &limits).unwrap();
-            let shown = format!(
-                "seed {seed}: {:?} is {holds} for:\n{}\n{}",
-                task.property,
-                case.plain,
-                outcome.report()
-            );
-            assert_ne!(
-                outcome.verdict(),
-                if holds { Verdict::False } else { Verdict::True },
-                "{shown}"
-            );
-            assert!(!outcome.report().contains("internal error"), "{shown}");
-            if outcome.verdict() == Verdict::Unknown {
-                println!("UNKNOWN: {shown}");
-            }
-            verdicts.lock().unwrap().push(outcome.verdict());
+            tally.prove(&task, &limits, holds, &format!("seed {seed}:\n{}", case.plain));
         }
     });
-    let verdicts = verdicts.into_inner().unwrap();
-    let [proved, refuted, open] = [Verdict::True, Verdict::False, Verdict::Unknown]
-        .map(|verdict| verdicts.iter().filter(|own| **own == verdict).count());
-    println!(
-        "{} programs with handlers: {proved} TRUE, {refuted} FALSE, {open} UNKNOWN, none wrong",
-        verdicts.len()
-    );
-    assert!(proved > 0 && refuted > 0, "the hunt must exercise both verdicts");
+    tally.conclude("programs with handlers");
 }

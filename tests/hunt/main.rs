@@ -6,6 +6,7 @@ mod expressions;
 mod generator;
 mod interrupts;
 mod statuses;
+mod tally;
 mod verdicts;
 
 use std::process::Command;

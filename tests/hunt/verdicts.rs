@@ -2,13 +2,13 @@
 //! opposite verdict.
 
 use std::num::NonZeroUsize;
-use std::sync::Mutex;
 use std::time::Duration;
 
-use bwbv::{Integers, Limits, Property, Task, Verdict};
+use bwbv::{Integers, Limits, Property, Task};
 use itertools::Itertools;
 
 use crate::generator::Generator;
+use crate::tally::Tally;
 use crate::{in_batches, run_with_gcc};
 
 const BATCH: u64 = 10;
@@ -196,38 +196,19 @@ fn labelled(batch: u64, integers: Integers) -> Vec<(Case, bool)> {
 fn no_verdict_contradicts_gcc() {
     let mut limits = Limits::default();
     (limits.timeout, limits.jobs) = (Duration::from_secs(10), NonZeroUsize::MIN);
-    let verdicts = Mutex::new(Vec::new());
+    let tally = Tally::default();
     in_batches(100, BATCH, |batch| {
         let integers = if batch % 2 == 0 { Integers::Wrap } else { Integers::NoWrap };
         for (case, holds) in labelled(batch, integers) {
             let mut task = Task::from_source("hunt.c", &case.for_bwbv()).unwrap();
             (task.property, task.integers) = (case.property.clone(), integers);
-            let shown = format!(
-                "batch {batch}, {integers:?}, {:?} is {holds} for:\n{}",
-                task.property,
-                case.for_bwbv()
+            tally.prove(
+                &task,
+                &limits,
+                holds,
+                &format!("batch {batch}, {integers:?}:\n{}", case.for_bwbv()),
             );
-            let outcome =
-                bwbv::prove(&task, &limits).unwrap_or_else(|error| panic!("{error}\n{shown}"));
-            assert_ne!(
-                outcome.verdict(),
-                if holds { Verdict::False } else { Verdict::True },
-                "{shown}\n{}",
-                outcome.report()
-            );
-            assert!(!outcome.report().contains("internal error"), "{shown}\n{}", outcome.report());
-            if outcome.verdict() == Verdict::Unknown {
-                println!("UNKNOWN: {shown}");
-            }
-            verdicts.lock().unwrap().push(outcome.verdict());
         }
     });
-    let verdicts = verdicts.into_inner().unwrap();
-    let [proved, refuted, open] = [Verdict::True, Verdict::False, Verdict::Unknown]
-        .map(|verdict| verdicts.iter().filter(|own| **own == verdict).count());
-    println!(
-        "{} programs: {proved} TRUE, {refuted} FALSE, {open} UNKNOWN, none wrong",
-        verdicts.len()
-    );
-    assert!(proved > 0 && refuted > 0, "the hunt must exercise both verdicts");
+    tally.conclude("programs");
 }
