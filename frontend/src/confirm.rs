@@ -13,6 +13,8 @@ use crate::lexer::{Kind, tokens};
 use crate::parse::Unit;
 
 const MARK: &str = "bwbv claim ";
+/// Starts an assertion inside an expression, whose type and value stay as they are.
+const BEFORE_CONDITION: &str = "__builtin_choose_expr(sizeof(struct { char c; _Static_assert((";
 /// In a claim about a type, this stands for its name.
 pub const THE_TYPE: &str = "@";
 
@@ -20,6 +22,8 @@ pub const THE_TYPE: &str = "@";
 pub enum Claim {
     /// The expression has this value, of the C type named.
     Value { span: Span, value: Int, ty: String },
+    /// Where this expression stands, a condition about it holds, which is C.
+    Holds { span: Span, condition: String },
     /// The struct, union or enum that is defined here meets these conditions, which are C.
     Type { span: Span, conditions: Vec<String> },
 }
@@ -48,7 +52,8 @@ impl Parsed {
     fn confirm_in(&self, unit: &Unit, claims: &[Claim]) -> Result<()> {
         let Some(reader) = &unit.reader else { return Ok(()) };
         let edits = claims.iter().enumerate().filter_map(|(number, claim)| {
-            let (Claim::Value { span, .. } | Claim::Type { span, .. }) = claim;
+            let (Claim::Value { span, .. } | Claim::Holds { span, .. } | Claim::Type { span, .. }) =
+                claim;
             let range = self.map.range(*span);
             let range = range.start.checked_sub(unit.text.start)?..range.end - unit.text.start;
             (range.end <= unit.text.len()).then(|| self.edits(unit, range, claim, number))?
@@ -84,6 +89,9 @@ impl Parsed {
             Some(Claim::Value { span, .. }) => {
                 (format!("the value of `{}`", self.map.quote(*span)), span)
             }
+            Some(Claim::Holds { span, .. }) => {
+                (format!("the types in `{}`", self.map.quote(*span)), span)
+            }
             Some(Claim::Type { span, .. }) => {
                 ("the layout or the values of this type".into(), span)
             }
@@ -109,9 +117,12 @@ impl Parsed {
                 let is_operator =
                     matches!(keyword, "sizeof" | "_Alignof") || keyword.starts_with("__");
                 let value = literal(value);
-                let before = "__builtin_choose_expr(sizeof(struct { char c; _Static_assert((";
                 let after = format!(") == {value}, \"{MARK}{number}.\"); }}), ({ty}){value}, 0)");
-                is_operator.then(|| [(range.start, before.into()), (range.end, after)])
+                is_operator.then(|| [(range.start, BEFORE_CONDITION.into()), (range.end, after)])
+            }
+            Claim::Holds { condition, .. } => {
+                let before = format!("{BEFORE_CONDITION}{condition}), \"{MARK}{number}.\"); }}), ");
+                Some([(range.start, before), (range.end, ", 0)".into())])
             }
             Claim::Type { conditions, .. } => {
                 let definition = unit.notes.definitions.get(&range.start)?;

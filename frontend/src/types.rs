@@ -6,7 +6,7 @@ use bwbv_cfg::{IntType, Span, Term};
 
 use crate::{Dialect, Integers, Machine, Scalar};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Rank {
     Bool,
     /// `char` without `signed` or `unsigned`.
@@ -137,6 +137,15 @@ impl Type {
     /// The type without its array dimensions.
     pub fn innermost(&self) -> &Self {
         if let Kind::Array(element, _) = &self.kind { element.innermost() } else { self }
+    }
+
+    /// Those of the arrays that it is, holds or points to.
+    pub fn lengths(&self) -> impl Iterator<Item = &Length> {
+        let derived = std::iter::successors(Some(self), |ty| match &ty.kind {
+            Kind::Array(inner, _) | Kind::Pointer(inner) => Some(inner),
+            _ => None,
+        });
+        derived.filter_map(|ty| if let Kind::Array(_, own) = &ty.kind { Some(own) } else { None })
     }
 
     pub fn unqualified(&self) -> Self {

@@ -53,7 +53,12 @@ impl<'a> Lowerer<'a> {
         }
         let new = self.operate(operator, &old, &Value::int(Integer::INT, Term::int(1)), span)?;
         let new = self.assign(target, &place, new, span)?;
-        Ok(if yields_old { old } else { new })
+        match yields_old {
+            // clang does not promote a bit-field's old value by its width.
+            true if self.target.dialect.is_clang => self.convert(old, &place.ty, span),
+            true => Ok(old),
+            false => Ok(new),
+        }
     }
 
     fn assign(

@@ -201,7 +201,9 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Result<Option<Value>> {
         let Some((pointee, pointer)) = result.as_pointer() else { return Ok(None) };
-        let Some(integer) = pointee.integer() else { return Ok(None) };
+        let Some(integer) = pointee.integer().filter(|own| *own != Integer::BOOL) else {
+            return Ok(None);
+        };
         let is_generic = operation.len() == 3;
         let mut operand = |value: &Value| {
             self.as_integer(

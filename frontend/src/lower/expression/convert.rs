@@ -76,7 +76,8 @@ impl Lowerer<'_> {
                 ty.machine_range().includes(&self.target.int_type(from).machine_range());
             Ok(if holds_all { term.clone() } else { term.wrap(ty) })
         } else if let Some((_, pointer)) = value.as_pointer() {
-            let word = self.target.int_type(self.target.word(true));
+            // In a wider integer, gcc extends the sign, and clang does not.
+            let word = self.target.int_type(self.target.word(!self.target.dialect.is_clang));
             Ok(self.address(pointer, span)?.wrap(word).wrap(ty))
         } else if value.is_float() {
             Ok(self.undefined(self.range_of(to), FLOATING, span))

@@ -92,6 +92,9 @@ impl<'a> Lowerer<'a> {
                 let (integer, units) = decode([text.as_str()].into_iter(), self.wide_characters());
                 let (value, own) = match units[..] {
                     [only] => (only, integer),
+                    _ if integer != Integer::CHAR => {
+                        return self.unsupported("a wide constant of several characters", span);
+                    }
                     _ => {
                         (units.iter().fold(0, |value, unit| value << 8 | unit & 0xFF), Integer::INT)
                     }
@@ -107,7 +110,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The literal has the first type that holds it (C11 6.4.4.1).
-    fn integer_literal(&self, literal: &lang_c::ast::Integer, span: Span) -> Result<Value> {
+    fn integer_literal(&mut self, literal: &lang_c::ast::Integer, span: Span) -> Result<Value> {
         let radix = match literal.base {
             IntegerBase::Binary => 2,
             IntegerBase::Octal => 8,
@@ -134,13 +137,26 @@ impl<'a> Lowerer<'a> {
         let holds =
             |integer: &Integer| self.target.int_type(*integer).machine_range().contains(&value);
         let too_large = match self.target.pointer_bytes() {
-            8 => Integer::signed(Rank::Int128),
+            8 if !self.target.dialect.is_clang => Integer::signed(Rank::Int128),
             _ => Integer::unsigned(Rank::LongLong),
         };
-        match candidates.find(holds).or(u64::try_from(&value).is_ok().then_some(too_large)) {
-            Some(integer) => Ok(Value::int(integer, Term::int(value))),
-            None => self.invalid("the constant is too large for any integer type", span),
+        let found = candidates.find(holds).or(u64::try_from(&value).is_ok().then_some(too_large));
+        let Some(integer) = found else {
+            return self.invalid("the constant is too large for any integer type", span);
+        };
+        // C90 has other types for these.
+        if radix == 10
+            && !literal.suffix.unsigned
+            && !holds(&Integer::signed(least.max(Rank::Long)))
+        {
+            let (text, bytes) = (self.map.text(span), self.target.int_type(integer).bits / 8);
+            let signed = u8::from(integer.signed);
+            self.claim_that(
+                format!("sizeof({text}) == {bytes} && ({text} * 0 - 1 < 0) == {signed}"),
+                span,
+            );
         }
+        Ok(Value::int(integer, Term::int(value)))
     }
 
     pub fn string_text(literal: &StringLiteral) -> String {

@@ -5,13 +5,14 @@ mod builtin;
 mod convert;
 mod literal;
 mod operator;
+mod typing;
 
 use bwbv_cfg::memory::{ADDRESS, NULL, Pointer};
 use bwbv_cfg::{Int, Role, Span, Term};
 use lang_c::ast::{
-    BinaryOperator, BinaryOperatorExpression, ConditionalExpression, Expression,
-    GenericAssociation, GenericSelection, OffsetMember, OffsetOfExpression, SpecifierQualifier,
-    TypeName, TypeOf, TypeSpecifier, UnaryOperator, UnaryOperatorExpression,
+    BinaryOperator, BinaryOperatorExpression, ConditionalExpression, Expression, OffsetMember,
+    OffsetOfExpression, SpecifierQualifier, TypeName, TypeOf, TypeSpecifier, UnaryOperator,
+    UnaryOperatorExpression,
 };
 use lang_c::span::Node;
 
@@ -23,7 +24,7 @@ use super::{Lowerer, Mode, span_of};
 use crate::error::Result;
 use crate::normalise::{OMITTED, PREFERRED};
 use crate::survey::{Survey, compound, identifier};
-use crate::types::{Integer, Kind, Length, Type};
+use crate::types::{Integer, Kind, Type};
 
 impl<'a> Lowerer<'a> {
     pub fn rvalue(&mut self, expression: &'a Node<Expression>) -> Result<Value> {
@@ -60,6 +61,7 @@ impl<'a> Lowerer<'a> {
             }
             Expression::AlignOf(operand) => {
                 let ty = self.type_name(&operand.node.0)?;
+                let ty = self.unless_effects(ty, expression, false)?;
                 if let Kind::Unsupported(name) = &ty.kind {
                     return self.unsupported(name, span);
                 }
@@ -103,21 +105,6 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The type of the operand of `sizeof`, in which the operand of `typeof` is wrapped too.
-    pub fn type_under_sizeof(&mut self, sizeof: &'a Node<Expression>) -> Result<Type> {
-        let operand = match &sizeof.node {
-            Expression::SizeOfTy(operand) => return self.type_name(&operand.node.0),
-            Expression::SizeOfVal(operand) => &operand.node.0,
-            _ => sizeof,
-        };
-        let ty = self.type_of(operand)?;
-        let Survey { has_effects, has_cast, .. } = Survey::of_expression(operand);
-        if matches!(ty.kind, Kind::Array(_, Length::Variable(_))) && (has_effects || has_cast) {
-            return self.unsupported("evaluating an operand of variable length", span_of(operand));
-        }
-        Ok(ty)
-    }
-
     pub fn names_a_variable(&self, expression: &'a Node<Expression>) -> bool {
         Survey::of_expression(expression)
             .mentioned
@@ -156,31 +143,6 @@ impl<'a> Lowerer<'a> {
     pub fn condition(&mut self, expression: &'a Node<Expression>) -> Result<Term> {
         let value = self.rvalue(expression)?;
         self.truth(&value, span_of(expression))
-    }
-
-    pub fn select_generic(
-        &mut self,
-        selection: &'a Node<GenericSelection>,
-    ) -> Result<&'a Node<Expression>> {
-        let ty = self.type_of(&selection.node.expression)?.decayed().unqualified();
-        let (mut matching, mut fallback, mut is_doubtful) = (Vec::new(), None, false);
-        for association in &selection.node.associations {
-            match &association.node {
-                GenericAssociation::Type(case) => {
-                    let own = self.type_name(&case.node.type_name)?;
-                    is_doubtful |= own == ty
-                        && own.enums() != ty.enums()
-                        && own.enums().iter().any(Option::is_some);
-                    matching.extend((own == ty).then_some(&*case.node.expression));
-                }
-                GenericAssociation::Default(expression) => fallback = Some(&**expression),
-            }
-        }
-        match (&matching[..], fallback) {
-            (&[chosen], _) | ([], Some(chosen)) if !is_doubtful => Ok(chosen),
-            ([], None) => self.invalid("no association has the operand's type", span_of(selection)),
-            _ => self.unsupported("telling enums apart with _Generic", span_of(selection)),
-        }
     }
 
     fn offset_of(&mut self, offset: &'a OffsetOfExpression, span: Span) -> Result<Term> {

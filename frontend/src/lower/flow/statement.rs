@@ -1,5 +1,7 @@
 //! Statements.
 
+use std::mem::take;
+
 use bwbv_cfg::{Action, Int, Interval, Note, Point, Span};
 use lang_c::ast::{
     BlockItem, Expression, ForInitializer, ForStatement, Label, Statement, SwitchStatement,
@@ -38,7 +40,18 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// A tag or an enumerator that a test defines ends with its statement (C11 6.8.4, 6.8.5).
     fn statement(&mut self, statement: &'a Node<Statement>) -> Result<()> {
+        use Statement::{DoWhile, If, Switch, While};
+        match statement.node {
+            If(_) | While(_) | DoWhile(_) | Switch(_) => {
+                self.in_scope(|this| this.in_this_scope(statement))
+            }
+            _ => self.in_this_scope(statement),
+        }
+    }
+
+    fn in_this_scope(&mut self, statement: &'a Node<Statement>) -> Result<()> {
         let span = span_of(statement);
         self.check_limits(span)?;
         let plain = |body: &'a Node<Statement>| {
@@ -65,7 +78,7 @@ impl<'a> Lowerer<'a> {
                     (fails, branch.node.else_statement.as_ref()),
                 ] {
                     self.resume(start);
-                    side.map(|side| self.statement(side)).transpose()?;
+                    side.map(|side| self.in_scope(|this| this.statement(side))).transpose()?;
                     self.enter(join, span);
                 }
                 Ok(())
@@ -140,8 +153,13 @@ impl<'a> Lowerer<'a> {
     }
 
     fn leave(&mut self, target: Option<Point>, misplaced: &str, span: Span) -> Result<()> {
-        let Some(target) = target else { return self.invalid(misplaced, span) };
-        self.jump(target, span);
+        match target {
+            Some(target) => self.jump(target, span),
+            None if self.target.dialect.is_clang => {
+                return self.unsupported("`break` or `continue` outside a loop's body", span);
+            }
+            None => return self.invalid(misplaced, span),
+        }
         Ok(())
     }
 
@@ -159,15 +177,22 @@ impl<'a> Lowerer<'a> {
         };
         self.mark_head(head, parts.header);
         self.enter(head, parts.header);
+        // In a test or a step, gcc takes `break` to mean the loop around, and clang this one.
+        let jumps = &mut self.frame.jumps;
+        let hidden = (self.target.dialect.is_clang)
+            .then(|| (take(&mut jumps.breaks), take(&mut jumps.continues)));
         test(self, parts.before)?;
         self.frame.jumps.breaks.push(end);
         self.frame.jumps.continues.push(next);
-        self.statement(parts.body)?;
+        self.in_scope(|this| this.statement(parts.body))?;
         self.frame.jumps.breaks.pop();
         self.frame.jumps.continues.pop();
         self.enter(next, parts.header);
         parts.step.map(|step| self.evaluate(step)).transpose()?;
         test(self, parts.after)?;
+        if let Some(outer) = hidden {
+            (self.frame.jumps.breaks, self.frame.jumps.continues) = outer;
+        }
         self.enter(head, parts.header);
         self.resume(end);
         self.close_loop(head, parts.after);
@@ -259,6 +284,13 @@ impl<'a> Lowerer<'a> {
 
     fn statement_value(&mut self, statement: &'a Node<Statement>) -> Result<Value> {
         match &statement.node {
+            Statement::Expression(Some(last))
+                if self.target.dialect.is_clang
+                    && matches!(last.node, Expression::Member(_))
+                    && self.yields_bit_field(last)? =>
+            {
+                self.unsupported("a bit-field as the value of a block", span_of(last))
+            }
             Statement::Expression(Some(expression)) => self.rvalue(expression),
             Statement::Labeled(labeled) => {
                 self.place_label(&labeled.node.label)?;

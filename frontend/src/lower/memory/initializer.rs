@@ -110,6 +110,7 @@ impl<'a> Lowerer<'a> {
                 _ => return self.unsupported("an initialiser for a flexible array member", span),
             }
         }
+        self.refuse_unclear_overrides(&plan)?;
         let mut last = None;
         for Entry { part, value } in plan.entries {
             self.check_limits(span)?;
@@ -126,6 +127,32 @@ impl<'a> Lowerer<'a> {
             }
         }
         Ok(last.filter(|_| !place.ty.is_aggregate()))
+    }
+
+    /// Compilers differ on what is left of a side effect, or of a whole struct, that a later
+    /// designator overrides.
+    fn refuse_unclear_overrides(&self, plan: &Plan<'a>) -> Result<()> {
+        let bits = |Entry { part, .. }: &Entry| {
+            let start = 8 * part.offset + part.bits.map_or(0, |own| own.shift.into());
+            let whole = || 8 * self.target.size(&part.ty).unwrap_or(0);
+            start..start + part.bits.map_or_else(whole, |own| own.width.into())
+        };
+        let mut first_later = u64::MAX;
+        for (index, entry) in plan.entries.iter().enumerate().rev() {
+            let own = bits(entry);
+            let overlaps =
+                |later: &Entry| bits(later).start < own.end && own.start < bits(later).end;
+            if let Some(value) = entry.value.filter(|_| first_later < own.end)
+                && (matches!(entry.part.ty.kind, Kind::Record(_))
+                    || Survey::of_expression(value).has_effects)
+                && plan.entries[index + 1..].iter().any(overlaps)
+            {
+                return self
+                    .unsupported("overriding such a value in an initialiser", span_of(value));
+            }
+            first_later = first_later.min(own.start);
+        }
+        Ok(())
     }
 
     fn plan(
@@ -204,6 +231,9 @@ impl<'a> Lowerer<'a> {
                 cursors.last_mut().into_iter().for_each(|cursor| cursor.1 += repeat);
                 self.plan_next(plan, &mut cursors, &item.node.initializer)?;
             }
+            if repeats > 0 && cursors.len() > start.len() && self.target.dialect.is_clang {
+                return self.unsupported("a range of aggregates without braces", span_of(item));
+            }
         }
         plan.end = plan.end.max(whole.offset + self.target.size(&whole.ty).unwrap_or(0));
         Ok(())
@@ -229,7 +259,15 @@ impl<'a> Lowerer<'a> {
                 (Initializer::Expression(value), Kind::Record(_)) => {
                     self.type_of(value)?.kind == part.ty.kind
                 }
-                (Initializer::Expression(value), Kind::Array(..)) => is_string_for(&part.ty, value),
+                (Initializer::Expression(value), _) if is_string_for(&part.ty, value) => true,
+                (Initializer::Expression(value), Kind::Array(element, _)) => {
+                    if matches!(self.type_of(value)?.kind, Kind::Array(own, _) if own.kind == element.kind)
+                    {
+                        return self
+                            .unsupported("an array as the value of an array", span_of(value));
+                    }
+                    false
+                }
                 _ => true,
             };
             if fits {

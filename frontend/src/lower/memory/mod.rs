@@ -14,11 +14,16 @@ use bwbv_cfg::{Map, Set, Span, Term};
 use rustc_hash::FxHashMap;
 
 use super::value::Place;
+use crate::types::Rank;
+
+/// Where a literal stands, if that matters; whether it is `__func__`; and its characters.
+type StringKey = (Option<Span>, bool, Rank, Vec<u32>);
 
 #[derive(Default)]
 pub struct Objects {
-    /// Static locals and string literals, by where they stand.
+    /// Static locals, by where they stand.
     statics: FxHashMap<Span, Place>,
+    strings: FxHashMap<StringKey, Place>,
     /// The array of the objects' addresses, once a pointer has become an integer.
     addresses: Option<Term>,
     allocations: Set<Span>,

@@ -7,10 +7,12 @@ use lang_c::ast::{Expression, Initializer, StringLiteral};
 use lang_c::span::Node;
 
 use super::writers::key_at;
+use crate::Environment;
 use crate::error::Result;
 use crate::lower::names::Symbol;
 use crate::lower::value::Place;
 use crate::lower::{Lowerer, Mode, span_of};
+use crate::normalise::FUNCTION_NAME;
 use crate::types::{Kind, Length, Type};
 
 impl<'a> Lowerer<'a> {
@@ -59,14 +61,22 @@ impl<'a> Lowerer<'a> {
             Rc::new(self.target.plain(integer).into()),
             Length::Fixed(units.len() as u64 + 1),
         ));
-        match self.objects.statics.get(&span) {
+        let names_function = literal.iter().any(|piece| piece.trim_end() == FUNCTION_NAME);
+        if names_function && self.target.dialect.is_clang && self.map.text(span).contains("PRETTY")
+        {
+            return self.unsupported("clang's __PRETTY_FUNCTION__", span);
+        }
+        // gcc and clang make one object of equal literals. Format 1 has one for each.
+        let position = Some(span).filter(|_| self.request.environment == Environment::Bare);
+        let key = (position, names_function, integer.rank, units);
+        match self.objects.strings.get(&key) {
             Some(place) => Ok(place.clone()),
             None if self.mode == Mode::Silent => Ok(self.placeholder(&format!("{span:?}"), &ty)),
             None => self.at_startup(|this| {
                 let name = this.unique("(string)");
                 let place = this.static_place(&name, &ty, true, span)?;
                 this.store_string(&place, expression)?;
-                this.objects.statics.insert(span, place.clone());
+                this.objects.strings.insert(key, place.clone());
                 Ok(place)
             }),
         }

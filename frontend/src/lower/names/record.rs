@@ -93,12 +93,20 @@ impl<'a> Lowerer<'a> {
             if field.node.declarators.is_empty() && is_untagged {
                 let anonymous = self.declared(base.clone(), &specifiers, None)?;
                 self.place_member(&mut packer, anonymous, None, span_of(field))?;
+            } else if field.node.declarators.is_empty() && packer.record.is_union {
+                // With -fms-extensions it is a member, which a union's layout may not show.
+                packer.opaque = Some("a named type but no name".into());
             }
             for member in &field.node.declarators {
                 let declared =
                     self.declared(base.clone(), &specifiers, member.node.declarator.as_ref())?;
                 let width =
                     member.node.bit_width.as_ref().map(|width| self.constant(width)).transpose()?;
+                // The parser drops the attributes of a member without a name.
+                if declared.name.is_none() && self.map.text(span_of(field)).contains("__attribute")
+                {
+                    packer.opaque = Some("unnamed bits with an attribute".into());
+                }
                 self.place_member(&mut packer, declared, width, span_of(member))?;
             }
         }
@@ -154,9 +162,12 @@ impl<'a> Lowerer<'a> {
                 Some(_) => return self.invalid("the bit-field does not fit an integer type", span),
                 None => None,
             };
+        // The compiler cannot be asked where a bit-field lies, and these rules differ among compilers.
+        if width.is_some() && (requested.is_some() || member.ty.alignment.is_some()) {
+            packer.opaque = Some("bits with an alignment of their own".into());
+        }
         start = match width {
             Some(0) => start.next_multiple_of(8 * natural),
-            Some(_) if requested.is_some() => start.next_multiple_of(8 * alignment),
             Some(width)
                 if packed
                     || packer.cap.is_some()

@@ -55,6 +55,12 @@ impl Lowerer<'_> {
         value
     }
 
+    pub fn claim_that(&mut self, condition: String, span: Span) {
+        if self.is_users(span) {
+            self.report.claims.own.insert(Claim::Holds { span, condition });
+        }
+    }
+
     pub fn claim_record(&mut self, index: usize, span: Span) {
         if self.library.is_in_model() {
             return;
