@@ -32,7 +32,7 @@ const SYNONYMS: [(&str, &str); 8] = [
 const PLAIN: [&str; 7] =
     ["-ansi", "-nostdinc", "-nostdlibinc", "-nobuiltininc", "-undef", "-pthread", "-trigraphs"];
 /// Each is kept as `-fNAME`, `-fno-NAME` or `-fNAME=VALUE`.
-const FEATURES: [&str; 28] = [
+const FEATURES: [&str; 32] = [
     "PIC",
     "PIE",
     "asm",
@@ -46,20 +46,24 @@ const FEATURES: [&str; 28] = [
     "hosted",
     "input-charset",
     "ms-extensions",
+    "openacc",
     "openmp",
     "pack-struct",
     "pic",
     "pie",
+    "plan9-extensions",
     "short-enums",
     "short-wchar",
     "signed-bitfields",
     "signed-char",
+    "single-precision-constant",
     "sso-struct",
     "strict-aliasing",
     "strict-overflow",
     "trapv",
     "unsigned-bitfields",
     "unsigned-char",
+    "wide-exec-charset",
     "wrapv",
 ];
 /// These are dropped with the next argument, which might look like a flag.

@@ -142,6 +142,8 @@ impl Answers {
             ),
             (self.text("__BYTE_ORDER__").contains("PDP"), "the byte order of the PDP-11"),
             (value("-fsso-struct").is_some(), "-fsso-struct"),
+            (value("-fwide-exec-charset").is_some(), "-fwide-exec-charset"),
+            (is_set(&["-fplan9-extensions"], &["-fno-plan9-extensions"]), "-fplan9-extensions"),
             (
                 value("-fexec-charset=").is_some_and(|set| !set.eq_ignore_ascii_case("utf-8")),
                 "-fexec-charset",

@@ -36,6 +36,13 @@ pub fn is_listed(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
+/// Whether the code around `main` runs a section, or calls what it points to.
+fn is_run_unasked(section: &str) -> bool {
+    let stem = section.split([',', ' ']).next().unwrap_or(section);
+    [".init", ".fini"].contains(&stem.trim_end_matches(|c: char| c.is_ascii_digit()))
+        || ["init_array", "fini_array", ".ctors", ".dtors"].iter().any(|own| section.contains(own))
+}
+
 impl Editor<'_> {
     /// The token after `__attribute__((...))` or `[[...]]`, if one starts here.
     pub(super) fn after_attribute(&self, index: usize) -> Option<usize> {
@@ -60,15 +67,15 @@ impl Editor<'_> {
             let has_prefix = is_standard && self.text(item.start + 1) == "::";
             item.start += if has_prefix { 2 } else { 0 };
             let name = self.text(item.start).trim_matches('_');
+            // Adjacent strings are one, and an escape may spell anything.
+            let pieces = item.clone().skip(1).map(|index| self.text(index));
+            let text: String = pieces.map(|own| own.trim_matches(['"', '(', ')'])).collect();
             let mentions = |words: &[&str]| {
-                item.clone().any(|index| words.iter().any(|word| self.text(index).contains(word)))
+                text.contains('\\') || words.iter().any(|word| text.contains(word))
             };
             let replacement = match name {
                 _ if item.is_empty() => continue,
-                // The C library calls what these sections point to.
-                "section" if mentions(&["init_array", "fini_array", ".ctors", ".dtors"]) => {
-                    "constructor".into()
-                }
+                "section" if is_run_unasked(&text) => "constructor".into(),
                 "section" if mentions(&["noinit"]) => format!("{UNKNOWN}(\"{name}\")"),
                 "optimize" if mentions(&MEANINGFUL_OPTIONS) => format!("{UNKNOWN}(\"{name}\")"),
                 _ if is_listed(HARMLESS, name) => continue,
