@@ -8,6 +8,7 @@ use lang_c::visit::Visit;
 
 use super::calls::{Arguments, Calls, Frame, Items};
 use super::flow::Flow;
+use super::interrupts::status_addresses;
 use super::library::{Library, Reach};
 use super::memory::Objects;
 use super::names::{Names, bare};
@@ -148,6 +149,7 @@ impl<'a> Lowerer<'a> {
             calls: Calls::default(),
             library: Library::default(),
             report: Report::default(),
+            status_addresses: status_addresses(&parsed.map, dialect.machine.pointer.size),
             modular: None,
         };
         for (name, storage) in [

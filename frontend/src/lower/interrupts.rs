@@ -8,16 +8,18 @@ use lang_c::span::Node;
 
 use super::calls::Arguments;
 use super::names::bare;
-use super::value::Value;
+use super::value::{Home, Place, Value};
 use super::{Lowerer, Mode, span_of};
-use crate::Environment;
 use crate::error::{Error, Result};
 use crate::normalise::{mangled, unmangled};
 use crate::survey::Survey;
 use crate::types::{Integer, Kind};
+use crate::{Environment, SourceMap};
 
-/// The data address of the AVR's status register, whose top bit enables interrupts.
-const STATUS_REGISTER: u64 = 0x5f;
+/// The I/O address of the AVR's status register, whose top bit enables interrupts.
+const STATUS_REGISTER: u64 = 0x3f;
+/// The data address of the first I/O register, on all but the XMEGA and the smallest models.
+const USUAL_IO_START: u64 = 0x20;
 
 /// What an instruction or a function does with the mask.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,6 +61,19 @@ impl Masking {
             ["out", "__sreg__" | "0x3f", operand] => (Self::Restore(Register::Status), operand),
             _ => return None,
         })
+    }
+}
+
+/// The data addresses that the status register may have. Only the AVR has both pointers of two
+/// bytes and a register there.
+pub fn status_addresses(map: &SourceMap, pointer_bytes: u64) -> Vec<u64> {
+    if pointer_bytes != 2 {
+        return Vec::new();
+    }
+    match map.preprocessed.split_once("\n#define __AVR_SFR_OFFSET__ ") {
+        Some((_, value)) if value.starts_with("0x20") => vec![STATUS_REGISTER + USUAL_IO_START],
+        Some(_) => vec![STATUS_REGISTER],
+        None => vec![STATUS_REGISTER, STATUS_REGISTER + USUAL_IO_START],
     }
 }
 
@@ -149,10 +164,16 @@ impl<'a> Lowerer<'a> {
     ) -> Result<bool> {
         const HARMLESS: [&str; 8] = ["", "nop", "isb", "dsb", "dmb", "wfi", "wfe", "sleep"];
         let template = template.to_lowercase();
-        let instructions = || template.split(['\n', ';']).map(str::trim);
+        let is_avr = self.target.pointer_bytes() == 2;
+        let (comment, separator) = if is_avr { (';', '$') } else { ('@', ';') };
+        let lines = || template.lines().filter_map(|line| line.split(comment).next());
+        let instructions = || lines().flat_map(|line| line.split(separator)).map(str::trim);
+        let mut words =
+            lines().flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
         let names_mask = ["primask", "basepri", "faultmask", "__sreg__", "cpsi"]
             .iter()
-            .any(|own| template.contains(own));
+            .any(|own| template.contains(own))
+            || words.any(|word| Masking::of_instruction(word).is_some());
         if !self.follows_mask()
             || !names_mask && !instructions().any(|own| Masking::of_instruction(own).is_some())
         {
@@ -164,7 +185,11 @@ impl<'a> Lowerer<'a> {
         let refusal = self.unsupported("assembly that masks interrupts in this way", span);
         for instruction in instructions() {
             let Some((masking, operand)) = Masking::of_instruction(instruction) else {
-                if HARMLESS.contains(&instruction.split_whitespace().next().unwrap_or_default()) {
+                // Another kind of comment may hide the instructions that follow.
+                if HARMLESS.contains(&instruction.split_whitespace().next().unwrap_or_default())
+                    && !instruction.contains('/')
+                    && !(self.target.dialect.is_x86 && instruction.contains('#'))
+                {
                     continue;
                 }
                 return refusal;
@@ -185,27 +210,63 @@ impl<'a> Lowerer<'a> {
         if operands.is_empty() { Ok(true) } else { refusal }
     }
 
-    /// Only the AVR has both pointers of two bytes and a register at this address.
-    fn is_status_register(&self, pointer: &Pointer) -> bool {
-        self.follows_mask()
-            && self.target.pointer_bytes() == 2
-            && pointer.object.is(ADDRESS).and(&pointer.offset.is(STATUS_REGISTER)).is_true()
+    /// When an access is one of the status register. A pointer that is not constant only leads
+    /// there if it points to `volatile`.
+    fn is_status_register(&self, pointer: &Pointer, place: &Place, span: Span) -> Result<Term> {
+        if !self.follows_mask() || self.status_addresses.is_empty() {
+            return Ok(Term::bool(false));
+        }
+        let is_there = Term::any(self.status_addresses.iter().map(|own| pointer.offset.is(*own)));
+        let is_it = pointer.object.is(ADDRESS).and(&is_there);
+        let is_whole = self.target.size(&place.ty) == Some(1)
+            && !matches!(place.home, Home::Memory { bits: Some(_), .. })
+            && place.ty.integer().is_some();
+        match is_it.as_bool() {
+            Some(true) if !is_whole => self.unsupported("SREG as other than one byte", span),
+            Some(true) if self.status_addresses.len() > 1 => {
+                self.unsupported("what may be SREG, where no macro tells its address,", span)
+            }
+            None if !is_whole || !place.ty.volatile => Ok(Term::bool(false)),
+            _ => Ok(is_it),
+        }
     }
 
-    pub fn read_status_register(&mut self, pointer: &Pointer, span: Span) -> Option<Value> {
-        self.is_status_register(pointer).then(|| self.saved_mask(Register::Status, span))
+    /// None where the read is an ordinary one, which gives any value at an integer address.
+    pub fn read_status_register(
+        &mut self,
+        pointer: &Pointer,
+        place: &Place,
+        span: Span,
+    ) -> Result<Option<Value>> {
+        let is_it = self.is_status_register(pointer, place, span)?;
+        if is_it.as_bool().is_none() {
+            let end = self.point();
+            self.jump_if(&!&is_it, end, span);
+            self.forbid_counterexamples("reading SREG through a pointer", span);
+            self.enter(end, span);
+        }
+        Ok(is_it.is_true().then(|| self.saved_mask(Register::Status, span)))
     }
 
     pub fn write_status_register(
         &mut self,
         pointer: &Pointer,
+        place: &Place,
         value: &Value,
         span: Span,
     ) -> Result<()> {
-        match self.is_status_register(pointer) {
-            true => self.restore_mask(Register::Status, value, span),
-            false => Ok(()),
+        let is_it = self.is_status_register(pointer, place, span)?;
+        match is_it.as_bool() {
+            Some(false) => {}
+            Some(true) => self.restore_mask(Register::Status, value, span)?,
+            None => {
+                let end = self.point();
+                self.jump_if(&!&is_it, end, span);
+                self.restore_mask(Register::Status, value, span)?;
+                self.enter(end, span);
+            }
         }
+        Ok(())
     }
 
     fn handler(&mut self, name: &str) -> Result<Handler> {

@@ -48,6 +48,8 @@ struct Lowerer<'a> {
     calls: calls::Calls<'a>,
     library: library::Library<'a>,
     report: report::Report,
+    /// Where the AVR may have the register that masks interrupts.
+    status_addresses: Vec<u64>,
     /// Present if each function is lowered once, with flat memory.
     modular: Option<Box<modular::Modular>>,
 }

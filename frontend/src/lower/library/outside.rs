@@ -97,7 +97,7 @@ impl Lowerer<'_> {
     }
 
     /// A proof covers the runs that pass here, but no counterexample may.
-    pub(super) fn forbid_counterexamples(&mut self, why: &str, span: Span) {
+    pub fn forbid_counterexamples(&mut self, why: &str, span: Span) {
         let goes_on = self.undefined_bit(why, span);
         self.emit(Action::Assume(goes_on.is(1)), span);
     }

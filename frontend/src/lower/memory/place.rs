@@ -307,7 +307,7 @@ impl<'a> Lowerer<'a> {
     pub fn read(&mut self, place: &Place, span: Span) -> Result<Value> {
         let ty = place.ty.unqualified();
         if let (Some(pointer), Kind::Int(_)) = (place.pointer(), &ty.kind)
-            && let Some(status) = self.read_status_register(pointer, span)
+            && let Some(status) = self.read_status_register(pointer, place, span)?
         {
             return self.convert(status, &ty, span);
         }
@@ -395,7 +395,7 @@ impl<'a> Lowerer<'a> {
             }
             Home::Memory { pointer, bits, .. } => (pointer, bits),
         };
-        self.write_status_register(pointer, &value, span)?;
+        self.write_status_register(pointer, place, &value, span)?;
         // The value is used twice, and an undefined one must be the same both times.
         let has_inputs = value.data.terms().iter().any(|term| term.contains(Term::is_input));
         let value =
