@@ -6,13 +6,16 @@
 use std::sync::Arc;
 
 use bwbv_cfg::project::{
-    self, Body, Call, Function, Global, Instruction, Linkage, Project, Symbol, Typing, Unit,
+    self, Body, Call, Function, FunctionId, Global, Instruction, Linkage, Project, Symbol, Typing,
+    Unit,
 };
 use bwbv_cfg::{Edge, Interval, Map, Role, Set, Span, Term};
 use itertools::Itertools;
 
 use crate::error::Result;
-use crate::libc::catalogue::PRINTERS;
+use crate::libc::catalogue::{MEMORY_STREAMS, PRINTERS, is_version_of};
+use crate::module::Intrinsic;
+use crate::normalise::is_listed;
 use crate::{DataModel, Dialect, Module, Parsed};
 
 /// The models of the C library, which yield to any definition in the project.
@@ -23,7 +26,21 @@ fn library(first: Option<&Module>) -> Result<Module> {
     let dialect = Dialect { machine, signed_wraps: true, ..usual };
     let mut module = Parsed::of_text("libc", &text)?.module(&dialect)?;
     module.functions.iter_mut().for_each(|function| function.is_system = true);
+    // In a C library without threads, it is an ordinary global.
+    module.labels.insert(crate::libc::ERRNO.into(), "errno".into());
     Ok(module)
+}
+
+/// Whether a stream may lead to the project's own memory or functions.
+fn has_memory_streams(module: &Module) -> bool {
+    module.functions.iter().any(|own| own.body.is_none() && is_listed(MEMORY_STREAMS, &own.name))
+}
+
+/// Leaves the functions that take a `FILE *` without a body, so that they may write what has escaped.
+fn forget_streams(library: &mut Module) {
+    for function in library.functions.iter_mut().filter(|own| own.linkage != Linkage::Internal) {
+        function.body.take_if(|body| body.parameters.iter().any(|own| &*own.name == "stream"));
+    }
 }
 
 /// Which definition of a name wins: the greatest.
@@ -47,6 +64,8 @@ struct Linker {
     exported: Map<Arc<str>, (Strength, Vec<Symbol>)>,
     /// For each unit.
     imported: Vec<Vec<Import>>,
+    replaceable: Vec<(FunctionId, Intrinsic)>,
+    fingerprints: Map<Symbol, u64>,
 }
 
 /// The units are numbered as the modules are, and the models of libc come after them.
@@ -58,7 +77,11 @@ pub fn link(modules: Vec<Module>, is_complete: bool) -> Result<Project> {
             None,
         ));
     }
-    let library = library(modules.first())?;
+    let mut library = library(modules.first())?;
+    let streams_are_outside = !modules.iter().any(has_memory_streams);
+    if !streams_are_outside {
+        forget_streams(&mut library);
+    }
     let mut linker = Linker::default();
     (linker.project.pointer_bytes, linker.project.is_complete) =
         (library.pointer_bytes(), is_complete);
@@ -67,7 +90,9 @@ pub fn link(modules: Vec<Module>, is_complete: bool) -> Result<Project> {
     modules.into_iter().for_each(|module| linker.add(module, false));
     linker.add(library, true);
     linker.resolve();
-    linker.drop_printing();
+    if streams_are_outside {
+        linker.drop_printing();
+    }
     // No call leads to the project's own `memcpy`, so nothing is known of its arguments.
     for function in &mut linker.project.functions {
         function.is_root |=
@@ -88,8 +113,14 @@ impl Linker {
             _ if is_tentative => Strength::Tentative,
             _ => Strength::Strong,
         };
+        let first = project.functions.len();
+        let kept =
+            module.replaceable.into_iter().filter(|(id, _)| module.functions[*id].body.is_some());
+        self.replaceable.extend(kept.map(|(id, own)| (first + id, own)));
         for function in module.functions {
             let (symbol, linkage) = (Symbol::Function(project.functions.len()), function.linkage);
+            self.fingerprints
+                .extend(module.fingerprints.get(&function.name).map(|own| (symbol, *own)));
             own.insert(
                 function.name.clone(),
                 (symbol, linkage, strength(linkage, function.body.is_some(), false)),
@@ -118,6 +149,14 @@ impl Linker {
                 ),
                 None => {}
             }
+        }
+        // The assembler gives a label to a static definition before the linker looks for one.
+        let label_of = |name: &Arc<str>| module.labels.get(name).unwrap_or(name).clone();
+        let statics =
+            own.iter().filter(|(_, own)| own.1 == Linkage::Internal && own.2 != Strength::Declared);
+        let statics: Map<_, _> = statics.map(|(name, own)| (label_of(name), *own)).collect();
+        for (name, own) in own.iter_mut().filter(|(_, own)| own.2 == Strength::Declared) {
+            *own = statics.get(&label_of(name)).copied().unwrap_or(*own);
         }
         let mut unit = Unit {
             startup: module.startup,
@@ -167,25 +206,18 @@ impl Linker {
             };
             winners.insert(name, (strength, symbol));
         }
-        let mut used = Set::default();
+        let mut used = self.restore_calls(&winners);
         for (unit, imported) in std::mem::take(&mut self.imported).into_iter().enumerate() {
             for (name, other) in imported {
-                let found = [Some(&name), other.as_ref()]
-                    .into_iter()
-                    .flatten()
-                    .filter_map(|name| winners.get(name));
+                let is_other = other.as_ref().is_some_and(|own| !is_version_of(&name, own));
+                let by_name =
+                    winners.get(&name).filter(|own| !is_other || own.0 != Strength::Library);
+                let found = by_name.into_iter().chain(other.and_then(|own| winners.get(&own)));
                 let Some((strength, symbol)) = found.max_by_key(|(strength, _)| *strength) else {
                     continue;
                 };
-                let symbols = &mut self.project.units[unit].symbols;
-                // The compiler may use an inline definition, and no other may differ from it.
-                let is_inline = matches!(symbols.get(&name), Some(Symbol::Function(id))
-                    if self.project.functions[*id].linkage == Linkage::Inline
-                        && self.project.functions[*id].body.is_some()
-                        && (!self.project.functions[*id].is_system || *strength <= Strength::Inline));
-                if !is_inline {
-                    symbols.insert(name, *symbol);
-                }
+                let callee = self.beside_inline(unit, &name, *strength, *symbol);
+                self.project.units[unit].symbols.insert(name, callee);
                 used.insert(*symbol);
             }
         }
@@ -195,6 +227,53 @@ impl Linker {
                 function.linkage = Linkage::Internal;
             }
         }
+    }
+
+    /// What a name stands for in a unit. If that has an inline definition, the compiler may use it
+    /// or call the winner.
+    fn beside_inline(
+        &mut self,
+        unit: usize,
+        name: &Arc<str>,
+        strength: Strength,
+        winner: Symbol,
+    ) -> Symbol {
+        let Some(&own @ Symbol::Function(id)) = self.project.units[unit].symbols.get(name) else {
+            return winner;
+        };
+        let Function { linkage: Linkage::Inline, body: Some(_), is_system, .. } =
+            self.project.functions[id]
+        else {
+            return winner;
+        };
+        match strength {
+            Strength::Declared | Strength::Inline => own,
+            _ if is_system => winner,
+            Strength::Library => own,
+            _ if self.fingerprints.get(&own) == self.fingerprints.get(&winner) => own,
+            _ => self.any_function_of(name, &[own, winner]),
+        }
+    }
+
+    /// Makes calls again of the intrinsics that the project defines, and returns those.
+    fn restore_calls(&mut self, winners: &Map<Arc<str>, (Strength, Symbol)>) -> Set<Symbol> {
+        let mut used = Set::default();
+        for (caller, Intrinsic { call, from, to, span }) in std::mem::take(&mut self.replaceable) {
+            let Function { body, unit, .. } = &mut self.project.functions[caller];
+            let found =
+                project::addressed_name(&call.callee).and_then(|own| winners.get_key_value(own));
+            if let Some(((name, (strength, symbol)), body)) = found.zip(body.as_mut())
+                && *strength > Strength::Library
+            {
+                self.project.units[*unit].symbols.insert(name.clone(), *symbol);
+                while let Some(edge) = body.graph.first_edge(from, petgraph::Outgoing) {
+                    body.graph.remove_edge(edge);
+                }
+                body.graph.add_edge(from, to, Edge { action: Instruction::Call(call), span });
+                used.insert(*symbol);
+            }
+        }
+        used
     }
 
     /// The system's `printf` and its kin change nothing. Firmware often has its own, which may.

@@ -2,10 +2,19 @@
 
 use std::sync::Arc;
 
-use bwbv_cfg::project::{Function, Global, Instruction, Linkage, Typing};
-use bwbv_cfg::{Map, Set};
+use bwbv_cfg::project::{Call, Function, Global, Instruction, Linkage, Typing};
+use bwbv_cfg::{Map, Point, Set, Span};
 
 use crate::{Claim, Dialect};
+
+/// A call of the C library that has become instructions. If the project turns out to define the
+/// function, the linker puts the call in their place.
+pub(crate) struct Intrinsic {
+    pub call: Call,
+    pub from: Point,
+    pub to: Point,
+    pub span: Span,
+}
 
 /// One translation unit, lowered and not yet linked.
 pub struct Module {
@@ -19,6 +28,10 @@ pub struct Module {
     pub(crate) typing: Typing,
     /// The functions of the C library whose calls have become instructions.
     pub(crate) intrinsics: Set<String>,
+    /// Each with the position of its caller in `functions`.
+    pub(crate) replaceable: Vec<(usize, Intrinsic)>,
+    /// Of the definitions that are marked `inline` and not `static`.
+    pub(crate) fingerprints: Map<Arc<str>, u64>,
     /// For [`crate::Parsed::confirm`].
     pub claims: Vec<Claim>,
     pub(crate) dialect: Dialect,
@@ -34,6 +47,8 @@ impl Module {
             startup: Vec::new(),
             typing: Typing { ignores_types: !dialect.strict_aliasing, ..Typing::default() },
             intrinsics: Set::default(),
+            replaceable: Vec::new(),
+            fingerprints: Map::default(),
             claims: Vec::new(),
             dialect,
         }

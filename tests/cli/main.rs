@@ -12,6 +12,7 @@ mod sandbox;
 mod scan;
 mod scan_cache;
 mod scan_certificates;
+mod scan_linking;
 mod scan_projects;
 mod scan_reports;
 mod tasks;

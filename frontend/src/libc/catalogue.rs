@@ -34,12 +34,32 @@ pub const CONTROL: &str = "setjmp _setjmp __sigsetjmp sigsetjmp longjmp siglongj
     pthread_create thrd_create fork vfork signal sigaction atexit qsort \
     bsearch pthread_once call_once on_exit at_quick_exit __cxa_atexit \
     qsort_r lfind tsearch twalk nftw clone";
+/// Each of these opens a stream through which the program's own memory or functions are reached.
+pub const MEMORY_STREAMS: &str = "fmemopen fopencookie funopen open_memstream open_wmemstream";
 /// Functions without a model that leave every stream that is read as it was.
 const WRITERS_AND_SLEEPERS: [&str; 8] =
     ["write", "writev", "send", "sendto", "sleep", "usleep", "nanosleep", "poll"];
 
 pub fn is_printer(function: &str) -> bool {
     PRINTERS.contains(&function) || FORMATTERS.contains(&function)
+}
+
+/// Which argument of a printer is its format, if it has one.
+pub fn format_position(function: &str) -> Option<usize> {
+    let stem = function.strip_suffix("printf").filter(|_| is_printer(function))?;
+    Some(match stem.trim_start_matches('v') {
+        "" => 0,
+        "sn" => 2,
+        _ => 1,
+    })
+}
+
+/// Whether a label names a version of the same function, as `fopen64` and `__isoc99_scanf` do.
+pub fn is_version_of(function: &str, label: &str) -> bool {
+    let stem = label.split('$').next().unwrap_or(label);
+    [stem, stem.trim_end_matches("64")].iter().any(|own| {
+        own.strip_suffix(function).is_some_and(|prefix| prefix.is_empty() || prefix.ends_with('_'))
+    })
 }
 
 /// `trap` and `unreachable` are only known as builtins.

@@ -18,12 +18,15 @@ static ITEMS: LazyLock<Vec<Item>> =
     LazyLock::new(|| SOURCES.iter().flat_map(|(file, text)| items_of(file, text)).collect());
 
 fn items_of(file: &'static str, source: &'static str) -> Vec<Item> {
+    let starts_name = |c: char| c.is_alphabetic() || c == '_';
     let lines = source.match_indices('\n').map(|(newline, _)| newline + 1);
-    let starts = lines.filter(|start| source[*start..].starts_with(char::is_alphabetic));
+    let starts = lines.filter(|start| source[*start..].starts_with(starts_name));
     let bounds: Vec<usize> = starts.chain([source.len()]).collect();
     let items = bounds.windows(2).filter_map(|bounds| {
         let text = source[bounds[0]..bounds[1]].trim_end();
-        let head = text.split(['(', '[', '=', ';']).next()?.trim_end();
+        let ends: &[char] =
+            if text.starts_with("typedef") { &[';'] } else { &['(', '[', '=', ';'] };
+        let head = text.split(ends).next()?.trim_end();
         Some(Item { file, name: head.rsplit([' ', '*']).next()?, text })
     });
     items.collect()
@@ -40,6 +43,10 @@ pub fn file_of(function: &str) -> Option<&'static str> {
 /// Whether a function reads, opens or moves a stream.
 pub fn is_of_streams(function: &str) -> bool {
     super::SCANNERS.contains(&function) || matches!(file_of(function), Some("stream.c" | "file.c"))
+}
+
+pub(crate) fn may_set_errno(model: &str) -> bool {
+    excerpt([model], &[]).contains(super::ERRNO)
 }
 
 /// C that defines some functions and all that they need, but for the names in `provided`.

@@ -10,8 +10,10 @@
 pub(crate) mod catalogue;
 mod items;
 
+pub(crate) use items::may_set_errno;
 pub use items::{excerpt, file_of, is_of_streams};
 
+pub(crate) const ERRNO: &str = "__bwbv_errno";
 pub const STREAM_BYTE: &str = "__bwbv_stream_byte";
 pub const STREAM_LEFT: &str = "__bwbv_stream_left";
 

@@ -21,6 +21,7 @@ use super::value::{Data, Value};
 use super::{Lowerer, Mode, span_of};
 use crate::Environment;
 use crate::error::Result;
+use crate::libc::catalogue::format_position;
 use crate::survey::{Survey, identifier};
 use crate::types::{Kind, Signature};
 
@@ -88,8 +89,9 @@ impl<'a> Lowerer<'a> {
             if self.mode == Mode::Run {
                 self.check_linkage(&name, true, span)?;
             }
-            let arguments = self.arguments(arguments, self.ignores_strings(&name))?;
-            let value = self.call_named(&name, &arguments, span)?;
+            let values = self.arguments(arguments, self.ignores_strings(&name))?;
+            self.follow_format(&name, arguments, &values)?;
+            let value = self.call_named(&name, &values, span)?;
             return match declared.map(|ty| ty.kind) {
                 Some(Kind::Function(own)) if value.ty.kind != Kind::Void => {
                     self.convert(value, &own.result, span)
@@ -121,15 +123,7 @@ impl<'a> Lowerer<'a> {
         for index in 0..arguments.len() {
             let argument =
                 &arguments[if is_backward { arguments.len() - 1 - index } else { index }];
-            if ignore_strings && let Expression::StringLiteral(format) = &argument.node {
-                let text = Self::string_text(&format.node).replace("%%", "");
-                if text
-                    .split('%')
-                    .skip(1)
-                    .any(|rest| rest.trim_start_matches(['h', 'l', 'j', 'z', 't']).starts_with('n'))
-                {
-                    return self.unsupported("%n in a format", span_of(argument));
-                }
+            if ignore_strings && matches!(argument.node, Expression::StringLiteral(_)) {
                 values.push(Value::void());
                 continue;
             }
@@ -253,6 +247,9 @@ impl<'a> Lowerer<'a> {
             let (chosen, other) = self.branch(&is_target, span);
             self.resume(chosen);
             self.check_linkage(&name, true, span)?;
+            if format_position(&name).is_some() && !self.names.has_body(&name) {
+                self.write_counts(&name, &arguments, span);
+            }
             let value = self.call_named(&name, &arguments, span)?;
             self.finish_call(&result, value, span)?;
             self.enter(end, span);

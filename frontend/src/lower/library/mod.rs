@@ -1,5 +1,6 @@
 //! Functions without a body: the verifier's own, the modelled ones of the C library, and the rest.
 
+mod formats;
 mod models;
 mod outside;
 
@@ -12,7 +13,9 @@ use super::value::{Data, Value};
 use super::{Lowerer, Mode};
 use crate::annotations::FAILED_ANNOTATION;
 use crate::error::Result;
-use crate::libc::catalogue::{self, CONTROL, FAILED_ASSERTIONS, FORMATTERS, PRINTERS, is_printer};
+use crate::libc::catalogue::{
+    self, CONTROL, FAILED_ASSERTIONS, FORMATTERS, MEMORY_STREAMS, PRINTERS, is_printer,
+};
 use crate::normalise::is_listed;
 use crate::types::{Integer, Kind, Rank, Type};
 use crate::verifier_functions::{ERRORS, NONDET, STEP};
@@ -181,6 +184,7 @@ impl Lowerer<'_> {
                 return self.call_library(plain, arguments, span);
             }
             _ if is_listed(CONTROL, plain)
+                || is_listed(MEMORY_STREAMS, plain)
                 || plain == "lsearch" && self.request.environment == Environment::Bare
                 || ["__builtin_", "__sync_", "__atomic_"].iter().any(|p| name.starts_with(p)) =>
             {

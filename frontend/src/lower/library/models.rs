@@ -72,6 +72,10 @@ impl<'a> Lowerer<'a> {
             self.inline_model(plain, arguments, span)?
         };
         self.note_model(plain);
+        if self.names.globals().contains_key("errno") && (is_scanner || libc::may_set_errno(plain))
+        {
+            self.spoil_plain_errno(span)?;
+        }
         match declared {
             Some(ty) if result.ty.kind != Kind::Void => self.convert(result, &ty, span).map(Some),
             Some(ty) => self.arbitrary(&ty, &format!("{name}()"), false, span).map(Some),
@@ -122,6 +126,20 @@ impl<'a> Lowerer<'a> {
         }
         if meddles {
             self.inline_model("__bwbv_meddle", &[], span)?;
+        }
+        self.spoil_plain_errno(span)
+    }
+
+    /// In a C library without threads, such as avr-libc, `errno` is an ordinary global.
+    fn spoil_plain_errno(&mut self, span: Span) -> Result<()> {
+        if self.mode == Mode::Run
+            && self.names.survey().mentioned.contains("errno")
+            && let Some(place) = self.global_place("errno")?
+            && let Some(integer) = place.ty.integer()
+        {
+            let any =
+                self.undefined(self.range_of(integer), "what the C library leaves in errno", span);
+            self.write(&place, Value::int(integer, any), span)?;
         }
         Ok(())
     }

@@ -1,19 +1,40 @@
 //! Calls, and the functions that are instructions instead.
 
-use bwbv_cfg::project::{Call, Instruction, Source};
-use bwbv_cfg::{IntType, Span, Term};
+use bwbv_cfg::project::{self, Call, Instruction, Source};
+use bwbv_cfg::{IntType, Point, Span, Term};
 use lang_c::ast::VaArgExpression;
 
 use crate::error::Result;
 use crate::libc::catalogue::{self, FAILED_ASSERTIONS, FORMATTERS, PRINTERS};
 use crate::lower::value::{Data, Value};
 use crate::lower::{Lowerer, Mode};
+use crate::module::Intrinsic;
+use crate::normalise::is_listed;
 use crate::types::{Integer, Kind, Rank, Signature, Type};
 use crate::verifier_functions::{ERRORS, NONDET};
 
 const RETURN_TWICE: [&str; 7] =
     ["setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "getcontext", "swapcontext", "vfork"];
 const LONG_JUMPS: [&str; 3] = ["longjmp", "_longjmp", "siglongjmp"];
+
+/// Whether the project's own definition takes the place of an intrinsic. That of `memcpy` or `abs`
+/// does not, since compilers take these to mean what C says.
+fn is_replaceable(function: &str) -> bool {
+    ["malloc", "calloc", "free"].contains(&function)
+        || FORMATTERS.contains(&function)
+        || FAILED_ASSERTIONS.contains(&function)
+        || catalogue::exits(function)
+        || function.starts_with(NONDET)
+}
+
+/// Whether a compiler may give a call its standard meaning, whatever label the function has.
+fn may_be_builtin(function: &str) -> bool {
+    is_listed("abs labs llabs alloca memcpy memmove memset", function)
+        || is_replaceable(function)
+        || PRINTERS.contains(&function)
+        || catalogue::is_computed(function)
+        || crate::libc::file_of(function).is_some()
+}
 
 impl<'a> Lowerer<'a> {
     pub fn call_symbol(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Value> {
@@ -23,11 +44,19 @@ impl<'a> Lowerer<'a> {
         let signature =
             function.as_ref().map_or_else(implicit, |function| function.signature.clone());
         let is_defined = self.names.has_body(name);
+        if !is_defined && self.is_relabelled(name) && may_be_builtin(name) {
+            return self.unsupported(&format!("a label on the library's `{name}`"), span);
+        }
+        let from = self.flow.at();
         if (!is_defined || self.overrides_body(name))
             && let Some(value) = self.intrinsic(name, &signature.result, arguments, span)?
         {
             if self.mode == Mode::Run {
-                self.state().module.intrinsics.insert(name.trim_start_matches("__builtin_").into());
+                let plain = name.trim_start_matches("__builtin_");
+                self.state().module.intrinsics.insert(plain.into());
+                if is_replaceable(plain) && !function.is_some_and(|own| own.noreturn) {
+                    self.note_replaceable(plain, &signature, (arguments, &value), from, span)?;
+                }
             }
             return Ok(value);
         }
@@ -46,6 +75,47 @@ impl<'a> Lowerer<'a> {
         Ok(value)
     }
 
+    fn note_replaceable(
+        &mut self,
+        name: &str,
+        signature: &Signature,
+        (given, result): (&[Value], &Value),
+        from: Point,
+        span: Span,
+    ) -> Result<()> {
+        let mut arguments = Vec::new();
+        for (position, argument) in given.iter().enumerate() {
+            let parameter =
+                signature.parameters.as_ref().and_then(|own| own.get(position)?.integer());
+            arguments.push(match parameter.filter(|_| argument.as_integer().is_some()) {
+                Some(integer) => Some(self.as_integer(argument, integer, span)?),
+                None => argument.data.terms().pop(),
+            });
+        }
+        let callee = project::address_of(name, project::address_range(self.target.pointer_bytes()));
+        let call =
+            Call { callee, arguments, result: result.data.terms().pop(), read_only: Vec::new() };
+        let (to, state) = (self.flow.at(), self.state());
+        state.replaceable.extend((!state.is_initialising).then_some(Intrinsic {
+            call,
+            from,
+            to,
+            span,
+        }));
+        Ok(())
+    }
+
+    /// Whether a function takes the member of a transparent union in place of the union.
+    fn is_of_library(&self, callee: &Term) -> bool {
+        project::addressed_name(callee).filter(|name| !self.names.has_body(name)).is_some_and(
+            |name| {
+                let declared = self.names.functions().get(name);
+                crate::libc::file_of(name).is_some()
+                    || declared.is_some_and(|own| self.map.is_in_system_header(own.span))
+            },
+        )
+    }
+
     pub fn call_address(
         &mut self,
         callee: &Term,
@@ -57,8 +127,14 @@ impl<'a> Lowerer<'a> {
         for (position, argument) in given.iter().enumerate() {
             let argument = match signature.parameters.as_ref().and_then(|types| types.get(position))
             {
-                // A transparent union takes a pointer, and a string that is printed is not lowered.
-                Some(ty) if !ty.is_aggregate() && argument.ty.kind != Kind::Void => {
+                Some(ty)
+                    if ty.is_aggregate()
+                        && (argument.ty.is_aggregate() || self.is_of_library(callee)) =>
+                {
+                    argument.clone()
+                }
+                // A string that is printed is not lowered.
+                Some(ty) if argument.ty.kind != Kind::Void => {
                     self.convert(argument.clone(), ty, span)?
                 }
                 _ => argument.clone(),

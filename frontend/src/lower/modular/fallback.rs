@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a> {
         if !self.is_modular() || self.mode != Mode::Run {
             return body(self).map(Some);
         }
-        let before = self.flow.at();
+        let (before, intrinsics) = (self.flow.at(), self.state().replaceable.len());
         let error = match body(self) {
             Ok(value) => return Ok(Some(value)),
             Err(error) => error,
@@ -41,6 +41,7 @@ impl<'a> Lowerer<'a> {
         if survey.has_statements || survey.called.contains(UNSUPPORTED) {
             return Err(error);
         }
+        self.state().replaceable.truncate(intrinsics);
         let graph = &mut self.state().body.graph;
         while let Some(edge) = graph.first_edge(before, petgraph::Outgoing) {
             graph.remove_edge(edge);

@@ -22,7 +22,7 @@ use super::calls::{Arguments, Frame};
 use super::flow::Flow;
 use super::{Lowerer, Mode, span_of};
 use crate::error::{Error, Result};
-use crate::module::Module;
+use crate::module::{Intrinsic, Module};
 use crate::types::{Kind, Type};
 use crate::{Dialect, Integers, Options, Parsed, Request};
 
@@ -30,6 +30,8 @@ pub struct Modular {
     dialect: Dialect,
     module: Module,
     body: Body,
+    /// Those of `body`.
+    replaceable: Vec<Intrinsic>,
     symbols: Map<String, symbols::Declarations>,
     /// The functions and globals whose address the lowered code uses.
     referenced: Set<String>,
@@ -72,6 +74,7 @@ fn module(parsed: &Parsed, dialect: &Dialect) -> Result<Module> {
         dialect: *dialect,
         module: Module::new(*dialect),
         body: Body::default(),
+        replaceable: Vec::new(),
         symbols: Map::default(),
         referenced: Set::default(),
         globals: Map::default(),
@@ -163,7 +166,7 @@ impl<'a> Lowerer<'a> {
 
     fn start_body(&mut self, name: &str) {
         let state = self.state();
-        (state.body, state.jumps) = Default::default();
+        (state.body, state.jumps, state.replaceable) = Default::default();
         state.types.forget_variables();
         let [entry, exit, stop, error] = [(); 4].map(|()| state.point());
         state.body = Body { entry, exit, stop, error, ..std::mem::take(&mut state.body) };

@@ -8,10 +8,11 @@ use bwbv_cfg::{Linear, Span};
 use lang_c::ast::{Declarator, DeclaratorKind, Expression, StorageClassSpecifier};
 use lang_c::span::Node;
 
+use super::Modular;
 use super::memory::flat;
 use crate::Parsed;
 use crate::error::Result;
-use crate::lower::names::{Declared, Specifiers};
+use crate::lower::names::{Declared, Specifiers, fingerprint};
 use crate::lower::value::Place;
 use crate::lower::{Lowerer, Mode, span_of};
 use crate::normalise::Pragma;
@@ -62,16 +63,28 @@ impl<'a> Lowerer<'a> {
         {
             own.alias = Some(Self::string_text(&target.node));
         }
+        // The loader calls the resolver, and what that returns has then left the program.
+        if let Some([Node { node: Expression::StringLiteral(resolver), .. }]) =
+            attributes.get("ifunc")
+        {
+            modular.symbols.entry(Self::string_text(&resolver.node)).or_default().is_root = true;
+        }
     }
 
     /// A pragma that a compiler does not know changes nothing, and is common in libraries.
     pub(super) fn note_pragma(&mut self, pragma: &Pragma, parsed: &Parsed) -> Result<()> {
+        let is_on = |name: &str| parsed.map.preprocessed.contains(&format!("\n#define {name} "));
+        let is_refused = |name: &str| match name {
+            "omp" => is_on("_OPENMP"),
+            "acc" => is_on("_OPENACC"),
+            _ => ["scalar_storage_order", "redefine_extname"].contains(&name),
+        };
         match &pragma.words[..] {
             [weak, name, target @ ..] if weak == "weak" => {
                 let own = self.state().symbols.entry(name.clone()).or_default();
                 (own.is_weak, own.alias) = (true, target.first().cloned().or(own.alias.take()));
             }
-            [name, ..] if ["scalar_storage_order", "redefine_extname"].contains(&&**name) => {
+            [name, ..] if is_refused(name) => {
                 let position = parsed.map.locate(pragma.offset);
                 return Err(crate::Error::unsupported(&format!("#pragma {name}"), position));
             }
@@ -232,7 +245,13 @@ impl<'a> Lowerer<'a> {
         let body = definition.map(|definition| self.lower_body(name, definition));
         let function =
             Function { name: name.into(), unit: 0, linkage, span, body, is_system, is_root };
-        self.state().module.functions.push(function);
+        let Modular { module, replaceable, symbols, .. } = self.state();
+        let is_inline = symbols.get(name).is_some_and(|own| own.is_inline && !own.is_static);
+        let inline = definition.filter(|_| is_inline);
+        module.fingerprints.extend(inline.map(|own| (name.into(), fingerprint(own))));
+        let position = module.functions.len();
+        module.replaceable.extend(replaceable.drain(..).map(|own| (position, own)));
+        module.functions.push(function);
     }
 
     fn lower_global(&mut self, name: &str, linkage: Linkage, is_root: bool) {

@@ -8,6 +8,7 @@ use super::declarator::Declared;
 use super::{Symbol, Tables};
 use crate::Environment;
 use crate::error::Result;
+use crate::libc::catalogue::is_version_of;
 use crate::lower::Lowerer;
 use crate::normalise::{ALIGNAS, UNKNOWN};
 
@@ -50,7 +51,7 @@ pub struct Linkage {
     is_alias: bool,
     /// The name that `alias` gives.
     target: Option<String>,
-    /// An attribute of a function that is not known.
+    /// Words for what is not modelled about it, such as an attribute that is not known.
     unknown: Option<String>,
     /// An attribute says that it handles an interrupt.
     is_handler: bool,
@@ -153,6 +154,19 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    pub(super) fn refuse_uses(&mut self, key: &str, why: &str) {
+        self.names.tables.linkages.entry(key.into()).or_default().unknown = Some(why.into());
+    }
+
+    /// Whether a label makes the name of a function stand for quite another one.
+    pub fn is_relabelled(&self, name: &str) -> bool {
+        let label = self.names.tables.linkages.get(name).and_then(|own| own.label.as_ref());
+        // The names that start so are the C library's to choose.
+        label.is_some_and(|label| !is_version_of(name, label) && !name.starts_with("__"))
+            && (self.names.functions().get(name))
+                .is_some_and(|own| !self.map.is_in_system_header(own.span))
+    }
+
     pub fn is_marked_as_handler(&self, key: &str) -> bool {
         self.names.tables.linkages.get(key).is_some_and(|own| own.is_handler)
     }
@@ -167,19 +181,25 @@ impl<'a> Lowerer<'a> {
 
     /// Refuses a use of a global name that may stand for another, or for nothing.
     pub fn check_linkage(&self, name: &str, is_call: bool, span: Span) -> Result<()> {
-        let Some(Linkage { is_alias, weak_in, label, unknown, .. }) =
-            self.names.tables.linkages.get(name).filter(|_| !self.is_modular())
-        else {
+        if self.is_modular() {
             return Ok(());
-        };
+        }
+        let (linkages, plain) = (&self.names.tables.linkages, Linkage::default());
+        let Linkage { is_alias, weak_in, label, unknown, .. } =
+            linkages.get(name).unwrap_or(&plain);
         let is_defined = |name: &str| {
             self.names.has_body(name)
                 || self.names.tables.globals.get(name).is_some_and(|global| global.is_defined)
         };
+        let is_label_of = |(key, own): (&String, &Linkage)| {
+            own.label.as_deref() == Some(name) && key != name && is_defined(key)
+        };
         // The C library's headers rename functions that the program does not define.
         let is_renamed = label
             .as_ref()
-            .is_some_and(|label| is_defined(label) || self.names.tables.globals.contains_key(name));
+            .is_some_and(|label| is_defined(label) || self.names.tables.globals.contains_key(name))
+            || self.is_relabelled(name) && !is_defined(name)
+            || linkages.iter().any(is_label_of);
         if let Some(unknown) = unknown {
             self.unsupported(&format!("{unknown}, on `{name}`,"), span)
         } else if *is_alias || is_renamed {

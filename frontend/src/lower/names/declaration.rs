@@ -8,11 +8,11 @@ use lang_c::ast::{
 use lang_c::span::Node;
 
 use super::declarator::{Declared, Specifiers};
-use super::{Function, Global, Symbol};
+use super::{Function, Global, Symbol, fingerprint};
 use crate::error::Result;
 use crate::lower::{Lowerer, span_of};
 use crate::normalise::{INFERRED, SHADOW};
-use crate::types::{Kind, Length};
+use crate::types::{Kind, Length, Type};
 
 impl<'a> Lowerer<'a> {
     pub fn declaration(&mut self, declaration: &'a Node<Declaration>) -> Result<()> {
@@ -125,6 +125,9 @@ impl<'a> Lowerer<'a> {
         let is_static = specifiers.storage == Some(&StorageClassSpecifier::Static);
         let key = self.link(name, &declared.ty, is_static);
         self.note_attributes(declared, Some(&key), span)?;
+        if let Some(definition) = definition {
+            self.compare_with_earlier(&key, definition, specifiers.inline)?;
+        }
         let yields = specifiers.inline || self.is_weak(&key, span);
         let earlier = self
             .names
@@ -140,9 +143,63 @@ impl<'a> Lowerer<'a> {
         }
         if defines {
             (function.definition, function.yields) = (definition, yields);
+            function.is_inline = specifiers.inline;
         }
         function.noreturn |= specifiers.noreturn || declared.attributes.has("noreturn");
         Ok(())
+    }
+
+    /// Where one of two definitions is inline, each call may take either. The system's agree with
+    /// what they stand for.
+    fn compare_with_earlier(
+        &mut self,
+        key: &str,
+        definition: &Node<FunctionDefinition>,
+        is_inline: bool,
+    ) -> Result<()> {
+        const WHAT: &str = "an inline definition that differs from another";
+        let Some(&Function { definition: Some(earlier), is_inline: was_inline, .. }) =
+            self.names.functions().get(key)
+        else {
+            return Ok(());
+        };
+        let is_choice =
+            [(definition, is_inline), (earlier, was_inline)].iter().any(|(own, is_inline)| {
+                *is_inline && !self.map.is_in_system_header(span_of(&own.node.statement))
+            });
+        if is_choice && fingerprint(definition) != fingerprint(earlier) {
+            if self.is_modular() {
+                return self.unsupported(WHAT, span_of(definition));
+            }
+            self.refuse_uses(key, WHAT);
+        }
+        Ok(())
+    }
+
+    /// Whether a definition of a global takes the place of the one so far.
+    fn replaces_global(
+        &self,
+        key: &str,
+        ty: &Type,
+        has_initializer: bool,
+        span: Span,
+    ) -> Result<bool> {
+        let Some(own @ &Global { definition: Some(earlier), .. }) = self.names.globals().get(key)
+        else {
+            return Ok(true);
+        };
+        if self.names.files.index_of(earlier) == self.names.files.index_of(span) {
+            return Ok(has_initializer);
+        }
+        Ok(match (self.is_weak(key, earlier), self.is_weak(key, span)) {
+            (_, true) => false,
+            (true, _) => true,
+            _ if own.initializer.is_some() => {
+                has_initializer && self.replaces(key, Some((earlier, false)), (span, false))?
+            }
+            // Of common symbols, the largest is taken.
+            _ => has_initializer || self.target.size(ty) > self.target.size(&own.ty),
+        })
     }
 
     fn declare_global(
@@ -153,21 +210,19 @@ impl<'a> Lowerer<'a> {
         initializer: Option<&'a Node<Initializer>>,
         span: Span,
     ) -> Result<()> {
-        let yields = self.is_weak(key, span);
-        let earlier = self
-            .names
-            .tables
-            .globals
-            .get(key)
-            .and_then(|own| Some((span_of(own.initializer?), own.yields)));
-        let defines = initializer.is_some() && self.replaces(key, earlier, (span, yields))?;
+        let defines = is_defined && self.replaces_global(key, &ty, initializer.is_some(), span)?;
         // Initialisers run in the order in which they stand, not that of the first declarations.
-        let earlier = if defines { self.names.tables.globals.shift_remove(key) } else { None };
-        let new = Global { ty: ty.clone(), span, is_defined, initializer, yields, place: None };
-        let is_shared = self.has_several_files();
+        let moves = defines && initializer.is_some();
+        let earlier = if moves { self.names.tables.globals.shift_remove(key) } else { None };
+        let new =
+            Global { ty: ty.clone(), span, is_defined, initializer, definition: None, place: None };
+        let (is_shared, files) = (self.has_several_files(), &self.names.files);
         let global = self.names.tables.globals.entry(key.into()).or_insert(earlier.unwrap_or(new));
         // Only in the file that defines it is its type sure to be complete, and to fit its initialiser.
-        let knows_better = !is_shared || defines || is_defined && global.initializer.is_none();
+        let is_home =
+            global.definition.is_some_and(|own| files.index_of(own) == files.index_of(span));
+        let knows_better =
+            !is_shared || defines || is_defined && is_home && global.initializer.is_none();
         if !matches!(ty.kind, Kind::Array(_, Length::Unknown))
             && global.place.is_none()
             && knows_better
@@ -176,7 +231,7 @@ impl<'a> Lowerer<'a> {
         }
         global.is_defined |= is_defined;
         if defines {
-            (global.initializer, global.yields) = (initializer, yields);
+            (global.initializer, global.definition) = (initializer, Some(span));
         }
         Ok(())
     }

@@ -291,6 +291,9 @@ impl<'a> Lowerer<'a> {
         let span = span_of(size);
         let silent = self.silently(|this| this.integer(size))?.1;
         if let Some(length) = silent.as_int() {
+            if self.mode == Mode::Run && crate::survey::Survey::of_expression(size).has_effects {
+                self.rvalue(size)?;
+            }
             if i64::try_from(length).is_ok_and(|length| length > LONGEST as i64) {
                 return self.unsupported("an array of this length", span);
             }

@@ -1,9 +1,14 @@
 //! Several files as one program. Each has a scope of its own, and they share the tables of
 //! functions and globals, where the key of a `static` name has `#` and its file's number.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
 use bwbv_cfg::Span;
+use lang_c::ast::FunctionDefinition;
+use lang_c::print::Printer;
+use lang_c::span::Node;
+use lang_c::visit::Visit;
 
 use super::{Scope, Symbol};
 use crate::error::Result;
@@ -30,6 +35,16 @@ pub struct Files {
 /// The name in a key.
 pub fn bare(key: &str) -> &str {
     key.split('#').next().unwrap_or(key)
+}
+
+/// It is the same for the copies that several files have of a definition in a header.
+pub fn fingerprint(definition: &Node<FunctionDefinition>) -> u64 {
+    let FunctionDefinition { declarator, statement, .. } = &definition.node;
+    let (mut text, mut hasher) = (String::new(), DefaultHasher::new());
+    Printer::new(&mut text).visit_declarator(&declarator.node, &declarator.span);
+    Printer::new(&mut text).visit_statement(&statement.node, &statement.span);
+    text.hash(&mut hasher);
+    hasher.finish()
 }
 
 impl Files {

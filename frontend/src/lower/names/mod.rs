@@ -15,7 +15,7 @@ use lang_c::visit::Visit;
 use rustc_hash::FxHashMap;
 
 pub use self::declarator::{Declared, Specifiers};
-pub use self::files::{Linked, bare};
+pub use self::files::{Linked, bare, fingerprint};
 use super::value::{Place, Value};
 use super::{Lowerer, Mode};
 use crate::Parsed;
@@ -46,8 +46,8 @@ pub struct Global<'a> {
     pub span: Span,
     pub is_defined: bool,
     pub initializer: Option<&'a Node<Initializer>>,
-    /// Its initialiser is weak.
-    yields: bool,
+    /// The definition that the linker takes.
+    definition: Option<Span>,
     /// Made when the variable is first used.
     pub place: Option<Place>,
 }
@@ -69,6 +69,7 @@ pub struct Function<'a> {
     pub definition: Option<&'a Node<FunctionDefinition>>,
     /// Its definition is weak or inline.
     yields: bool,
+    is_inline: bool,
     pub noreturn: bool,
     /// For a nested function, the scopes around it.
     outer: Vec<Scope>,
@@ -83,8 +84,8 @@ pub struct Function<'a> {
 impl Function<'_> {
     fn new(signature: Rc<Signature>, span: Span) -> Self {
         let (definition, object, procedure) = (None, None, None);
-        let (yields, noreturn, outer) = (false, false, Vec::new());
-        Self { signature, definition, yields, noreturn, outer, span, object, procedure }
+        let (yields, is_inline, noreturn, outer) = (false, false, false, Vec::new());
+        Self { signature, definition, yields, is_inline, noreturn, outer, span, object, procedure }
     }
 
     pub fn is_nested(&self) -> bool {
