@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use bwbv_engine::{Stuck, doubts, locked, settle};
+use bwbv_engine::{Settled, Stuck, doubts, locked, settle};
 use bwbv_report::verdict::Report;
 use bwbv_task::stack::{Deep, run_beside};
 use bwbv_task::{Control, Result, supervise};
@@ -16,8 +16,8 @@ enum Interim {
     Nothing,
     /// Where the searches are held up.
     Open(Report),
-    /// A verdict whose warnings are not all known yet.
-    Unexamined(Outcome),
+    /// A verdict whose warnings, or whose plainest run, are still looked for.
+    Settled(Outcome),
 }
 
 /// Proves or refutes a task. The only error is [`Error::Input`]; whatever else stands in the way
@@ -34,7 +34,7 @@ pub fn prove(task: &Task, limits: &Limits) -> Result<Outcome> {
     let report = match std::mem::replace(&mut *locked(&interim), Interim::Nothing) {
         Interim::Nothing => Report::of_task(task),
         Interim::Open(report) => report,
-        Interim::Unexamined(outcome) => return Ok(outcome),
+        Interim::Settled(outcome) => return Ok(outcome),
     };
     let report = match stop {
         Some(error) => report.stopped_by(&error),
@@ -50,13 +50,21 @@ fn outcome(task: Task, control: &Control, interim: &Mutex<Interim>) -> Result<Op
     *locked(interim) = Interim::Open(Report::of_reading(question.reading()));
     let note = |stuck: &Stuck| *locked(interim) = Interim::Open(Report::open(stuck));
     let Some(settled) = settle(&question, control, &note)? else { return Ok(None) };
+    let outcome = |report, settled: &Arc<Deep<Settled>>| {
+        Outcome::new(report, Some(settled.clone()), &control.limits)
+    };
     let settled = Arc::new(Deep::new(settled));
-    let outcome = |report| Outcome::new(report, Some(settled.clone()), &control.limits);
     let report = Report::settled(&settled, control);
     if !settled.holds() {
-        return Ok(Some(outcome(report)));
+        *locked(interim) = Interim::Settled(outcome(report.clone(), &settled));
+        return Ok(Some(match settled.plainer(control) {
+            Some(plainer) => {
+                outcome(Report::settled(&plainer, control), &Arc::new(Deep::new(plainer)))
+            }
+            None => outcome(report, &settled),
+        }));
     }
-    *locked(interim) = Interim::Unexamined(outcome(report.clone().unexamined()));
+    *locked(interim) = Interim::Settled(outcome(report.clone().unexamined(), &settled));
     let report = report.with_doubts(&doubts::find(&settled, control), settled.model());
-    Ok(Some(outcome(if control.is_stopped() { report.unexamined() } else { report })))
+    Ok(Some(outcome(if control.is_stopped() { report.unexamined() } else { report }, &settled)))
 }

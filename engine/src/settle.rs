@@ -27,7 +27,7 @@ type Note<'a> = &'a (dyn Fn(&Stuck) + Sync);
 /// None if every search has given up.
 pub fn settle(question: &Question, control: &Control, note: Note) -> Result<Option<Settled>> {
     let of_system = |model, shown, was_run| {
-        Ok(Some(Settled::new(Verified::of_system(model, shown, control)?, was_run, control)))
+        Ok(Some(Settled::new(Verified::of_system(model, shown, control)?, was_run)))
     };
     let runnable = ablation::is_on("execution").then(|| question.runnable(control)).flatten();
     let points = runnable.as_ref().map_or(0, |own| own.translation.unit.graph.node_count());
@@ -60,7 +60,7 @@ pub fn settle(question: &Question, control: &Control, note: Note) -> Result<Opti
     };
     drop(run);
     let verified = runnable.map(|model| Verified::of_execution(model, executed, control));
-    Ok(verified.transpose()?.map(|verified| Settled::new(verified, true, control)))
+    Ok(verified.transpose()?.map(|verified| Settled::new(verified, true)))
 }
 
 /// An argument explains more than a run does, and has obligations for another solver.

@@ -35,36 +35,35 @@ fn replay(verified: &Verified) -> Option<Replay> {
 }
 
 impl Settled {
-    pub(crate) fn new(verified: Verified, was_run: bool, control: &Control) -> Self {
-        let mut settled =
-            Self { replay: replay(&verified), verified, needs_overlap: false, was_run };
-        settled.prefer_plain_run(control);
-        settled
+    pub(crate) fn new(verified: Verified, was_run: bool) -> Self {
+        Self { replay: replay(&verified), verified, needs_overlap: false, was_run }
     }
 
-    /// Takes a counterexample among fewer runs in the place of this one, if one is soon found.
-    fn prefer(&mut self, variant: Variant, control: &Control) -> bool {
-        let view = self.model().view(variant, control).ok().flatten();
-        let found = view.and_then(|view| attempt(&[view], self.model(), Effort::Brief, control));
-        let is_taken = found.is_some_and(|shown| self.verified.rest_on(shown));
-        if is_taken {
-            self.replay = replay(&self.verified);
-        }
-        is_taken
+    /// The same verdict with a counterexample among fewer runs, if one is soon found.
+    fn among(&self, variant: Variant, control: &Control) -> Option<Self> {
+        let view = self.model().view(variant, control).ok()??;
+        let shown = attempt(&[view], self.model(), Effort::Brief, control)?;
+        Some(Self::new(self.resting_on(shown)?, self.was_run))
     }
 
-    fn prefer_plain_run(&mut self, control: &Control) {
-        let (Some(replay), Basis::System { .. }) = (&self.replay, self.basis()) else { return };
+    /// What is to be said in its place, if the counterexample overflows or has overlapping arguments.
+    pub fn plainer(&self, control: &Control) -> Option<Self> {
+        let (Some(replay), Basis::System { .. }) = (&self.replay, self.basis()) else {
+            return None;
+        };
         let model = self.model();
-        let overflows = model.task.integers == Integers::NoWrap && replay.overflow.is_some();
         let has_pointers = model.translation_for(Variant::SeparateArguments).is_some();
         let apart = has_pointers.then(|| model.disjointness(self.variant())).flatten();
         if apart.is_some_and(|apart| !Evaluator::new(&replay.start).holds(&apart)) {
             control.tell(|| "looking for a counterexample whose arguments lie apart".into());
-            self.needs_overlap = !self.prefer(Variant::DisjointArguments, control);
-        } else if overflows {
+            let overlapping =
+                || Self { needs_overlap: true, ..Self::new(self.verified.clone(), self.was_run) };
+            Some(self.among(Variant::DisjointArguments, control).unwrap_or_else(overlapping))
+        } else if model.task.integers == Integers::NoWrap && replay.overflow.is_some() {
             control.tell(|| "looking for a counterexample without overflow".into());
-            self.prefer(Variant::NoOverflow, control);
+            self.among(Variant::NoOverflow, control)
+        } else {
+            None
         }
     }
 }

@@ -32,6 +32,20 @@ fn a_time_out_names_the_loop() {
 }
 
 #[test]
+fn a_false_outlasts_a_stuck_search_for_a_plainer_run() {
+    let source = "int input(void);\nint main(void) { for (int x = input(); x > 0; x++); }";
+    let mut limits = bwbv::Limits::default();
+    limits.timeout = std::time::Duration::from_secs(5);
+    limits.progress = Some(std::sync::Arc::new(|message| {
+        if message.contains("without overflow") {
+            std::thread::sleep(std::time::Duration::MAX);
+        }
+    }));
+    let outcome = bwbv::prove(&bwbv::Task::from_source("p.c", source).unwrap(), &limits).unwrap();
+    assert_eq!(outcome.verdict(), bwbv::Verdict::False);
+}
+
+#[test]
 fn the_time_out_covers_the_preprocessor() {
     let sandbox = Sandbox::with(&[("p.c", ENDS)]);
     Run::of(&mut with_preprocessor(&sandbox, "sleep 600", "bwbv prove p.c --timeout 0.2"))

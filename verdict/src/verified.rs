@@ -40,6 +40,7 @@ impl fmt::Display for Verdict {
     }
 }
 
+#[derive(Clone)]
 pub enum Basis {
     System { view: Arc<View>, checked: Checked },
     Execution(CheckedExecution),
@@ -53,8 +54,9 @@ impl From<Shown> for Basis {
 
 /// The answer to a [`crate::Question`]. What was checked for any other program or property, such as
 /// those that decide a warning, cannot become one.
+#[derive(Clone)]
 pub struct Verified {
-    model: Model,
+    model: Arc<Model>,
     basis: Basis,
 }
 
@@ -66,22 +68,19 @@ impl Verified {
     pub fn of_system(model: Model, shown: Shown, control: &Control) -> Result<Self> {
         model.owns(shown.view().stamp).then_some(()).ok_or_else(foreign)?;
         model.confirm(control)?;
-        Ok(Self { model, basis: shown.into() })
+        Ok(Self { model: model.into(), basis: shown.into() })
     }
 
     pub fn of_execution(model: Model, executed: Executed, control: &Control) -> Result<Self> {
         model.owns(executed.stamp).then_some(()).ok_or_else(foreign)?;
         model.confirm(control)?;
-        Ok(Self { model, basis: Basis::Execution(executed.checked) })
+        Ok(Self { model: model.into(), basis: Basis::Execution(executed.checked) })
     }
 
-    /// Takes other evidence for the same verdict, and says whether it was such.
-    pub fn rest_on(&mut self, shown: Shown) -> bool {
+    /// The same verdict with other evidence; none if the evidence is not for it.
+    pub fn resting_on(&self, shown: Shown) -> Option<Self> {
         let fits = self.model.owns(shown.view().stamp) && shown.holds() == self.holds();
-        if fits {
-            self.basis = shown.into();
-        }
-        fits
+        fits.then(|| Self { model: self.model.clone(), basis: shown.into() })
     }
 
     pub fn model(&self) -> &Model {

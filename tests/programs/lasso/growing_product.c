@@ -8,10 +8,6 @@ int main(void) {
 #ifdef ASIDE
   for (int round = 0, square = 3; round < 50; round++) square = square * square;
 #endif
-  int newer = __VERIFIER_nondet_int(), older = __VERIFIER_nondet_int();
-  while (newer > 1 && older > 1) {
-    int product = newer * older;
-    older = newer;
-    newer = product;
-  }
+  int value = __VERIFIER_nondet_int();
+  while (value > 1) value *= value;
 }
