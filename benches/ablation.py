@@ -1,13 +1,15 @@
 """Switches off each part of the search in turn, and prints what that loses, as a Markdown table.
 
-`prove` runs each task on one thread, and is run again only where the part was tried. `scan` runs on
-each folder that has a compile_commands.json. Times are CPU seconds.
+`prove` takes task definitions, and test programs with `//=` lines. It runs each on one thread, and
+again only where the part was tried. `scan` takes folders with a compile_commands.json. Times are
+CPU seconds.
 """
 
 import argparse
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -45,16 +47,25 @@ def run(command: list[str], without: str, folder: Path | None = None) -> Run:
         return Run(code, stdout.read(), stderr.read(), usage.ru_utime + usage.ru_stime)
 
 
+def tasks_in(folder: Path) -> list[str]:
+    """Each as the arguments of `prove`."""
+    tasks = [shlex.quote(str(task)) for task in sorted(folder.rglob("*.yml"))]
+    for program in sorted(folder.rglob("*.c")):
+        cases = re.findall(r"^//= (?:TRUE|FALSE)(.*)$", program.read_text("latin-1"), re.MULTILINE)
+        tasks += [shlex.quote(str(program)) + flags for flags in cases]
+    return tasks
+
+
 def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def ablate_tasks(flags: argparse.Namespace, tasks: list[Path]) -> None:
-    def prove(task: Path, without: str) -> Run:
+def ablate_tasks(flags: argparse.Namespace, tasks: list[str]) -> None:
+    def prove(task: str, without: str) -> Run:
         limits = ["--jobs", "1", "--timeout", str(flags.timeout)]
-        return run([flags.bwbv, "prove", str(task), "-v", *limits], without)
+        return run([flags.bwbv, "prove", "-v", *limits, *shlex.split(task)], without)
 
-    def each(work: Callable[[Path], Run], some: Iterable[Path]) -> list[Run]:
+    def each(work: Callable[[str], Run], some: Iterable[str]) -> list[Run]:
         with ThreadPoolExecutor(flags.parallel) as pool:
             return list(pool.map(work, some))
 
@@ -68,8 +79,8 @@ def ablate_tasks(flags: argparse.Namespace, tasks: list[Path]) -> None:
     def ablate(names: str) -> None:
         tried = [task for task, one in usual.items() if set(names.split(",")) & set(one.tried)]
         tried.sort(key=lambda task: usual[task].seconds)
-        again: dict[Path, Run] = {}
-        lost: list[Path] = []
+        again: dict[str, Run] = {}
+        lost: list[str] = []
         while len(again) < len(tried) and len(lost) < flags.enough:
             batch = tried[len(again) :][: 4 * flags.parallel]
             again.update(zip(batch, each(lambda task: prove(task, names), batch), strict=True))
@@ -78,7 +89,7 @@ def ablate_tasks(flags: argparse.Namespace, tasks: list[Path]) -> None:
         times = (f"{sum(runs[task].seconds for task in kept):.1f}" for runs in (again, usual))
         row(f"`{names}`", f"{len(again)} of {len(tried)}", len(lost), *times)
         slower = [task for task in kept if again[task].seconds > 2 * usual[task].seconds + 0.1]
-        print(names, "loses", *lost, "and slows", *slower, file=sys.stderr, flush=True)
+        print(names, "loses", lost, "and slows", slower, file=sys.stderr, flush=True)
 
     for names in flags.without or sorted({name for one in usual.values() for name in one.tried}):
         ablate(names)
@@ -121,8 +132,7 @@ def main() -> None:
     if flags.command == "scan":
         ablate_libraries(flags, flags.folders)
     else:
-        tasks = [task for folder in flags.folders for task in sorted(folder.rglob("*.yml"))]
-        ablate_tasks(flags, tasks)
+        ablate_tasks(flags, [task for folder in flags.folders for task in tasks_in(folder)])
 
 
 if __name__ == "__main__":
