@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use bwbv_certificate::{Certificate, Claim, Proof};
-use bwbv_cfg::{Action, Location, Note, Rewriter, Set, Span, Term};
+use bwbv_cfg::{Action, Location, Note, Rewriter, Set, Sort, Span, Term};
 use bwbv_frontend::{Arbitrary, Assumption, Premise};
 use bwbv_ltl::Syntax;
 use bwbv_search::table::limits::engine::{
@@ -14,6 +14,7 @@ use bwbv_search::table::limits::engine::{
 use bwbv_solver::Solver;
 use bwbv_task::{Control, Globals, Integers, Property};
 use bwbv_verdict::{Basis, Model, Reading, Variant, View};
+use petgraph::visit::{Dfs, EdgeFiltered, EdgeRef, Walker};
 
 use crate::portfolio::{Effort, attempt};
 use crate::replay::Replay;
@@ -32,6 +33,8 @@ pub enum Doubt {
     },
     OutOfBounds(Span),
     Overflow(Span),
+    /// A write to what the formula names, which is no assignment and may have none after it.
+    UnseenWrite(Span),
 }
 
 pub fn find(settled: &Settled, control: &Control) -> Vec<Doubt> {
@@ -43,6 +46,7 @@ pub fn find(settled: &Settled, control: &Control) -> Vec<Doubt> {
         return vec![Doubt::EveryRunIsDiscarded(first)];
     }
     let mut all = vacuous_implications(model, control);
+    all.extend(unseen_write(settled));
     all.extend(initialiser(settled, control));
     if model.task.property == Property::Termination {
         all.extend((!settled.was_run).then(|| out_of_bounds(settled, control)).flatten());
@@ -86,6 +90,31 @@ fn vacuous_implications(model: &Model, control: &Control) -> Vec<Doubt> {
         text.filter(|_| shown.holds()).map(Doubt::Vacuous)
     });
     vacuous.collect()
+}
+
+fn unseen_write(settled: &Settled) -> Option<Doubt> {
+    let (model, Basis::System { view, .. }) = (settled.model(), settled.basis()) else {
+        return None;
+    };
+    if model.formula.is_none() || model.translation.assumptions.contains(&Assumption::ExplicitSteps)
+    {
+        return None;
+    }
+    let (program, named) = (&view.program, Term::variables(&view.program.atoms));
+    let silent = EdgeFiltered::from_fn(&program.graph, |edge| {
+        !matches!(edge.weight().action, Action::Observe)
+    });
+    let is_last = |from| {
+        let mut later = Dfs::new(&silent, from).iter(&silent);
+        later.any(|point| point == program.exit || program.heads.contains_key(&point))
+    };
+    let before_trace: Set<_> = Dfs::new(&silent, program.entry).iter(&silent).collect();
+    let mut writes = program.graph.edge_references().filter(|edge| {
+        matches!(&edge.weight().action, Action::Assign(variable, _) if variable.sort() == Sort::Int && named.contains(variable))
+    });
+    let unseen =
+        writes.find(|edge| !before_trace.contains(&edge.source()) && is_last(edge.target()));
+    unseen.map(|edge| Doubt::UnseenWrite(edge.weight().span))
 }
 
 /// Whether the proof also holds of a near program, whose variables have the same names. It mostly

@@ -2,9 +2,11 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bwbv_cfg::project::{Class, FunctionId, GlobalId, Instruction, Project};
+use bwbv_cfg::project::system::{is_listed, takes_integer_addresses};
+use bwbv_cfg::project::{Class, FunctionId, GlobalId, Instruction, Project, Symbol};
 use bwbv_cfg::{Set, Term};
 use fixedbitset::FixedBitSet;
+use itertools::Itertools;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,8 +18,18 @@ pub const STREAM: &str = "__bwbv_stream_left";
 /// The functions of those models that only ever lower it.
 const CONSUMERS: [&str; 4] = ["__bwbv_take", "__bwbv_get", "__bwbv_read_line", "__bwbv_scan"];
 
-/// The system's functions that take no pointer, and return after the handler of a signal has run.
-const SIGNALLERS: [&str; 4] = ["raise", "kill", "pthread_kill", "pause"];
+/// The system's functions that return after the handler of a signal has run.
+const SIGNALLERS: &str = "kill killpg pause pthread_kill raise sigpause sigqueue sigsuspend";
+
+/// After one of these, a function of the project may run while another is in a call of the system's.
+const STARTERS: &str = "bsd_signal clone pthread_create sigaction signal sigset sysv_signal \
+    thrd_create timer_create";
+
+/// They take no pointer, but give such a function the time to run.
+const SLEEPERS: &str = "pthread_yield sched_yield sigrelse sleep thrd_yield usleep";
+
+/// They take no pointer, but write a global of the system's other than `errno`.
+const GLOBAL_WRITERS: &str = "gamma gammaf gammal lgamma lgammaf lgammal tzset";
 
 #[derive(Clone, Debug, Default)]
 pub struct Effect {
@@ -66,12 +78,35 @@ pub struct Effects {
     reentered: FxHashSet<Object>,
     /// The same, for the entries whose address has escaped.
     handled: FxHashSet<Object>,
+    /// The project installs a handler of signals, or starts a thread.
+    has_starter: bool,
+    written_unasked: FxHashSet<GlobalId>,
+}
+
+/// The functions that run though no call shows it, as constructors and the handlers in a table do.
+fn run_unasked(project: &Project) -> impl Iterator<Item = FunctionId> {
+    let functions = project.functions.iter().positions(|own| own.is_root).map(Symbol::Function);
+    let globals = project.globals.iter().positions(|own| own.is_root).map(Symbol::Global);
+    let (mut found, mut done) = (functions.chain(globals).collect::<Set<_>>(), 0);
+    while let Some(symbol) = found.get_index(done).copied() {
+        if let Symbol::Global(id) = symbol {
+            let global = &project.globals[id];
+            let addresses = global.data.iter().flat_map(|own| crate::bases(&own.value));
+            found.extend(addresses.filter_map(|own| project.symbol(global.unit, own)));
+        }
+        done += 1;
+    }
+    found.into_iter().filter_map(|symbol| match symbol {
+        Symbol::Function(id) => Some(id),
+        Symbol::Global(_) => None,
+    })
 }
 
 impl Effects {
     pub(crate) fn new(project: &Project, pointers: &PointsTo, calls: &CallGraph) -> Self {
         let mut this =
             Self { functions: vec![Effect::default(); project.functions.len()], ..Self::default() };
+        this.has_starter = project.functions.iter().any(|own| is_listed(STARTERS, &own.name));
         let lasting = pointers.lasting(project);
         for component in &calls.components {
             let mut effect = Effect::default();
@@ -116,7 +151,35 @@ impl Effects {
             written(&|entry| &*project.functions[entry].name != "main"),
             written(&|entry| pointers.has_escaped(Object::Function(entry))),
         );
+        this.written_unasked = this.globals_written_by(project, pointers, run_unasked(project));
         this
+    }
+
+    /// Of those that the project defines.
+    fn globals_written_by(
+        &self,
+        project: &Project,
+        pointers: &PointsTo,
+        functions: impl Iterator<Item = FunctionId>,
+    ) -> FxHashSet<GlobalId> {
+        let mut effect = Effect::default();
+        functions.for_each(|id| effect.add(&self.functions[id]));
+        let cells = effect.cells.ones().map(|number| self.writes[number].0);
+        let written: FxHashSet<_> =
+            cells.chain(effect.is_foreign.then_some(Object::Outside)).collect();
+        let is_written = |id: &GlobalId| {
+            let global = &project.globals[*id];
+            let region = pointers.region([pointers.of_symbol(Symbol::Global(*id))]);
+            global.is_defined
+                && !global.name.starts_with("__bwbv_")
+                && region.iter().any(|object| written.contains(object))
+        };
+        (0..project.globals.len()).filter(is_written).collect()
+    }
+
+    /// Whether a constructor, an interrupt handler or the like may write a global.
+    pub fn is_written_unasked(&self, global: GlobalId) -> bool {
+        self.written_unasked.contains(&global)
     }
 
     fn note(
@@ -156,11 +219,15 @@ impl Effects {
                     all.filter(|own| own.body.is_none())
                 };
                 let is_unknown = missing().any(|own| !own.is_system);
+                let is_among = |list| missing().any(|own| is_listed(list, &own.name));
+                let signals = is_among(SIGNALLERS) || self.has_starter && is_among(SLEEPERS);
                 // A function of the system's that takes no pointer, such as `floor`, has none to write through.
                 effect.is_foreign = targets.is_open
                     || is_unknown
+                    || signals
+                    || is_among(GLOBAL_WRITERS)
                     || missing().any(|own| {
-                        arguments().next().is_some() || SIGNALLERS.contains(&&*own.name)
+                        arguments().next().is_some() || takes_integer_addresses(&own.name)
                     });
                 let hands_over = || {
                     arguments().any(|own| {
@@ -172,9 +239,10 @@ impl Effects {
                 // A function that it was handed once, it may call at any later time.
                 effect.calls_handlers = effect.is_foreign
                     && (calls.is_program
+                        || self.has_starter
                         || is_unknown
-                        || hands_over()
-                        || missing().any(|own| SIGNALLERS.contains(&&*own.name)));
+                        || signals
+                        || hands_over());
             }
             _ => return,
         }
@@ -205,7 +273,7 @@ impl Effects {
 
     /// Whether a global holds the same value throughout every run.
     pub fn is_fixed(&self, pointers: &PointsTo, global: GlobalId) -> bool {
-        let object = pointers.of_symbol(bwbv_cfg::project::Symbol::Global(global));
+        let object = pointers.of_symbol(Symbol::Global(global));
         pointers.is_constant(object)
             || !pointers.has_escaped(object) && !self.by_object.contains_key(&object)
     }

@@ -6,6 +6,7 @@
 
 mod access;
 mod instruction;
+pub mod system;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -150,6 +151,13 @@ pub struct Global {
     pub is_known: bool,
     /// In the order in which they are written.
     pub data: Vec<Initial>,
+}
+
+impl Global {
+    /// Whether it is no object of its own, but a name for where others lie.
+    pub fn bounds_section(&self) -> bool {
+        !self.is_defined && system::bounds_section(&self.name)
+    }
 }
 
 /// One translation unit.

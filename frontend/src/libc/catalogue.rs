@@ -1,4 +1,5 @@
-//! What is known of the C library's functions that have no model.
+//! What is known of the C library's functions that have no model. A model in one of the C files
+//! takes precedence over what is said here.
 
 use crate::normalise::is_listed;
 
@@ -52,6 +53,17 @@ pub fn format_position(function: &str) -> Option<usize> {
         "sn" => 2,
         _ => 1,
     })
+}
+
+/// Which argument is the stream or descriptor that a function writes to, if it has one.
+pub fn output_position(function: &str) -> Option<usize> {
+    match function.trim_end_matches("_unlocked") {
+        "dprintf" | "fprintf" | "pwrite" | "pwrite64" | "vdprintf" | "vfprintf" | "write"
+        | "writev" => Some(0),
+        "fputc" | "fputs" | "putc" => Some(1),
+        "fwrite" => Some(3),
+        _ => None,
+    }
 }
 
 /// Whether a label names a version of the same function, as `fopen64` and `__isoc99_scanf` do.

@@ -18,17 +18,23 @@ void __bwbv_meddle(void) {
 
 static void *__bwbv_new_stream(void) { return malloc(1); }
 
+// A counterexample knows the descriptors while fewer than 500 are open, and the newest is closed
+// first. This counts those that are open, and is 500 once they are not known.
 static unsigned short __bwbv_opened;
+// With at most 500 streams as well, it stays within the usual limit of 1024.
+static unsigned short __bwbv_streams;
 
 static int __bwbv_open(void) {
     __bwbv_refill();
-    if (!__bwbv_mishap()) return 3 + __bwbv_opened++;
+    if (__bwbv_opened < 500 && !__bwbv_mishap()) return 3 + __bwbv_opened++;
     int descriptor = (int)__bwbv_any();
     return descriptor < 0 ? __bwbv_fail() : descriptor;
 }
 
 static void *__bwbv_open_stream(void) {
     __bwbv_refill();
+    if (__bwbv_streams < 500) __bwbv_streams++;
+    else __bwbv_proofs_only();
     if (!__bwbv_mishap()) return __bwbv_new_stream();
     __bwbv_fail();
     return 0;
@@ -41,10 +47,28 @@ int openat64(int folder, const char *path, int flags, ...) { return __bwbv_open(
 int socket(int domain, int type, int protocol) { return __bwbv_open(); }
 void *fopen(const char *path, const char *mode) { return __bwbv_open_stream(); }
 void *fopen64(const char *path, const char *mode) { return __bwbv_open_stream(); }
-void *fdopen(int descriptor, const char *mode) { return __bwbv_open_stream(); }
 void *popen(const char *command, const char *mode) { return __bwbv_open_stream(); }
-int close(int descriptor) { return __bwbv_mishap() ? __bwbv_fail() : 0; }
-int fclose(void *stream) { return __bwbv_mishap() ? __bwbv_fail() : 0; }
+
+// The stream takes the descriptor over.
+void *fdopen(int descriptor, const char *mode) {
+    __bwbv_opened = 500;
+    return __bwbv_open_stream();
+}
+
+int close(int descriptor) {
+    if (__bwbv_opened > 0 && __bwbv_opened < 500 && descriptor == 2 + __bwbv_opened && !__bwbv_mishap()) {
+        __bwbv_opened--;
+        return 0;
+    }
+    __bwbv_opened = 500;
+    __bwbv_fail();
+    return -(int)(__bwbv_any() & 1);
+}
+
+int fclose(void *stream) {
+    if (__bwbv_streams > 0) __bwbv_streams--;
+    return __bwbv_mishap() ? __bwbv_fail() : 0;
+}
 
 int accept(int descriptor, void *address, unsigned *length) {
     __bwbv_name_peer(address, length);

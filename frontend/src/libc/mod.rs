@@ -1,11 +1,21 @@
 //! Models of the C library, written in C. `primitives.c` declares what a lowering must supply.
 //!
-//! To add a model, define the function in one of the C files, below what it uses. A new file, or a
-//! trait that C cannot express, is listed here.
+//! To add a model, define the function in one of the C files. It then takes precedence over
+//! whatever `catalogue.rs` says of its name. A new file, or a trait that C cannot express, is listed
+//! here. A model must keep to all of this:
 //!
-//! A proof must cover all that the real function may do, and a counterexample must need only what it
-//! does. `unsigned long` is `size_t`, and `char` may have either sign. A model's types need not be
-//! those of the header: a `FILE *` is a `void *`, and an `off_t` is a `long long`.
+//! - A proof must cover all that the real function may do, and a counterexample must need only what
+//!   it does. The primitives mark what only a proof may see.
+//! - It stands below what it uses, and calls no other model by its public name, since a program may
+//!   define that name. What models share is `static`, and its name starts with `__bwbv_`.
+//! - Each declaration and definition starts at the left margin, and no other line starts there with
+//!   a name: `items.rs` finds them so.
+//! - No preprocessor sees it, so it has no directive or macro, and only `//` comments.
+//! - `unsigned long` is `size_t`, and `char` may have either sign. Its types need not be those of the
+//!   header: a `FILE *` is a `void *` named `stream`, and an `off_t` is a `long long`.
+//! - `tests/cli/libc.c` compares only the models that it lists with glibc, so add a call there.
+//! - The table in `docs/semantics.md` names it.
+//! - A change to its loops or variables must leave `tests/certificates` accepted.
 
 pub(crate) mod catalogue;
 mod items;
@@ -14,6 +24,7 @@ pub(crate) use items::may_set_errno;
 pub use items::{excerpt, file_of, is_of_streams};
 
 pub(crate) const ERRNO: &str = "__bwbv_errno";
+pub(crate) const PROOFS_ONLY: &str = "__bwbv_proofs_only";
 pub const STREAM_BYTE: &str = "__bwbv_stream_byte";
 pub const STREAM_LEFT: &str = "__bwbv_stream_left";
 
@@ -39,9 +50,12 @@ pub const SOURCES: [(&str, &str); 7] = [
     source!("file.c"),
 ];
 
-/// C cannot say what these write: they may write through their arguments, and then return what
-/// `__bwbv_scan` does for the number of their targets.
+/// C cannot say what these write, so the lowering adds that to `__bwbv_scan`.
 pub const SCANNERS: [&str; 4] = ["scanf", "fscanf", "vscanf", "vfscanf"];
+
+pub(crate) fn scan_format_position(scanner: &str) -> usize {
+    usize::from(scanner.contains("fscanf"))
+}
 
 /// These free or resize memory that the program has allocated.
 pub(crate) const RESIZERS: [&str; 3] = ["realloc", "getline", "getdelim"];

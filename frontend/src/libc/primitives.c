@@ -13,6 +13,8 @@ extern unsigned long long __bwbv_stream_left;
 int __bwbv_mishap(void);
 // Any value, on which no counterexample may depend.
 unsigned long __bwbv_any(void);
+// No counterexample passes here. The body is for the compiler of a harness.
+static void __bwbv_proofs_only(void) {}
 unsigned long __bwbv_object_size(const void *pointer);
 
 // Only declared, since a function without a body may write it.

@@ -8,7 +8,7 @@
 static void *__bwbv_ended;
 static int __bwbv_has_ended;
 
-// What `ungetc` gave back: 0 for nothing, 1 for this byte on this stream, and 2 for anything else.
+// What `ungetc` or `scanf` gave back: 0 for nothing, 1 for this byte on this stream, and 2 for anything else.
 static int __bwbv_pushed;
 static unsigned char __bwbv_pushed_byte;
 static void *__bwbv_pushed_on;
@@ -172,16 +172,19 @@ static char *__bwbv_get_string(char *to, int size, void *stream) {
 char *fgets(char *to, int size, void *stream) { return __bwbv_get_string(to, size, stream); }
 char *fgets_unlocked(char *to, int size, void *stream) { return __bwbv_get_string(to, size, stream); }
 
+// A counterexample has only lines that fit: in the caller's buffer, or in the 120 bytes that glibc starts with.
 static long __bwbv_get_line(char **line, unsigned long *room, int delimiter, void *stream) {
-    unsigned long long most = __bwbv_mishap() ? __bwbv_any() : __bwbv_stream_left;
-    // Room for one more, so that a last line without its delimiter meets the end.
-    most = most < -1UL / 2 ? most + 1 : -1UL / 2;
-    if (!*line || *room <= most) {
+    unsigned long other = __bwbv_mishap() ? __bwbv_any() : 0;
+    if (!*line || !*room || other) {
+        unsigned long size = other ? other : 120;
         free(*line);
-        *line = malloc(most + 1);
-        *room = most + 1;
+        *line = malloc(size);
+        *room = size;
     }
-    return __bwbv_read_line(*line, most, delimiter, stream);
+    unsigned long most = *room > 1 ? *room - 1 : 1;
+    long length = __bwbv_read_line(*line, most, delimiter, stream);
+    if (length > 0 && (unsigned long)length >= most) __bwbv_proofs_only();
+    return length;
 }
 
 long getline(char **line, unsigned long *room, void *stream) { return __bwbv_get_line(line, room, 10, stream); }
@@ -191,13 +194,24 @@ long getdelim(char **line, unsigned long *room, int delimiter, void *stream) {
 }
 
 // The result of `fscanf` and its kin, whose writes the lowering must add. A failed match consumes nothing.
-int __bwbv_scan(int targets) {
+// In a counterexample the format converts integers, and a newline or the end follows the last of them.
+static int __bwbv_scan(void *stream, int targets) {
     int other = __bwbv_mishap(), matched = other ? other - (other > 0) : targets;
+    if (__bwbv_pushed && (__bwbv_pushed != 1 || __bwbv_pushed_on != stream || __bwbv_pushed_byte != 10))
+        __bwbv_proofs_only();
     if (matched == 0) return other ? 0 : -(int)(__bwbv_any() & 1);
-    if (matched < 0 || __bwbv_stream_left == 0) return -1;
-    __bwbv_stream_left--;
+    if (matched < 0) return -1;
+    if (__bwbv_stream_left == 0) matched = -1;
+    else __bwbv_stream_left--;
+    if (other) return matched;
+    __bwbv_pushed = __bwbv_stream_left != 0;
+    __bwbv_pushed_byte = 10;
+    __bwbv_pushed_on = stream;
+    if (!__bwbv_pushed) __bwbv_end(stream);
     return matched;
 }
+
+static int __bwbv_scan_input(int targets) { return __bwbv_scan(stdin, targets); }
 
 // Indicators
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+pub use bwbv_cfg::project::system::is_listed;
+
 use super::UNKNOWN;
 use super::editor::Editor;
 
@@ -23,7 +25,7 @@ const HARMLESS: &str = "access alloc_align alloc_size always_inline analyzer_nor
     no_thread_safety_analysis nocf_check noclone nocommon nodebug nodiscard noescape noinline \
     noipa nonnull nonstring noplt nothrow null_terminated_string_arg optimize optnone OS_main \
     OS_task patchable_function_entry pcs pure regparm reproducible retain returns_nonnull \
-    returns_twice section sentinel short_call signal simd stack_protect stdcall symver sysv_abi \
+    returns_twice sentinel short_call signal simd stack_protect stdcall symver sysv_abi \
     target target_clones tls_model transparent_union unavailable uninitialized unlikely \
     unsequenced unused visibility warn_if_not_aligned warn_unused warn_unused_result warning \
     zero_call_used_regs";
@@ -32,9 +34,9 @@ const HARMLESS: &str = "access alloc_align alloc_size always_inline analyzer_nor
 pub const MEANINGFUL_OPTIONS: [&str; 6] =
     ["wrapv", "trapv", "strict-overflow", "pack-struct", "short-enums", "signed-char"];
 
-pub fn is_listed(list: &str, word: &str) -> bool {
-    list.split(' ').any(|listed| listed == word)
-}
+/// What stands for `section` where the linker makes symbols for the section's bounds, and where not.
+pub const BOUNDED_SECTION: &str = "bounded_section";
+pub const OTHER_SECTION: &str = "other_section";
 
 /// Whether the code around `main` runs a section, or calls what it points to.
 fn is_run_unasked(section: &str) -> bool {
@@ -77,6 +79,8 @@ impl Editor<'_> {
                 _ if item.is_empty() => continue,
                 "section" if is_run_unasked(&text) => "constructor".into(),
                 "section" if mentions(&["noinit"]) => format!("{UNKNOWN}(\"{name}\")"),
+                "section" if text.contains('.') => OTHER_SECTION.into(),
+                "section" => BOUNDED_SECTION.into(),
                 "optimize" if mentions(&MEANINGFUL_OPTIONS) => format!("{UNKNOWN}(\"{name}\")"),
                 _ if is_listed(HARMLESS, name) => continue,
                 "noreturn" | "Noreturn" if is_standard => "noreturn".into(),

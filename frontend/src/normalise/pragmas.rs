@@ -3,8 +3,8 @@
 use super::attributes::{MEANINGFUL_OPTIONS, is_listed};
 use crate::lexer::{Kind, Token, tokens};
 
-const HARMLESS: &str = "STDC comment endregion ident mark message nounroll once pop_macro \
-    push_macro region unroll warning";
+const HARMLESS: &str = "STDC comment endregion ident mark merger message nounroll once \
+    pop_macro push_macro region unroll warning";
 /// These follow `GCC` or `clang`.
 const HARMLESS_OF_COMPILER: &str = "assume_nonnull dependency deprecated diagnostic error final \
     fp ivdep loop novector optimize poison pop_options push_options reset_options system_header \

@@ -53,10 +53,12 @@ impl Encoding<'_> {
             Symbol::Function(id) => (&project.functions[id].name, project.functions[id].unit),
             Symbol::Global(id) => (&project.globals[id].name, project.globals[id].unit),
         };
+        let globals = &self.model.project.globals;
+        let is_distinct = !matches!(symbol, Symbol::Global(id) if globals[id].bounds_section());
         let origin = || {
             Some(Origin {
                 region: pointers.region([pointers.of_symbol(symbol)]),
-                identity: Some(Identity::Symbol(symbol)),
+                identity: is_distinct.then_some(Identity::Symbol(symbol)),
             })
         };
         self.symbol(&format!("&{name}#{unit}"), written.range(), 0, origin)

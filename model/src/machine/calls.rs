@@ -1,8 +1,8 @@
 //! Calls and returns.
 
-use bwbv_cfg::Point;
 use bwbv_cfg::memory::Cell;
-use bwbv_cfg::project::{Call, FunctionId};
+use bwbv_cfg::project::{Call, FunctionId, system};
+use bwbv_cfg::{Point, Term};
 
 use super::{Byte, Done, Frame, Machine, Stop, Storage, Value, World};
 
@@ -62,6 +62,8 @@ impl Machine<'_> {
             _ => {
                 let is_pointer =
                     |own: &&_| crate::bases(own).iter().any(|base| base.as_int().is_none());
+                let takes_integers =
+                    own.is_some_and(|own| system::takes_integer_addresses(&own.name));
                 let mut pointers = Vec::new();
                 for (position, argument) in call.arguments.iter().enumerate() {
                     if let Some(pointer) = argument.as_ref().filter(is_pointer) {
@@ -69,17 +71,30 @@ impl Machine<'_> {
                             self.number(pointer, None)?,
                             call.read_only.contains(&position),
                         ));
+                    } else if let Some(integer) = argument.as_ref().filter(|_| takes_integers) {
+                        pointers.push((self.integer_address(integer)?, false));
                     }
                 }
                 pointers
                     .into_iter()
                     .try_for_each(|(pointer, is_kept)| self.hand_over(pointer, is_kept))?;
                 self.memory.forget_foreign_globals();
+                if own.is_some_and(|own| system::reads_unseen(&own.name)) {
+                    self.memory.forget_stream_state()?;
+                }
                 done = Done::Foreign(callee);
             }
         }
         self.complete(call.result.as_ref().map(|variable| (variable, result)), next);
         Ok(done)
+    }
+
+    /// Where an integer leads if it is taken for an address. One that is input leads nowhere.
+    fn integer_address(&mut self, integer: &Term) -> Result<u64, Stop> {
+        Ok(match self.evaluate(integer)? {
+            Value::Known(value) => u64::try_from(value).unwrap_or(0),
+            _ => 0,
+        })
     }
 
     fn reallocate(&mut self, old: u64, size: u64) -> Result<u64, Stop> {

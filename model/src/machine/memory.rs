@@ -193,6 +193,10 @@ impl<'a> Memory<'a> {
     pub fn read(&self, address: u64, size: u64) -> Result<Vec<Byte>, Stop> {
         let block = self.holding(address, size)?;
         self.world.charge(size)?;
+        let effects = &self.world.model.effects;
+        if self.world.global_at(address).is_some_and(|id| effects.is_written_unasked(id)) {
+            return Ok(vec![Byte::Unknown; size as usize]);
+        }
         Ok((0..size).map(|at| block.byte(address - block.base + at)).collect())
     }
 
@@ -227,6 +231,19 @@ impl<'a> Memory<'a> {
                 Rc::make_mut(block).reset(Byte::Unknown);
             }
         }
+    }
+
+    /// Forgets whether a stream has ended, and what was given back to one.
+    pub(super) fn forget_stream_state(&mut self) -> Result<(), Stop> {
+        let (world, state) = (self.world, ["__bwbv_has_ended", "__bwbv_pushed"]);
+        let globals = &world.model.project.globals;
+        world.charge(globals.len() as u64 / 16)?;
+        for (_, id) in globals.iter().zip(0..).filter(|(own, _)| state.contains(&&*own.name)) {
+            if let Some(block) = world.base(id).and_then(|base| self.block_mut(base)) {
+                block.reset(Byte::Unknown);
+            }
+        }
+        Ok(())
     }
 
     /// Says how much the streams hold.

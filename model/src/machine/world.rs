@@ -119,8 +119,8 @@ impl<'a> World<'a> {
     fn initial(&self, id: GlobalId) -> Block {
         let (project, global) = (&self.model.project, &self.model.project.globals[id]);
         let storage = if global.is_constant { Storage::Constant } else { Storage::Lasting };
-        let (base, size) =
-            (self.base(id as u64).unwrap_or(0), global.size.unwrap_or(0).min(self.largest()));
+        let size = global.size.filter(|_| !global.bounds_section()).unwrap_or(0);
+        let (base, size) = (self.base(id as u64).unwrap_or(0), size.min(self.largest()));
         let mut block = Block::new(
             base,
             size,

@@ -108,6 +108,10 @@ pub fn of_doubt(doubt: &Doubt, model: &Model) -> String {
                            end of its object, and such a run is not judged";
             (message.into(), Some(*head))
         }
+        Doubt::UnseenWrite(write) => {
+            let message = "the trace may miss this write to what the formula names: only an assignment adds a state";
+            (message.into(), Some(*write))
+        }
         Doubt::Overflow(head) => {
             let message = "after a signed overflow this loop can go on for ever; --integers wrap shows the run";
             (message.into(), Some(*head))

@@ -6,9 +6,32 @@ use lang_c::ast::{AsmStatement, GnuExtendedAsmStatement};
 
 use crate::error::Result;
 use crate::lower::Lowerer;
+use crate::lower::names::bare;
 use crate::lower::value::{Data, Value};
+use crate::normalise::is_listed;
 use crate::types::Kind;
 use crate::{Assumption, Environment};
+
+/// Fences, hints and changes of the interrupt mask: they neither write memory nor wait for code that does.
+const INERT: &str = "cli cpsid cpsie dmb dsb fence isb lfence mfence mrs msr nop pause sei sfence \
+    sti yield";
+
+/// The operands of each instruction that is not inert.
+fn active_instructions(template: &str) -> impl Iterator<Item = &str> {
+    let lines = template.split(['\n', ';']).map(str::trim).filter(|line| !line.is_empty());
+    lines
+        .map(|line| line.split_once(char::is_whitespace).unwrap_or((line, "")))
+        .filter(|(mnemonic, _)| !is_listed(INERT, mnemonic))
+        .map(|(_, operands)| operands)
+}
+
+/// The words among the operands, but for those that `%` makes a register or an operand's name.
+fn symbols_in(template: &str) -> Vec<String> {
+    let is_of_word = |c: char| c.is_alphanumeric() || "_%".contains(c);
+    let template = template.replace("%[", "%");
+    let words = active_instructions(&template).flat_map(|own| own.split(|c| !is_of_word(c)));
+    words.map(String::from).collect()
+}
 
 impl<'a> Lowerer<'a> {
     pub fn assembly(&mut self, assembly: &'a AsmStatement, span: Span) -> Result<()> {
@@ -27,9 +50,17 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         self.assume(Assumption::InlineAssembly(span));
-        let AsmStatement::GnuExtended(assembly) = assembly else { return Ok(()) };
-        let writes_memory =
-            assembly.clobbers.iter().any(|clobber| Self::string_text(&clobber.node) == "memory");
+        // Assembly without operands has no way to say that it leaves memory alone.
+        let writes_memory = extended.is_none_or(|own| {
+            own.clobbers.iter().any(|clobber| Self::string_text(&clobber.node) == "memory")
+        });
+        let template = Self::string_text(&template.node);
+        let is_active =
+            writes_memory && is_current && active_instructions(&template).next().is_some();
+        if is_active {
+            self.reach_beyond_operands(&template, span)?;
+        }
+        let Some(assembly) = extended else { return Ok(()) };
         let mut written = Vec::new();
         for operand in assembly.inputs.iter().chain(&assembly.outputs) {
             let constraints = Self::string_text(&operand.node.constraints.node);
@@ -39,6 +70,10 @@ impl<'a> Lowerer<'a> {
                 Some(_) if constraints.contains('=') => Value::void(),
                 Some(place) => self.read(place, span)?,
                 None => self.rvalue(expression)?,
+            };
+            let value = match is_active && !self.is_modular() {
+                true => self.as_possible_address(value, span)?,
+                false => value,
             };
             if let (Data::Pointer(pointer), true) = (value.data, writes_memory) {
                 self.memory(
@@ -59,6 +94,26 @@ impl<'a> Lowerer<'a> {
         for place in written {
             let value = self.arbitrary(&place.ty, "an output of inline assembly", false, span)?;
             self.write(&place, value, span)?;
+        }
+        Ok(())
+    }
+
+    /// Assembly may use the symbols that it names, and in a scan all that has escaped.
+    fn reach_beyond_operands(&mut self, template: &str, span: Span) -> Result<()> {
+        let words = symbols_in(template);
+        let globals = self.names.globals().iter().filter(|(_, own)| !own.ty.constant);
+        let functions = self.names.functions().iter().filter(|(_, own)| own.definition.is_some());
+        let keys = globals.map(|(key, _)| key).chain(functions.map(|(key, _)| key));
+        let named: Vec<String> =
+            keys.filter(|key| words.iter().any(|word| word == bare(key))).cloned().collect();
+        for key in named {
+            let Some(address) = self.symbol_address(&key) else {
+                return self.unsupported(&format!("assembly that names `{}`", bare(&key)), span);
+            };
+            self.expose(&address.offset, span);
+        }
+        if self.is_modular() {
+            self.opaque("inline assembly", span);
         }
         Ok(())
     }

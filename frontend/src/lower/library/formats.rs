@@ -1,4 +1,5 @@
 //! What a format does beside printing: `%n` writes through a pointer, and `%p` gives one away.
+//! And which formats of `scanf` are modelled exactly.
 
 use bwbv_cfg::Span;
 use bwbv_cfg::memory::Operation;
@@ -7,6 +8,7 @@ use lang_c::span::Node;
 
 use crate::error::Result;
 use crate::libc::catalogue::{FORMATTERS, format_position};
+use crate::libc::{SCANNERS, scan_format_position};
 use crate::lower::value::Value;
 use crate::lower::{Lowerer, Mode, span_of};
 use crate::types::{Integer, Rank, Type};
@@ -27,6 +29,27 @@ fn converts(format: &Node<Expression>, letter: char) -> Option<bool> {
     Some(false)
 }
 
+/// The type that each conversion writes, if a format has nothing but plain conversions of integers,
+/// each after any white space.
+fn scanned_ranks(format: &Node<Expression>) -> Option<Vec<Rank>> {
+    let Expression::StringLiteral(literal) = &format.node else { return None };
+    let text = Lowerer::string_text(&literal.node);
+    let (before, conversions) = text.split_once('%')?;
+    let rank = |conversion: &str| match conversion
+        .trim_ascii_end()
+        .strip_suffix(['d', 'i', 'o', 'u', 'x'])?
+    {
+        "hh" => Some(Rank::Char),
+        "h" => Some(Rank::Short),
+        "" => Some(Rank::Int),
+        "l" => Some(Rank::Long),
+        "ll" => Some(Rank::LongLong),
+        _ => None,
+    };
+    let is_plain = before.trim_ascii().is_empty() && text.trim_ascii_end() == text;
+    conversions.split('%').map(rank).collect::<Option<_>>().filter(|_| is_plain)
+}
+
 /// `%hhn` takes a `signed char *`.
 fn is_text(pointee: &Type) -> bool {
     matches!(
@@ -44,6 +67,15 @@ impl Lowerer<'_> {
         arguments: &[Value],
     ) -> Result<()> {
         let plain = name.strip_prefix("__builtin_").unwrap_or(name);
+        if SCANNERS.contains(&plain) && !self.names.has_body(name) {
+            let position = scan_format_position(plain);
+            let targets = arguments.iter().skip(position + 1);
+            let ranks = targets.map(|own| Some(own.as_pointer()?.0.integer()?.rank));
+            let ranks: Option<Vec<_>> = ranks.collect();
+            self.library.models.scans_integers = !plain.starts_with('v')
+                && ranks.is_some()
+                && written.get(position).and_then(scanned_ranks) == ranks;
+        }
         let of_printer = format_position(plain).filter(|_| !self.names.has_body(name));
         let Some(position) = of_printer.or_else(|| self.forwarded_format(name)) else {
             return Ok(());

@@ -50,7 +50,8 @@ impl Library<'_> {
 impl Lowerer<'_> {
     /// Whether the function has its special meaning even if the program defines it.
     pub fn overrides_body(&self, name: &str) -> bool {
-        self.is_error_function(name) || name == "__VERIFIER_assume" || name == STEP
+        self.is_error_function(name)
+            || ["__VERIFIER_assume", STEP, crate::libc::PROOFS_ONLY].contains(&name)
     }
 
     /// Whether only the functions that the property names are errors. If it names a usual one that
@@ -164,7 +165,7 @@ impl Lowerer<'_> {
                 return self.write_bytes(plain, to, from, size, span);
             }
             _ if is_printer(plain) => {
-                self.note_output(plain, arguments);
+                self.note_output(plain, arguments, span)?;
                 self.disturb_library(plain, span)?;
                 let written = if FORMATTERS.contains(&plain) { arguments.first() } else { None };
                 self.clobber(name, written, span);

@@ -11,10 +11,12 @@ use crate::error::{Error, Result};
 use crate::libc::{self, SCANNERS, STREAM_BYTE, STREAM_LEFT, catalogue};
 use crate::lower::calls::{Arguments, Frame};
 use crate::lower::names::{Function, Tables};
-use crate::lower::value::{Home, Value};
+use crate::lower::value::{Home, Place, Value};
 use crate::lower::{Lowerer, Mode};
 use crate::types::{Integer, Kind, Rank, Signature, Type};
 use crate::{Environment, Parsed, Source};
+
+const INEXACT: &str = "a part of the C library that is not modelled exactly";
 
 static PARSED: LazyLock<Result<Parsed>> = LazyLock::new(|| {
     let text = libc::SOURCES.map(|(_, text)| text).concat();
@@ -30,8 +32,10 @@ pub struct Models<'a> {
     /// The models' globals that have their first values.
     started: Set<String>,
     reads_streams: OnceCell<bool>,
-    /// The code so far writes to a stream that it may have opened.
-    writes_file: bool,
+    /// Whether the run has written to a stream that it may have opened.
+    has_written: Option<Term>,
+    /// The call that comes next is of a scanner whose format converts an integer for each target.
+    pub(super) scans_integers: bool,
 }
 
 impl<'a> Lowerer<'a> {
@@ -54,8 +58,13 @@ impl<'a> Lowerer<'a> {
             self.note_model(plain);
             return Ok(None);
         }
-        if self.library.models.writes_file && libc::may_read_again(plain) {
+        if libc::may_read_again(plain)
+            && let Some(has_written) = self.has_written()?
+        {
+            let end = self.point();
+            self.jump_if(&has_written.is_zero(), end, span);
             self.forbid_counterexamples("reading what the program may have written", span);
+            self.enter(end, span);
         }
         let declared = self.names.result_type(name);
         let is_in_order = self.target.dialect.machine.is_big_endian && libc::swaps_bytes(plain);
@@ -84,16 +93,48 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The models give any bytes, so no counterexample may read a file after it was written.
-    pub(super) fn note_output(&mut self, function: &str, arguments: &[Value]) {
-        let stream = match function {
-            "fprintf" | "vfprintf" => arguments.first(),
-            "fputs" | "fputc" | "putc" | "fwrite" => arguments.last(),
-            _ => None,
-        };
+    pub(super) fn note_output(
+        &mut self,
+        function: &str,
+        arguments: &[Value],
+        span: Span,
+    ) -> Result<()> {
+        let stream = catalogue::output_position(function).and_then(|own| arguments.get(own));
         let is_standard =
             |term: &Term| ["stdout", "stderr"].iter().any(|name| term.name().starts_with(name));
-        let is_own = stream.is_some_and(|own| !own.data.terms().iter().any(is_standard));
-        self.library.models.writes_file |= is_own && self.mode == Mode::Run;
+        let is_own = |stream: &Value| match stream.as_integer() {
+            Some((_, descriptor)) => !descriptor.is(1).or(&descriptor.is(2)).is_true(),
+            None => !stream.data.terms().iter().any(is_standard),
+        };
+        if stream.is_some_and(is_own)
+            && let Some(has_written) = self.has_written()?
+        {
+            self.emit(Action::Assign(has_written, Term::int(1)), span);
+        }
+        Ok(())
+    }
+
+    /// None unless the program has both a way to write a file and a way to read it again.
+    fn has_written(&mut self) -> Result<Option<Term>> {
+        if self.request.environment == Environment::Bare || self.mode != Mode::Run {
+            return Ok(None);
+        }
+        if self.library.models.has_written.is_none()
+            && self.uses(|name| catalogue::output_position(name).is_some())
+            && self.uses(|name| libc::may_read_again(name) && libc::is_of_streams(name))
+        {
+            self.library.models.has_written = Some(self.flag("(a file is written)")?);
+        }
+        Ok(self.library.models.has_written.clone())
+    }
+
+    fn uses(&self, is_meant: impl Fn(&str) -> bool) -> bool {
+        let survey = self.names.survey();
+        survey.called.iter().chain(&survey.mentioned).any(|name| is_meant(name))
+    }
+
+    pub(super) fn reads_streams(&self) -> bool {
+        *self.library.models.reads_streams.get_or_init(|| self.uses(libc::is_of_streams))
     }
 
     fn note_model(&mut self, function: &str) {
@@ -106,10 +147,34 @@ impl<'a> Lowerer<'a> {
     }
 
     fn scan(&mut self, function: &str, arguments: &[Value], span: Span) -> Result<Value> {
-        let targets = arguments.iter().skip(if function.contains("fscanf") { 2 } else { 1 });
+        let format = libc::scan_format_position(function);
+        let targets = arguments.get(format + 1..).unwrap_or_default();
         let count = Value::int(Integer::INT, Term::int(targets.len()));
-        self.clobber(function, targets, span);
-        self.inline_model("__bwbv_scan", &[count], span)
+        let is_exact = std::mem::take(&mut self.library.models.scans_integers);
+        if !is_exact {
+            self.forbid_counterexamples(&format!("this format of {function}()"), span);
+            self.clobber(function, targets, span);
+        }
+        let targets: Vec<_> = targets.iter().map(|own| self.saved(own.clone(), span)).collect();
+        let result = match arguments.first().filter(|own| format > 0 && own.as_pointer().is_some())
+        {
+            Some(stream) => self.inline_model("__bwbv_scan", &[stream.clone(), count], span)?,
+            None => self.inline_model("__bwbv_scan_input", &[count], span)?,
+        };
+        let Some((_, matched)) = result.as_integer().filter(|_| is_exact) else {
+            return Ok(result);
+        };
+        // A conversion that fails writes nothing, and ends the call.
+        let (matched, end) = (matched.clone(), self.point());
+        for (number, (pointee, pointer)) in targets.iter().filter_map(Value::as_pointer).enumerate()
+        {
+            self.jump_if(&matched.at_most(&Term::int(number)), end, span);
+            let value =
+                self.arbitrary(pointee, &format!("what {function}() writes"), false, span)?;
+            self.write(&Place::at(pointee.clone(), pointer.clone()), value, span)?;
+        }
+        self.enter(end, span);
+        Ok(result)
     }
 
     /// What a function without a model may do to the library's state, if the program looks at that.
@@ -117,10 +182,7 @@ impl<'a> Lowerer<'a> {
         if self.request.environment == Environment::Bare || self.mode != Mode::Run {
             return Ok(());
         }
-        let used = || self.names.survey().called.iter().chain(&self.names.survey().mentioned);
-        let reads = || used().any(|name| libc::is_of_streams(name));
-        let meddles = !catalogue::spares_streams(function)
-            && *self.library.models.reads_streams.get_or_init(reads);
+        let meddles = !catalogue::spares_streams(function) && self.reads_streams();
         if self.names.survey().called.contains("__errno_location") {
             self.inline_model("__bwbv_spoil_errno", &[], span)?;
         }
@@ -160,9 +222,12 @@ impl<'a> Lowerer<'a> {
                 self.dependence.mishaps.push(mishap.clone());
                 Value::int(Integer::INT, mishap)
             }
+            (libc::PROOFS_ONLY, []) => {
+                self.forbid_counterexamples(INEXACT, span);
+                return Ok(Some(Value::void()));
+            }
             ("__bwbv_any", []) => {
-                let what = "a part of the C library that is not modelled exactly";
-                Value::int(size_t, self.undefined(self.range_of(size_t), what, span))
+                Value::int(size_t, self.undefined(self.range_of(size_t), INEXACT, span))
             }
             ("__bwbv_object_size", [pointer]) if let Some((_, pointer)) = pointer.as_pointer() => {
                 let any = self.undefined(self.range_of(size_t), "the size of an object", span);

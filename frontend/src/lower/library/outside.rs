@@ -6,6 +6,7 @@
 //! it is lowered again until nothing is added.
 
 use bwbv_cfg::memory::{Operation, Pointer, Storage};
+use bwbv_cfg::project::system::{reads_unseen, takes_integer_addresses};
 use bwbv_cfg::{Action, Interval, Set, Span, Term};
 
 use crate::error::Result;
@@ -68,10 +69,17 @@ impl Lowerer<'_> {
             self.assume(Assumption::NoBody { function: name.into() });
         }
         // What it calls may change the variables that the arguments were read from.
-        let arguments: Vec<Value> = match self.library.outside.reach.callbacks.is_empty() {
+        let mut arguments: Vec<Value> = match self.library.outside.reach.callbacks.is_empty() {
             true => arguments.to_vec(),
             false => arguments.iter().map(|own| self.saved(own.clone(), span)).collect(),
         };
+        for argument in arguments.iter_mut().filter(|_| takes_integer_addresses(name) && !is_bare) {
+            *argument = self.as_possible_address(argument.clone(), span)?;
+        }
+        if reads_unseen(name) && !is_bare && self.reads_streams() {
+            self.forbid_counterexamples(&format!("what {name}() takes from its stream"), span);
+        }
+        self.note_output(name, &arguments, span)?;
         let pointers = self.clobber(name, &arguments, span);
         if !is_tame && self.mode == Mode::Run {
             self.library.outside.is_called = true;
@@ -93,6 +101,15 @@ impl Lowerer<'_> {
                 self.arbitrary(result, &format!("{name}()"), false, span)
             }
             None => self.input(name, result, span),
+        }
+    }
+
+    /// A pointer, if the value is an integer that may hold the address of an object; else the value.
+    pub fn as_possible_address(&mut self, value: Value, span: Span) -> Result<Value> {
+        let is_wide = self.target.size(&value.ty) >= Some(self.target.pointer_bytes());
+        match value.as_integer().is_some_and(|(_, term)| is_wide && term.as_int().is_none()) {
+            true => self.convert(value, &Type::from(Kind::Void).pointer(), span),
+            false => Ok(value),
         }
     }
 
@@ -126,17 +143,22 @@ impl Lowerer<'_> {
         Ok(())
     }
 
+    /// A variable that is 0 or 1, and starts at 0.
+    pub(super) fn flag(&mut self, name: &str) -> Result<Term> {
+        self.at_startup(|this| {
+            let flag = this.variable(name, Interval::between(0, 1));
+            this.emit(Action::Assign(flag.clone(), Term::int(0)), Span::default());
+            Ok(flag)
+        })
+    }
+
     fn keeper(&mut self) -> Result<(Pointer, Term)> {
         if let Some(keeper) = &self.library.outside.keeper {
             return Ok(keeper.clone());
         }
         let storage = Storage::Static { size: self.target.pointer_bytes() };
         let pointer = Pointer::to(self.object("(kept pointers)", None, storage));
-        let is_used = self.at_startup(|this| {
-            let is_used = this.variable("(a pointer is kept)", Interval::between(0, 1));
-            this.emit(Action::Assign(is_used.clone(), Term::int(0)), Span::default());
-            Ok(is_used)
-        })?;
+        let is_used = self.flag("(a pointer is kept)")?;
         Ok(self.library.outside.keeper.insert((pointer, is_used)).clone())
     }
 

@@ -203,6 +203,11 @@ impl<'a> Lowerer<'a> {
             ("__bwbv_stream_byte", []) => Source::Stream,
             ("__bwbv_mishap", []) => Source::Mishap,
             ("__bwbv_any" | "__bwbv_object_size", _) => Source::Undefined,
+            (crate::libc::PROOFS_ONLY, []) => {
+                let goes_on = self.undefined_bit(name, span).is(1);
+                self.instruct(Instruction::Assume(goes_on), span);
+                Source::Undefined
+            }
             _ if let Some(suffix) = name.strip_prefix(NONDET) => {
                 let ty = if is_declared {
                     result.clone()

@@ -51,6 +51,11 @@ impl<'a> Lowerer<'a> {
         Ok(None)
     }
 
+    /// Code that may write all that has been exposed.
+    pub fn opaque(&mut self, what: &str, span: Span) {
+        self.instruct(Instruction::Opaque(what.into()), span);
+    }
+
     /// Gives a place any value.
     pub fn spoil(&mut self, place: &Place, span: Span) {
         match &place.home {
@@ -59,10 +64,7 @@ impl<'a> Lowerer<'a> {
             }
             Home::Memory { pointer, .. } => {
                 self.expose(&pointer.offset, span);
-                self.instruct(
-                    Instruction::Opaque("an initialiser that is not modelled".into()),
-                    span,
-                );
+                self.opaque("an initialiser that is not modelled", span);
             }
         }
     }
@@ -107,7 +109,7 @@ impl<'a> Lowerer<'a> {
             }
             self.enter(after, span);
         }
-        self.instruct(Instruction::Opaque(cause(error).into()), span);
+        self.opaque(&cause(error), span);
         if survey.has_effects || survey.has_assembly {
             changed.iter().for_each(|variables| {
                 self.deciding(Source::Undefined, |this| this.give_any_value(variables, span))

@@ -12,10 +12,10 @@ use super::Modular;
 use super::memory::flat;
 use crate::Parsed;
 use crate::error::Result;
-use crate::lower::names::{Declared, Specifiers, fingerprint};
-use crate::lower::value::Place;
+use crate::lower::names::{Attributes, Declared, Specifiers, Symbol, fingerprint};
+use crate::lower::value::{Home, Place};
 use crate::lower::{Lowerer, Mode, span_of};
-use crate::normalise::Pragma;
+use crate::normalise::{BOUNDED_SECTION, OTHER_SECTION, Pragma};
 use crate::survey::Survey;
 use crate::types::Type;
 
@@ -25,6 +25,7 @@ pub struct Declarations {
     is_static: bool,
     is_weak: bool,
     is_root: bool,
+    placement: Placement,
     /// One of them asks for a definition that other units can use, under C99's rules and GNU's.
     exports: [bool; 2],
     is_inline: bool,
@@ -33,6 +34,33 @@ pub struct Declarations {
     alias: Option<String>,
     /// The name that the linker knows it by.
     label: Option<String>,
+}
+
+/// How far the section of an object lets code find it that does not name it.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Placement {
+    #[default]
+    Usual,
+    /// Addresses in it are taken for a table, such as that of the interrupt handlers.
+    Special,
+    Found,
+}
+
+impl Placement {
+    fn of(attributes: &Attributes) -> Self {
+        if attributes.has(BOUNDED_SECTION) || attributes.has("constructor") {
+            Self::Found
+        } else if attributes.has(OTHER_SECTION) {
+            Self::Special
+        } else {
+            Self::Usual
+        }
+    }
+
+    fn apply(self, global: &mut Global) {
+        let has_addresses = global.data.iter().any(|own| own.value.as_int().is_none());
+        global.is_root |= self == Self::Found || self == Self::Special && has_addresses;
+    }
 }
 
 fn name_span(declarator: &Node<Declarator>) -> Span {
@@ -53,6 +81,7 @@ impl<'a> Lowerer<'a> {
         own.is_root |=
             ["constructor", "destructor", "used"].iter().any(|name| attributes.has(name))
                 || specifiers.storage == Some(&StorageClassSpecifier::Register);
+        own.placement = own.placement.max(Placement::of(attributes));
         own.exports[0] |= !specifiers.inline || is_extern;
         own.exports[1] |= specifiers.inline && !is_extern;
         own.is_inline |= specifiers.inline;
@@ -68,6 +97,18 @@ impl<'a> Lowerer<'a> {
             attributes.get("ifunc")
         {
             modular.symbols.entry(Self::string_text(&resolver.node)).or_default().is_root = true;
+        }
+    }
+
+    /// Comes after the declaration of a static local.
+    pub fn place_static(&mut self, name: &str, attributes: &Attributes) {
+        if let Some(Symbol::Static(Place { home: Home::Memory { pointer, .. }, .. })) =
+            self.lookup(name).cloned()
+            && let Some(modular) = &mut self.modular
+            && let Some(index) =
+                addressed_name(&pointer.offset).and_then(|own| modular.globals.get(own))
+        {
+            Placement::of(attributes).apply(&mut modular.module.globals[*index]);
         }
     }
 
@@ -217,7 +258,8 @@ impl<'a> Lowerer<'a> {
         let mut done = 0;
         while let Some(name) = self.state().referenced.get_index(done).cloned() {
             done += 1;
-            let (linkage, Declarations { alias, label, is_root, .. }) = self.linkage(&name);
+            let (linkage, Declarations { alias, label, is_root, placement, .. }) =
+                self.linkage(&name);
             self.state()
                 .module
                 .labels
@@ -227,6 +269,8 @@ impl<'a> Lowerer<'a> {
                 self.state().referenced.insert(target);
             } else if self.names.globals().contains_key(&name) {
                 self.lower_global(&name, linkage, is_root);
+                let state = self.state();
+                placement.apply(&mut state.module.globals[state.globals[name.as_str()]]);
             } else {
                 self.lower_function(&name, linkage, is_root);
             }

@@ -1,5 +1,6 @@
 //! What the attributes of a declaration ask for.
 
+use bwbv_cfg::project::system::bounds_section;
 use bwbv_cfg::{Int, Span};
 use lang_c::ast::{Attribute, Expression, Extension};
 use lang_c::span::Node;
@@ -207,6 +208,8 @@ impl<'a> Lowerer<'a> {
                 &format!("`{name}`, which is another name for a symbol or register,"),
                 span,
             )
+        } else if bounds_section(name) && !is_call && !is_defined(name) {
+            self.unsupported(&format!("`{name}`, which is a bound of a section,"), span)
         } else if !weak_in.is_empty() && !is_call && !is_defined(name) {
             self.unsupported(&format!("the weak symbol `{name}`, which may be missing,"), span)
         } else {

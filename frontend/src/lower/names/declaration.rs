@@ -63,6 +63,7 @@ impl<'a> Lowerer<'a> {
                     true => self.declare_static(name, &ty, initializer, span)?,
                     false => self.declare_local(name, &ty, initializer, span)?,
                 }
+                self.place_static(name, &declared.attributes);
                 continue;
             }
             self.note_symbol(&specifiers, &declared);

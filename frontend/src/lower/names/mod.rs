@@ -14,6 +14,7 @@ use lang_c::span::Node;
 use lang_c::visit::Visit;
 use rustc_hash::FxHashMap;
 
+pub use self::attributes::Attributes;
 pub use self::declarator::{Declared, Specifiers};
 pub use self::files::{Linked, bare, fingerprint};
 use super::value::{Place, Value};
