@@ -130,8 +130,31 @@ impl Linear {
             {
                 self.bundled().into_term()
             }
-            _ => self.interned(),
+            _ => match self.with_digits_joined() {
+                Some(shorter) => shorter.into_term(),
+                None => self.interned(),
+            },
         }
+    }
+
+    /// `x mod d + d * (x div d)` is `x`, and `x mod d + d * (x div d mod k)` is `x mod (d * k)`. So a
+    /// value that is stored as bytes and loaded again is itself, which a solver is slow to see.
+    fn with_digits_joined(&self) -> Option<Self> {
+        self.summands.iter().find_map(|(high, weight)| {
+            let digit = high.as_division(Op::Mod);
+            let (whole, base) = digit.map_or(high, |(inner, _)| inner).as_division(Op::Div)?;
+            let factor = (*base > Int::ONE && (weight % base).is_zero()).then(|| weight / base)?;
+            self.summands.iter().find(|(_, other)| *other == factor)?;
+            let low = whole.mod_by(base);
+            self.coefficient(&low).filter(|other| **other == factor)?;
+            let joined = match digit {
+                Some((_, size)) if *size > Int::ZERO => whole.mod_by(&(base * size)),
+                Some(_) => return None,
+                None => whole.clone(),
+            };
+            let changes = [(joined, factor.clone()), (low, -factor), (high.clone(), -weight)];
+            Some(self.plus(&Int::ONE, &Self::combine(Int::ZERO, changes)))
+        })
     }
 
     fn interned(self) -> Term {
