@@ -54,7 +54,8 @@ fn iff(a: &Term, b: &Term) -> Term {
     a.ite(b, &!b)
 }
 
-pub static RULES: [Rule; 27] = [
+/// A rule that gives the result outright, with no condition, hides the others for its application.
+pub static RULES: &[Rule] = &[
     Rule::new("F-Cpl", Not, |x| (always(), Is(&ones(x) - &x.a))),
     Rule::new("F-And-Ones", And, |x| (x.b.equals(&ones(x)), Is(x.a.clone()))),
     Rule::new("F-And-Same", And, |x| (x.a.equals(&x.b), Is(x.a.clone()))),

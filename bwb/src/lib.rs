@@ -29,7 +29,7 @@ pub enum Mode {
 impl Mode {
     pub fn rules(self) -> impl Iterator<Item = &'static Rule> {
         let paper: &[Rule] = if self == Self::Off { &[] } else { &paper::RULES };
-        let full: &[Rule] = if self == Self::Full { &full::RULES } else { &[] };
+        let full: &[Rule] = if self == Self::Full { full::RULES } else { &[] };
         paper.iter().chain(full)
     }
 }

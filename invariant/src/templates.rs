@@ -49,21 +49,11 @@ impl Templates {
         for hint in hints.take(MOST_HINTS) {
             all.add_hint(hint.polarity().0);
         }
-        if detail == Detail::Counts
-            && rules == Mode::Full
-            && has_bits
-            && scalars.len() <= MOST_PAIRED / 2
-        {
-            scalars.iter().for_each(|word| all.add_counts(word, &scalars));
-        }
         if detail != Detail::Rich {
             return all;
         }
-        // Such facts about each cell of a table cost much and seldom help, so its cells are only counted.
-        let (tables, scalars) = tables_and_others(scalars);
-        for cells in tables.into_iter().filter(|_| is_on("occupancy")) {
-            all.add_occupancy(&cells, &scalars);
-        }
+        // Such facts about each cell of a table cost much and seldom help.
+        let scalars = without_tables(scalars);
         for (a, b) in scalars
             .iter()
             .tuple_combinations()
@@ -86,7 +76,6 @@ impl Templates {
             for variable in scalars.into_iter().take(MOST_PAIRED) {
                 all.add_word(variable);
             }
-            all.add_pairs_of_words();
         }
         all
     }
@@ -116,43 +105,6 @@ impl Templates {
         }
     }
 
-    /// How many cells are not zero, as in a hash table: against each counter, and against all.
-    fn add_occupancy(&mut self, cells: &[&Term], counters: &[&Term]) {
-        let occupied =
-            cells.iter().fold(Term::int(0), |sum, cell| &sum + &cell.is_nonzero().indicator());
-        for counter in counters.iter().take(MOST_PAIRED) {
-            self.bounded.entry(&occupied - counter).or_default().extend((-1..=1).map(Int::from));
-        }
-        self.bounded.entry(occupied).or_default().insert(Int::from(cells.len() - 1));
-    }
-
-    fn add_counts(&mut self, word: &Term, counters: &[&Term]) {
-        let bits =
-            word.range().width().map_or(32, |width| width - u32::from(word.range().is_natural()));
-        for kind in
-            [BitKind::TrailingZeros, BitKind::LeadingZeros].into_iter().filter(|_| bits >= 8)
-        {
-            let zeros = Term::bitwise(
-                BitOp::exact(kind, IntType::unsigned(bits)),
-                std::slice::from_ref(word),
-            );
-            for counter in counters.iter().filter(|counter| **counter != word) {
-                self.bounded.entry(*counter - &zeros).or_default().extend((-2..=1).map(Int::from));
-            }
-        }
-    }
-
-    /// Sets of bits that are disjoint, or of which one includes the other.
-    fn add_pairs_of_words(&mut self) {
-        let words = self.words.iter().take(MOST_PAIRED / 2).filter(|(_, ty)| !ty.signed);
-        for ((a, ty), (b, _)) in
-            words.tuple_combinations().filter(|((_, a), (_, b))| a == b && is_on("masks"))
-        {
-            let common = Term::bitwise(BitOp::exact(BitKind::And, *ty), &[a.clone(), b.clone()]);
-            self.predicates.extend([common.is_zero(), common.equals(a), common.equals(b)]);
-        }
-    }
-
     fn add_word(&mut self, variable: &Term) {
         let ty = match variable.range().width() {
             Some(..=2) => return,
@@ -169,8 +121,8 @@ impl Templates {
     }
 }
 
-/// The cells of each array that has several among the scalars, and the other scalars.
-fn tables_and_others(mut scalars: Vec<&Term>) -> (Vec<Vec<&Term>>, Vec<&Term>) {
+/// Leaves out the cells of each array that has several among the scalars.
+fn without_tables(mut scalars: Vec<&Term>) -> Vec<&Term> {
     let mut tables: Map<&str, Vec<&Term>> = Map::default();
     for scalar in &scalars {
         if let Some((array, _)) = scalar.name().split_once('[') {
@@ -179,5 +131,5 @@ fn tables_and_others(mut scalars: Vec<&Term>) -> (Vec<Vec<&Term>>, Vec<&Term>) {
     }
     tables.retain(|_, cells| cells.len() >= FEWEST_TABLE_CELLS);
     scalars.retain(|scalar| !tables.values().flatten().contains(scalar));
-    (tables.into_values().collect(), scalars)
+    scalars
 }

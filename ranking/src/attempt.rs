@@ -1,9 +1,9 @@
 //! Carries out the strategies on one component.
 
-use bwbv_cfg::{LocationId, Map, Set, System, Term};
-use bwbv_invariant::{Detail, Known, exclude};
-use bwbv_search::table::limits::ranking::{LOOP_LENGTHS, MOST_PATHS_TO_EXCLUDE, ROUNDS_TO_EXCLUDE};
-use bwbv_search::table::strategies::{Effort, Measures, RICH, Strategy};
+use bwbv_cfg::{LocationId, Map, System, Term};
+use bwbv_invariant::{Detail, Known};
+use bwbv_search::table::limits::ranking::LOOP_LENGTHS;
+use bwbv_search::table::strategies::{Effort, RICH, Strategy};
 use bwbv_solver::{Answer, Exhausted, Solver};
 
 use crate::knowledge::Knowledge;
@@ -23,11 +23,11 @@ pub struct Argument {
 type Found = Result<Option<Argument>, Exhausted>;
 
 /// All that decides whether a ranking is found: invariants, method, stride, bounded loops.
-type Question = (Vec<Term>, Method, u32, usize);
+type Question = (Vec<Term>, Way, u32, usize);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Method {
-    Select(Measures),
+enum Way {
+    Select,
     /// With the locations split by these predicates.
     Synthesise(Vec<Term>),
 }
@@ -64,9 +64,7 @@ impl<'a> Attempts<'a> {
     ) -> Found {
         let start = self.component[0];
         match strategy {
-            Strategy::Select(measures) => {
-                self.rank_by(Method::Select(measures), &knowledge.known, 1, solver)
-            }
+            Strategy::Select => self.rank_by(Way::Select, &knowledge.known, 1, solver),
             Strategy::Rank => self.rank(&knowledge.known, 1, solver),
             Strategy::Refine(effort) => {
                 knowledge.infer_upstream(start, effort.detail, solver)?;
@@ -81,10 +79,6 @@ impl<'a> Attempts<'a> {
                 )?;
                 self.refine(known, Effort { rounds: 2, ..RICH }, knowledge, solver)
             }
-            Strategy::Exclude => {
-                knowledge.infer_upstream(start, Detail::Basic, solver)?;
-                self.exclude(knowledge.known.clone(), solver)
-            }
             Strategy::Unroll(detail) => {
                 knowledge.infer_upstream(start, detail, solver)?;
                 self.unroll(&knowledge.known, solver)
@@ -94,19 +88,13 @@ impl<'a> Attempts<'a> {
 
     /// Ranks the component as a whole.
     fn rank(&mut self, known: &Known, stride: u32, solver: &mut Solver) -> Found {
-        match self.rank_by(Method::Select(Measures::Cheap), known, stride, solver)? {
-            None => self.rank_by(Method::Synthesise(Vec::new()), known, stride, solver),
+        match self.rank_by(Way::Select, known, stride, solver)? {
+            None => self.rank_by(Way::Synthesise(Vec::new()), known, stride, solver),
             found => Ok(found),
         }
     }
 
-    fn rank_by(
-        &mut self,
-        method: Method,
-        known: &Known,
-        stride: u32,
-        solver: &mut Solver,
-    ) -> Found {
+    fn rank_by(&mut self, method: Way, known: &Known, stride: u32, solver: &mut Solver) -> Found {
         let invariants = self
             .component
             .iter()
@@ -129,19 +117,17 @@ impl<'a> Attempts<'a> {
         };
         let strides = problem.strides();
         let ranking = match &question.1 {
-            Method::Select(measures) => {
-                let candidates = candidates(&strides, &question.0, *measures, solver.rules());
-                solver.roughly(*measures == Measures::Cheap, |solver| {
-                    problem.select(&strides, candidates, solver)
-                })?
+            Way::Select => {
+                let candidates = candidates(&strides, &question.0, solver.rules());
+                solver.roughly(true, |solver| problem.select(&strides, candidates, solver))?
             }
-            Method::Synthesise(predicates) => problem
+            Way::Synthesise(predicates) => problem
                 .synthesise(&strides, predicates, solver)?
                 .map_err(|paths| self.resisted = paths)
                 .ok(),
         };
         if let (Some(path), true) =
-            (self.resisted.first(), stride == 1 && question.1 == Method::Synthesise(Vec::new()))
+            (self.resisted.first(), stride == 1 && question.1 == Way::Synthesise(Vec::new()))
         {
             self.plain_step = path.tests.iter().map(|(test, _)| test.non_negative()).collect();
         }
@@ -188,11 +174,11 @@ impl<'a> Attempts<'a> {
                 break;
             };
             // One ranking function for all cases is easier to read.
-            let whole = [Method::Select(Measures::Cheap), Method::Synthesise(Vec::new())];
+            let whole = [Way::Select, Way::Synthesise(Vec::new())];
             for method in whole
                 .into_iter()
                 .filter(|_| round == 0)
-                .chain([Method::Synthesise(predicates.clone())])
+                .chain([Way::Synthesise(predicates.clone())])
             {
                 if let Some(argument) = self.rank_by(method, &known, effort.stride, solver)? {
                     return Ok(Some(Argument { known: Some(known), ..argument }));
@@ -212,40 +198,8 @@ impl<'a> Attempts<'a> {
         let Some(known) = knowledge.split(start, &flags, Detail::Basic, &base, solver)? else {
             return Ok(None);
         };
-        let argument = self.rank_by(Method::Select(Measures::Cheap), &known, 1, solver)?;
+        let argument = self.rank_by(Way::Select, &known, 1, solver)?;
         Ok(argument.map(|argument| Argument { known: Some(known), ..argument }))
-    }
-
-    /// Each round rules out the paths that resisted, or at least one of them.
-    fn exclude(&mut self, mut known: Known, solver: &mut Solver) -> Found {
-        let accepting = self.system.inside(&self.component).filter(|(_, step)| step.accepting);
-        let mut options =
-            vec![accepting.map(|(_, step)| (step.source, step.guard.clone())).collect::<Vec<_>>()];
-        'rounds: for _ in 0..ROUNDS_TO_EXCLUDE {
-            if let Some(argument) = self.rank(&known, 1, solver)? {
-                return Ok(Some(Argument { known: Some(known), ..argument }));
-            }
-            for path in self.resisted.iter().take(MOST_PATHS_TO_EXCLUDE) {
-                let taken = Term::all(path.tests.iter().map(|(test, _)| test.non_negative()));
-                let stalls = path
-                    .tests
-                    .iter()
-                    .filter_map(|(test, later)| Some(taken.and(&later.as_ref()?.at_least(test))));
-                options.extend(
-                    stalls.chain([taken.clone()]).map(|bad| vec![(path.source.0, bad)]).rev(),
-                );
-            }
-            for unwanted in std::mem::take(&mut options).into_iter().collect::<Set<_>>() {
-                let is_new = !solver.refutes(&[Term::any(
-                    unwanted.iter().map(|(location, bad)| bad.and(&known.at(*location))),
-                )])?;
-                if is_new && exclude(self.system, &unwanted, &mut known, solver)? {
-                    continue 'rounds;
-                }
-            }
-            break;
-        }
-        Ok(None)
     }
 
     fn unroll(&mut self, known: &Known, solver: &mut Solver) -> Found {

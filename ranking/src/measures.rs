@@ -4,16 +4,10 @@ use bwbv_bwb::Mode;
 use bwbv_certificate::Stride;
 use bwbv_cfg::{BitKind, BitOp, Int, IntType, Linear, Op, Set, Sort, Term};
 use bwbv_invariant::{comparisons, is_over_state};
-use bwbv_search::table::strategies::Measures;
 use itertools::Itertools;
 
 /// The simplest come first. Each is non-negative where that is plain to arrange.
-pub fn candidates(
-    strides: &[Stride],
-    invariants: &[Term],
-    measures: Measures,
-    rules: Mode,
-) -> Set<Term> {
+pub fn candidates(strides: &[Stride], invariants: &[Term], rules: Mode) -> Set<Term> {
     let updates = strides.iter().flat_map(|stride| &stride.after);
     let updates = updates.filter(|(variable, value)| variable != value).collect_vec();
     let changed: Set<&Term> = updates.iter().map(|(variable, _)| *variable).collect();
@@ -48,8 +42,7 @@ pub fn candidates(
     let words = updates.iter().filter(|(variable, value)| {
         rules == Mode::Full && variable.sort() == Sort::Int && value.contains(is_bit_level)
     });
-    let kinds = [BitKind::TrailingZeros, BitKind::LeadingZeros].into_iter();
-    let kinds = kinds.chain((measures == Measures::All).then_some(BitKind::Popcount));
+    let kinds = [BitKind::TrailingZeros, BitKind::LeadingZeros];
     for (kind, (word, _)) in itertools::iproduct!(kinds, words) {
         let bits =
             word.range().width().map_or(32, |width| width - u32::from(word.range().is_natural()));

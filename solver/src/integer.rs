@@ -22,8 +22,6 @@ pub struct IntegerEncoder {
     arithmetic: Arithmetic,
     integers: FxHashMap<Term, ast::Int>,
     conditions: FxHashMap<Term, Bool>,
-    /// Each uninterpreted application is a constant of its own, for solvers without functions.
-    without_functions: bool,
     arrays: FxHashMap<Term, String>,
     symbols: usize,
 }
@@ -36,10 +34,6 @@ impl IntegerEncoder {
     /// Whether a model may give the term a value that it does not have.
     pub fn is_abstract(&self, term: &Term) -> bool {
         term.as_bitwise().is_some() || self.arithmetic != Arithmetic::Exact && term.is_nonlinear()
-    }
-
-    pub fn without_functions() -> Self {
-        Self { without_functions: true, ..Self::default() }
     }
 
     fn symbol(&mut self, term: &Term) -> String {
@@ -101,7 +95,7 @@ impl IntegerEncoder {
             Node::App(op @ (Op::Div | Op::Mod), operands) => {
                 self.division(*op, &operands[0], &operands[1])
             }
-            Node::App(Op::Bit(op), operands) if !self.without_functions => {
+            Node::App(Op::Bit(op), operands) => {
                 let class = if op.ty.mathematical {
                     "z"
                 } else if op.ty.signed {
@@ -111,7 +105,7 @@ impl IntegerEncoder {
                 };
                 self.application(format!("{:?}.{class}{}", op.kind, op.ty.bits), operands)
             }
-            Node::App(Op::Select, operands) if !self.without_functions => {
+            Node::App(Op::Select, operands) => {
                 let name = self
                     .arrays
                     .get(&operands[0])

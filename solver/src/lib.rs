@@ -9,7 +9,6 @@ mod budget;
 mod decide;
 mod diamonds;
 mod errors;
-mod horn;
 mod integer;
 mod linear_program;
 mod numerals;
@@ -20,7 +19,6 @@ mod start;
 pub use bounds::implied_ranges;
 pub use budget::{Budget, Cancel, Exhausted};
 pub use decide::{Answer, Reason, Solver};
-pub use horn::Clause;
 pub use linear_program::{Constraint, LinearProgram, Relation, Solution, Unknown};
 pub use start::prepare_thread;
 

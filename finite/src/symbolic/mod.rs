@@ -6,8 +6,11 @@
 //! Hwang, LICS 1990), whose iterative squaring takes a counter's many rounds at once.
 
 mod diagrams;
+mod narrowed;
 mod order;
 mod words;
+
+use std::borrow::Cow;
 
 use bwbv_bwb::Mode;
 use bwbv_certificate::{Certificate, Claim, Proof};
@@ -31,8 +34,14 @@ struct Step {
     leap: Option<Bdd>,
 }
 
+/// Unbounded integers first have any value, and then [bounds that they must keep](narrowed).
 pub struct SymbolicSearch<'a> {
     system: &'a System,
+    backward: Backward<'a>,
+}
+
+struct Backward<'a> {
+    system: Cow<'a, System>,
     words: Option<Words>,
     steps: Vec<Step>,
     /// Each has a set for each location. The first is all states.
@@ -43,23 +52,36 @@ pub struct SymbolicSearch<'a> {
 
 impl Search for SymbolicSearch<'_> {
     fn next(&mut self, solver: &mut Solver) -> Result<Option<Certificate>, Exhausted> {
-        Ok(self.prove(solver)?.map(Certificate::Proof))
+        // The other modes measure the rules, and allow no other reasoning about bits.
+        if solver.rules() != Mode::Full {
+            return Ok(None);
+        }
+        if let Cow::Borrowed(_) = self.backward.system {
+            match (self.backward.prove(solver)?, narrowed::narrowed(self.system)) {
+                (None, Some(narrowed)) => self.backward = Backward::new(Cow::Owned(narrowed)),
+                (proof, _) => return Ok(proof.map(Certificate::Proof)),
+            }
+        }
+        let proof = self.backward.prove(solver)?;
+        Ok(proof.map(|proof| Certificate::Proof(narrowed::widened(proof, self.system))))
     }
 }
 
 impl<'a> SymbolicSearch<'a> {
     pub fn new(system: &'a System) -> Self {
+        Self { system, backward: Backward::new(Cow::Borrowed(system)) }
+    }
+}
+
+impl<'a> Backward<'a> {
+    fn new(system: Cow<'a, System>) -> Self {
         let layers = vec![vec![TRUE; system.locations.len()]];
         Self { system, words: None, steps: Vec::new(), layers, growing: None }
     }
 
     /// Returns no proof if the layers stop shrinking, or the diagrams grow too large.
-    pub fn prove(&mut self, solver: &mut Solver) -> Result<Option<Proof>, Exhausted> {
-        // The other modes measure the rules, and allow no other reasoning about bits.
-        if solver.rules() != Mode::Full {
-            return Ok(None);
-        }
-        let new = || Words::new(self.system, Diagrams::new(solver.budget.clone()));
+    fn prove(&mut self, solver: &mut Solver) -> Result<Option<Proof>, Exhausted> {
+        let new = || Words::new(&self.system, Diagrams::new(solver.budget.clone()));
         let mut words = self.words.take().unwrap_or_else(new);
         words.diagrams.budget = solver.budget.clone();
         let result = self.search(&mut words);
@@ -76,7 +98,7 @@ impl<'a> SymbolicSearch<'a> {
 
     fn search(&mut self, words: &mut Words) -> Built<Option<Proof>> {
         while let Some(transition) = self.system.transitions.get(self.steps.len()) {
-            self.steps.push(Step::of(transition, self.system, words)?);
+            self.steps.push(Step::of(transition, &self.system, words)?);
         }
         while self.layers.len() <= MOST_LAYERS {
             let layer = self.next_layer(&mut words.diagrams)?;

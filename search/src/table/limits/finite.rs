@@ -38,6 +38,8 @@ pub const MOST_GAME_STEMS: usize = 8;
 
 /// The bits of a term that gets diagrams, one for each. A product of two words of 64 bits still fits.
 pub const WIDEST_WORD: u32 = 130;
+/// The bits that diagrams give an unbounded integer: those of the usual `int`.
+pub const NARROWED_BITS: u32 = 32;
 /// The nodes of all diagrams, and the results that a product remembers. No node is freed, so this
 /// bounds memory.
 pub const MOST_NODES: usize = 1 << 21;

@@ -5,7 +5,7 @@ pub const MOST_DIMENSIONS: usize = 40;
 /// The comparisons that suggest facts at a location. Each adds to every query, and the best come first.
 pub const MOST_HINTS: usize = 80;
 /// Up to so many variables, the differences of all pairs are bounded; up to half, the sums too.
-/// Pairs grow with the square, and the facts about bits and tables keep to the same number.
+/// Pairs grow with the square, and the facts about bits keep to the same number.
 pub const MOST_PAIRED: usize = 10;
 /// An array with so many cells among the scalars counts as a table; fewer do as plain variables.
 pub const FEWEST_TABLE_CELLS: usize = 4;

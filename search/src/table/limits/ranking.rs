@@ -19,10 +19,6 @@ pub const MOST_PATHS_WITH_PHASES: usize = 4;
 pub const MOST_FLAGS: usize = 3;
 /// The predicates that split each loop on the way to a location, for the same reason.
 pub const MOST_UPSTREAM_PREDICATES: usize = 8;
-/// How often paths that resist are ruled out. Each round ranks anew, and new paths may come for ever.
-pub const ROUNDS_TO_EXCLUDE: usize = 8;
-/// The paths that one such round tries to rule out singly; each takes the Horn solver.
-pub const MOST_PATHS_TO_EXCLUDE: usize = 4;
 
 /// The numbers of steps that a loop is asked never to reach: a little more than the widths of
 /// words, since a loop over a word's bits ends by then.

@@ -1,3 +1,4 @@
+// Decision diagrams relate an unbounded counter to the bits of a word.
 //= TRUE --reach
 int main(void) {
   for (;;) {
