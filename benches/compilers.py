@@ -45,7 +45,9 @@ class Verifier:
     command: list[str]
 
     def prove(self, program: Path, holds: bool, flags: list[str]) -> Result:
-        done = subprocess.run([*self.command, str(program), *flags], capture_output=True)
+        done = subprocess.run(
+            [*self.command, str(program), *flags], capture_output=True, check=False
+        )
         complaint = done.stderr.decode(errors="replace").partition("\n")[0]
         if done.returncode not in (0, 1, 3):
             answer = "refused" if done.returncode == 2 else "crash"
@@ -92,7 +94,7 @@ def csmith(seed: int, verifier: Verifier, headers: str) -> list[Result]:
     with tempfile.TemporaryDirectory() as scratch:
         program = Path(scratch) / f"seed{seed}.c"
         make = ["csmith", *CSMITH_FLAGS, "--seed", str(seed), "--output", str(program)]
-        if subprocess.run(make, cwd=scratch, capture_output=True).returncode != 0:
+        if subprocess.run(make, cwd=scratch, capture_output=True, check=False).returncode != 0:
             return []
         flags = [f"-I{headers}"]
         printed = re.search(r"checksum = (\w+)", output_under_gcc(program, flags) or "")

@@ -14,6 +14,8 @@ use crate::normalise::{LABEL_ADDRESS, UNSUPPORTED};
 pub struct Survey<'a> {
     /// The names that stand under `&`.
     pub addressed: FxHashSet<&'a str>,
+    /// The names that stand to the left of `=`.
+    pub assigned: FxHashSet<&'a str>,
     /// The names that are used other than by calling them.
     pub mentioned: FxHashSet<&'a str>,
     pub called: FxHashSet<&'a str>,
@@ -114,7 +116,10 @@ impl<'a> Visit<'a> for Survey<'a> {
             },
             Expression::BinaryOperator(binary) => match &binary.node.operator.node {
                 BinaryOperator::Index => self.dereferences = true,
-                BinaryOperator::Assign => self.has_effects = true,
+                BinaryOperator::Assign => {
+                    self.assigned.extend(identifier(&binary.node.lhs));
+                    self.has_effects = true
+                }
                 other => self.has_effects |= compound(other).is_some(),
             },
             Expression::Cast(_) => self.has_cast = true,

@@ -146,6 +146,10 @@ impl Cases<'_> {
                 let before = self.memory.slots[node].assumed;
                 let halves = [Range::new(i128::MIN, at - 1), Range::new(at, i128::MAX)];
                 for half in halves.into_iter().filter_map(|half| before.meet(half)) {
+                    // A bound that is too far counts as none, so the split would repeat.
+                    if half == before {
+                        return Err(Failure::TooLarge);
+                    }
                     self.memory.slots[node].assumed = half;
                     let result = self.case(visit);
                     self.memory.slots[node].assumed = before;

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use super::Halt;
-use super::value::{Value, pointer_from, wrapped};
+use super::value::{Value, wrapped};
+use super::{BASES, Halt};
 use crate::memory::{ADDRESS, Cell, NULL, Precision, Storage};
-use crate::{IntType, Set, Term, Unit};
+use crate::{Int, IntType, Interval, Linear, Op, Role, Set, Term, Unit, floor_mod};
 
 /// In bytes of the program's, each of which takes eight here.
 const MOST_BYTES: i128 = 1 << 25;
 /// What each object and each whole counts as beside its bytes, for as long as the run lasts.
 const OVERHEAD: i128 = 4;
+/// The bytes of a `u128`. A packed bit-field can span one more.
+const WIDEST_CELL: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Byte {
@@ -51,6 +53,8 @@ struct Block {
     site: usize,
     /// The call that made it.
     call: u64,
+    /// Tells it from the earlier objects with its number, which may have lain elsewhere.
+    serial: u64,
 }
 
 #[derive(Clone)]
@@ -62,6 +66,7 @@ pub struct Memory {
     wholes: Set<Whole>,
     is_big_endian: bool,
     used: i128,
+    allocations: u64,
 }
 
 impl Memory {
@@ -72,8 +77,9 @@ impl Memory {
             used += i128::from(size);
             let byte =
                 if precision.arbitrary.contains(&site) { Byte::UNKNOWN } else { Byte::of(0) };
-            (used <= MOST_BYTES)
-                .then(|| Block { bytes: vec![byte; size as usize], site, call: 0 }.into())
+            (used <= MOST_BYTES).then(|| {
+                Block { bytes: vec![byte; size as usize], site, call: 0, serial: 0 }.into()
+            })
         });
         Self {
             blocks: blocks.collect(),
@@ -81,6 +87,7 @@ impl Memory {
             wholes: Set::default(),
             is_big_endian: precision.is_big_endian,
             used,
+            allocations: 0,
         }
     }
 
@@ -122,7 +129,8 @@ impl Memory {
         let length = usize::try_from(size).map_err(|_| Halt::Stuck)?;
         self.reserve(size - self.block(object).map_or(0, |own| own.bytes.len() as i128))?;
         let bytes = vec![if is_zeroed { Byte::of(0) } else { Byte::UNKNOWN }; length];
-        self.blocks[object] = Some(Block { bytes, site, call }.into());
+        self.allocations += 1;
+        self.blocks[object] = Some(Block { bytes, site, call, serial: self.allocations }.into());
         Ok(object)
     }
 
@@ -138,6 +146,36 @@ impl Memory {
     pub fn size_from(&self, (object, offset): (usize, i128)) -> Option<i128> {
         let size = self.block(object)?.bytes.len() as i128;
         (0..=size).contains(&offset).then(|| size - offset)
+    }
+
+    /// The symbol for the address of an object.
+    pub fn base(&self, object: usize, range: &Interval) -> Term {
+        let serial = self.block(object).map_or(0, |own| own.serial);
+        Term::scalar(&format!("{BASES}{object}.{serial}"), Role::State, range.clone())
+    }
+
+    /// The object and the offset at an address; none outside the object that it was computed from,
+    /// where another may lie. Objects do not wrap, so the reduction of an address to its width
+    /// changes nothing.
+    pub fn pointer_at(&self, address: &Term) -> Option<(usize, Int)> {
+        if let Some(number) = address.as_int() {
+            return Some((if number.is_zero() { NULL } else { ADDRESS }, number.clone()));
+        }
+        let reduced = address.as_division(Op::Mod);
+        let sum = Linear::of(reduced.map_or(address, |(dividend, _)| dividend));
+        let [(symbol, factor)] = sum.summands() else { return None };
+        let object = symbol.name().strip_prefix(BASES)?.split_once('.')?.0.parse().ok()?;
+        let offset = match reduced {
+            None => sum.constant.clone(),
+            Some((_, modulus)) if symbol.range().high == Some(modulus - 1u8) => {
+                floor_mod(&sum.constant, modulus)
+            }
+            Some(_) => return None,
+        };
+        let is_inside =
+            offset.is_zero() || self.size_from((object, i128::try_from(&offset).ok()?)).is_some();
+        let is_current = *symbol == self.base(object, symbol.range());
+        (factor.is_one() && is_inside && is_current).then_some((object, offset))
     }
 
     /// The value and the object in a cell; none if the program does not own it.
@@ -201,9 +239,9 @@ impl Memory {
             (Some(Whole::Integer(term, own)), Cell::Pointer { bytes })
                 if u64::from(own.bits) == 8 * bytes
                     && let Some((object, offset)) =
-                        pointer_from(&term.wrap(IntType::unsigned(own.bits))) =>
+                        self.pointer_at(&term.wrap(IntType::unsigned(own.bits))) =>
             {
-                (Value::of(Term::int(offset)), Value::Small(object))
+                (Value::of(Term::int(offset)), Value::Small(object as i128))
             }
             _ => (Value::Bytes(bytes.collect()), Value::Unknown),
         }
@@ -218,9 +256,9 @@ impl Memory {
         value: Value,
         target: Option<Value>,
     ) -> Result<(), Halt> {
-        let count = cell.bytes() as usize;
-        let mut bytes = [Byte::UNKNOWN; 16];
-        let bytes = bytes.get_mut(..count).ok_or(Halt::Stuck)?;
+        let range = range(offset, cell)?;
+        let (count, mut bytes) = (range.len(), [Byte::UNKNOWN; WIDEST_CELL]);
+        let bytes = &mut bytes[..count];
         let whole = match (value, target.map(|own| own.small()), cell) {
             (Value::Small(offset), Some(Some(object)), _) if object > NULL as i128 => {
                 Some(Whole::Pointer { object, offset, bytes: cell.bytes() })
@@ -266,16 +304,15 @@ impl Memory {
             bytes.reverse();
         }
         let block = self.blocks.get_mut(object).and_then(Option::as_mut).ok_or(Halt::Stuck)?;
-        Arc::make_mut(block)
-            .bytes
-            .get_mut(range(offset, cell)?)
-            .ok_or(Halt::Stuck)?
-            .copy_from_slice(bytes);
-        Ok(())
+        // The other side of an open branch keeps the old block.
+        let copied = if Arc::strong_count(block) > 1 { block.bytes.len() } else { 0 };
+        Arc::make_mut(block).bytes.get_mut(range).ok_or(Halt::Stuck)?.copy_from_slice(bytes);
+        self.reserve(copied as i128)
     }
 }
 
 fn range(offset: i128, cell: Cell) -> Result<std::ops::Range<usize>, Halt> {
     let start = u32::try_from(offset).map_err(|_| Halt::Stuck)? as usize;
-    Ok(start..start + cell.bytes() as usize)
+    let count = cell.bytes() as usize;
+    if count > WIDEST_CELL { Err(Halt::Stuck) } else { Ok(start..start + count) }
 }

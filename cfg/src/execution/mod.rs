@@ -166,7 +166,8 @@ impl<'a> Execution<'a> {
         (self.state.next, self.work) = (at + 1, self.work + 1);
         match &self.code.instructions[at] {
             Instruction::Compute(into, formula) => {
-                self.state.registers[*into] = formula.value(&self.state.registers, self.work)
+                let State { registers, memory, .. } = &mut self.state;
+                registers[*into] = formula.value(registers, memory, self.work)
             }
             Instruction::Move(into, from) => self.state.registers[*into] = self.take(*from),
             Instruction::Jump(target) => self.state.next = *target,
@@ -177,7 +178,11 @@ impl<'a> Execution<'a> {
                     None if self.forks == MOST_FORKS => return Err(Halt::Stuck),
                     None => {
                         (self.forks, self.is_inexact) = (self.forks + 1, true);
-                        self.work += self.state.registers.len() as u64 + self.state.memory.count();
+                        let frames = self.state.frames.iter().map(|own| 2 + own.saved.len());
+                        let values = self.state.registers.len() + frames.sum::<usize>();
+                        let copied = values as u64 + self.state.memory.count();
+                        self.work += copied;
+                        self.state.memory.reserve(4 * i128::from(copied))?;
                         self.waiting.push(State { next: otherwise, ..self.state.clone() });
                     }
                 }
@@ -267,14 +272,4 @@ impl<'a> Execution<'a> {
         (state.next, state.call) = (call + 1, caller);
         Ok(())
     }
-}
-
-/// The symbol for the address of an object.
-fn base(object: i128, range: &Interval) -> Term {
-    Term::scalar(&format!("{BASES}{object}"), Role::State, range.clone())
-}
-
-/// The object whose address a symbol stands for.
-fn object_at(symbol: &Term) -> Option<i128> {
-    symbol.name().strip_prefix(BASES)?.parse().ok()
 }

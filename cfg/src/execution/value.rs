@@ -6,9 +6,8 @@
 use std::sync::Arc;
 
 use super::code::Operand;
-use super::memory::Byte;
-use super::{BASES, OBJECTS, base, object_at};
-use crate::memory::{ADDRESS, NULL};
+use super::memory::{Byte, Memory};
+use super::{BASES, OBJECTS};
 use crate::{BitKind, BitOp, Int, Linear, Node, Op, Sort, Term};
 
 /// A larger term is forgotten.
@@ -113,12 +112,13 @@ impl Formula {
     }
 
     #[inline]
-    pub fn value(&self, registers: &[Value], time: u64) -> Value {
+    pub fn value(&self, registers: &[Value], memory: &Memory, time: u64) -> Value {
         let operand = |index: usize| &registers[self.operands[index]];
         if let (Shape::Plain(Op::Ite), Value::Small(holds)) = (&self.shape, operand(0)) {
             return operand(if *holds == 0 { 2 } else { 1 }).kept(time);
         }
-        self.short_way(registers).map_or_else(|| self.long_way(registers, time), Value::Small)
+        self.short_way(registers)
+            .map_or_else(|| self.long_way(registers, memory, time), Value::Small)
     }
 
     #[inline]
@@ -155,10 +155,12 @@ impl Formula {
     }
 
     #[cold]
-    fn long_way(&self, registers: &[Value], time: u64) -> Value {
+    fn long_way(&self, registers: &[Value], memory: &Memory, time: u64) -> Value {
         let values: Vec<&Value> = self.operands.iter().map(|own| &registers[*own]).collect();
         match (self.term.as_app(), &values[..]) {
-            (Some((Op::Select, [array, _])), [_, index]) => return selected(array, index, time),
+            (Some((Op::Select, [array, _])), [_, index]) => {
+                return selected(array, index, memory, time);
+            }
             (Some((Op::Bit(op), _)), [Value::Bytes(bytes), Value::Small(mask)])
             | (Some((Op::Bit(op), _)), [Value::Small(mask), Value::Bytes(bytes)]) => {
                 return masked(op, bytes, *mask).unwrap_or(Value::Unknown);
@@ -235,31 +237,15 @@ fn masked(op: BitOp, bytes: &[Byte], mask: i128) -> Option<Value> {
 }
 
 /// The arrays of [`super::address_of`] and [`super::pointer_at`].
-fn selected(array: &Term, index: &Value, time: u64) -> Value {
+fn selected(array: &Term, index: &Value, memory: &Memory, time: u64) -> Value {
     let Some(index) = index.term(Sort::Int, time) else { return Value::Unknown };
     if array.name() == BASES {
-        let object = Value::of(index).small();
-        return object.map_or(Value::Unknown, |own| Value::Open(base(own, array.range())));
+        let object = Value::of(index).small().and_then(|own| usize::try_from(own).ok());
+        return object.map_or(Value::Unknown, |own| Value::Open(memory.base(own, array.range())));
     }
-    match (pointer_from(&index), array.name() == OBJECTS) {
-        (Some((object, _)), true) => Value::Small(object),
+    match (memory.pointer_at(&index), array.name() == OBJECTS) {
+        (Some((object, _)), true) => Value::Small(object as i128),
         (Some((_, offset)), false) => Value::of(Term::int(offset)),
         (None, _) => Value::Unknown,
     }
-}
-
-/// The object and the offset at an address. Pointers do not wrap, so the reduction of an address to
-/// its width changes nothing.
-pub fn pointer_from(address: &Term) -> Option<(i128, Int)> {
-    if let Some(number) = address.as_int() {
-        return Some((if number.is_zero() { NULL } else { ADDRESS } as i128, number.clone()));
-    }
-    let reduced = address.as_division(Op::Mod);
-    let sum = Linear::of(reduced.map_or(address, |(dividend, _)| dividend));
-    let [(symbol, factor)] = sum.summands() else { return None };
-    let object = object_at(symbol).filter(|_| factor.is_one())?;
-    let Some((_, modulus)) = reduced else { return Some((object, sum.constant.clone())) };
-    let is_whole = symbol.range().high.as_ref() == Some(&(modulus - 1u8));
-    let half = modulus / 2u8;
-    is_whole.then(|| (object, crate::floor_mod(&(&sum.constant + &half), modulus) - half))
 }

@@ -144,7 +144,10 @@ impl Linear {
             let digit = high.as_division(Op::Mod);
             let (whole, base) = digit.map_or(high, |(inner, _)| inner).as_division(Op::Div)?;
             let factor = (*base > Int::ONE && (weight % base).is_zero()).then(|| weight / base)?;
-            self.summands.iter().find(|(_, other)| *other == factor)?;
+            // Building the remainder joins digits in turn, which on a mere guess takes exponential time.
+            let is_digit =
+                |atom: &Term| atom.as_division(Op::Mod).is_some_and(|(_, own)| own == base);
+            self.summands.iter().find(|(atom, other)| *other == factor && is_digit(atom))?;
             let low = whole.mod_by(base);
             self.coefficient(&low).filter(|other| **other == factor)?;
             let joined = match digit {

@@ -188,6 +188,11 @@ impl Lowerer<'_> {
         if self.library.outside.reach.callbacks.is_empty() {
             return Ok(());
         }
+        if self.request.environment == Environment::Execution {
+            // It is stuck at an assumption that fails.
+            self.emit(Action::Assume(Term::bool(false)), span);
+            return Ok(());
+        }
         let what = format!("the calls that {function}() makes of the functions handed out");
         let name = self.unique("(calls left)");
         let (left, count) =
@@ -240,10 +245,12 @@ impl Lowerer<'_> {
         let callable = self.names.functions().iter().filter(|(_, own)| own.definition.is_some());
         let callable: Vec<_> =
             callable.filter_map(|(name, own)| Some((name, own.object?))).collect();
-        // An execution stops at the first such call.
-        if !callable.is_empty() && !is_bare && self.request.environment != Environment::Execution {
-            let handed = self.unit.handed_out(&self.dependence.precision);
-            let callbacks = callable.into_iter().filter(|(_, object)| handed.contains(object));
+        if !callable.is_empty() && !is_bare {
+            // An execution has no analysis of pointers, so it takes each to be handed out.
+            let handed = (self.request.environment != Environment::Execution)
+                .then(|| self.unit.handed_out(&self.dependence.precision));
+            let is_handed = |object| handed.as_ref().is_none_or(|own| own.contains(&object));
+            let callbacks = callable.into_iter().filter(|(_, object)| is_handed(*object));
             reach.callbacks.extend(callbacks.map(|(name, _)| name.clone()));
         }
         reach

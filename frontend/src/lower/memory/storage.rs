@@ -15,6 +15,8 @@ use crate::{Assumption, Environment, Integers};
 /// The parts of a larger object are named by their offsets.
 const MOST_NAMED_PARTS: usize = 64;
 
+const ADDRESS_OF_OBJECT: &str = "the address of an object";
+
 impl Lowerer<'_> {
     pub fn size_of(&self, ty: &Type, span: Span) -> Result<Term> {
         self.report.note_use(ty);
@@ -108,7 +110,11 @@ impl Lowerer<'_> {
                 return Ok(place);
             }
             this.assume(Assumption::NoDefinition { variable: unmangled(name).into() });
-            let place = if in_memory || ty.is_aggregate() || this.has_interrupts() {
+            // Functions without a body follow what the program has stored in memory.
+            let hands_out = ty.pointee().is_some()
+                && this.names.survey().assigned.contains(bare(name))
+                && this.request.environment != Environment::Bare;
+            let place = if in_memory || hands_out || ty.is_aggregate() || this.has_interrupts() {
                 this.object_place(name, &ty, Storage::Foreign)
             } else {
                 let variables = this.variables(name, &ty);
@@ -161,6 +167,15 @@ impl Lowerer<'_> {
         } else {
             Pointer::to(object)
         };
+        // Where an array of variable length lies depends on its length.
+        if size.as_int().is_none()
+            && ![Environment::Bare, Environment::Execution].contains(&self.request.environment)
+        {
+            let (addresses, range) = (self.addresses(span)?, self.range_of_addresses());
+            let moved = self.undefined(range, ADDRESS_OF_OBJECT, span);
+            let changed = addresses.store(&Term::int(object), &moved);
+            self.emit(Action::Assign(addresses, changed), span);
+        }
         let allocation = Operation::Allocate { object, size, zeroed, number };
         self.memory(allocation.clone(), span);
         Ok((
@@ -216,28 +231,37 @@ impl Lowerer<'_> {
 
     /// Objects lie at addresses that are fixed for the run, but that no counterexample may rely on.
     pub fn address(&mut self, pointer: &Pointer, span: Span) -> Result<Term> {
-        const FIRST_PAGE: u64 = 4096;
         if pointer.is_numeric().is_true() {
             self.expose(&pointer.offset, span);
             return Ok(pointer.offset.clone());
         }
-        let lowest = if self.target.dialect.is_x86 { FIRST_PAGE } else { 1 };
-        let range = Interval::between(lowest, self.target.int_type(self.target.word(false)).max());
         if self.request.environment == Environment::Execution {
-            return Ok(address_of(pointer, range));
+            return Ok(address_of(pointer, self.range_of_addresses()));
         }
+        let addresses = self.addresses(span)?;
+        self.memory(Operation::Expose(pointer.clone()), span);
+        Ok(&pointer.offset
+            + &pointer.is_numeric().ite(&Term::int(0), &addresses.select(&pointer.object)))
+    }
+
+    fn range_of_addresses(&self) -> Interval {
+        const FIRST_PAGE: u64 = 4096;
+        let lowest = if self.target.dialect.is_x86 { FIRST_PAGE } else { 1 };
+        Interval::between(lowest, self.target.int_type(self.target.word(false)).max())
+    }
+
+    /// The array that gives each object its address.
+    fn addresses(&mut self, span: Span) -> Result<Term> {
+        let range = self.range_of_addresses();
         let addresses = Term::array("address#(objects)", Role::State, range.clone());
         if self.objects.addresses.is_none() && self.mode != Mode::Silent {
             self.objects.addresses = Some(addresses.clone());
-            let any =
-                self.unit.inputs.array(Role::Undefined, range, "the address of an object", span);
+            let any = self.unit.inputs.array(Role::Undefined, range, ADDRESS_OF_OBJECT, span);
             self.at_startup(|this| {
                 this.emit(Action::Assign(addresses.clone(), any), span);
                 Ok(())
             })?;
         }
-        self.memory(Operation::Expose(pointer.clone()), span);
-        Ok(&pointer.offset
-            + &pointer.is_numeric().ite(&Term::int(0), &addresses.select(&pointer.object)))
+        Ok(addresses)
     }
 }
