@@ -1,0 +1,3 @@
+int main(void) {
+    for (char c = 5; c >= 0; c--) {}
+}
