@@ -213,7 +213,12 @@ fn out_of_bounds(settled: &Settled, control: &Control) -> Option<Doubt> {
         return None;
     }
     control.tell(|| "looking for a loop that only the end of its object stops".into());
-    let other = Model::new(inlining(model), control).ok()?.ignoring_bounds();
+    let mut reading = inlining(model);
+    // An unbounded input could make an array that is larger than the address space.
+    if reading.task.integers == Integers::Unbounded {
+        reading.task.integers = Integers::NoWrap;
+    }
+    let other = Model::new(reading, control).ok()?.ignoring_bounds();
     endless_loop(settled, &other, control).map(Doubt::OutOfBounds)
 }
 

@@ -3,7 +3,7 @@
 //: unseen_write.c:12
 //: the trace may miss this write
 //= TRUE --ltl 'G(x >= 0)' -D THEN=y=1
-//~ warning
+//~ warning:
 #include <string.h>
 int x, y;
 
