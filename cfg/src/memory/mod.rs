@@ -127,6 +127,8 @@ pub struct Cells {
 pub struct Precision {
     /// Whether a pointer that is read from an object is one of those stored in that very field.
     pub tells_fields_apart: bool,
+    /// Whether a pointer that went through bytes or an integer leads on to all that it did before.
+    pub follows_bytes: bool,
     /// Undefined values that stand for the number of bytes from a pointer to the end of its object.
     pub sizes: Map<Term, Pointer>,
     pub is_big_endian: bool,

@@ -5,7 +5,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashSet;
 
 use super::{Cell, Load, OUTSIDE, Operation, Storage};
-use crate::{Action, Int, Interval, Map, Point, Role, Set, Term, Unit};
+use crate::{Action, Int, Interval, Map, Point, Procedure, Role, Set, Term, Unit};
 
 /// Whether the operation makes an arbitrary pointer that is always overwritten before it is read,
 /// as after `char *p;`.
@@ -16,7 +16,9 @@ pub fn is_unused(unit: &Unit, operation: &crate::Operation, after: Point) -> boo
     let variable = &into.object;
     let (mut pending, mut seen) = (vec![after], FxHashSet::default());
     while let Some(point) = pending.pop() {
-        if unit.procedures.iter().any(|p| p.exit == point && p.results.contains(variable)) {
+        let outlives =
+            |own: &Procedure| own.results.contains(variable) || !own.locals.contains(variable);
+        if unit.procedures.iter().any(|own| own.exit == point && outlives(own)) {
             return false;
         }
         for edge in unit.graph.edges(point) {

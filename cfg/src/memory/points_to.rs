@@ -73,11 +73,14 @@ pub struct Contents {
 pub struct PointsTo<'a> {
     unit: &'a Unit,
     tells_fields_apart: bool,
+    follows_bytes: bool,
     targets: FxHashMap<Term, Targets>,
     values: FxHashMap<Term, Congruence>,
     pub contents: Vec<Contents>,
     /// The objects whose addresses may have become integers.
     exposed: Targets,
+    /// A pointer is read from bytes, which may be a copy of an arbitrary pointer's.
+    reads_punned_pointer: bool,
     changed: bool,
 }
 
@@ -92,10 +95,12 @@ impl<'a> PointsTo<'a> {
         let mut analysis = Self {
             unit,
             tells_fields_apart: precision.tells_fields_apart,
+            follows_bytes: precision.follows_bytes,
             targets: FxHashMap::default(),
             values: FxHashMap::default(),
             contents: contents.collect(),
             exposed: Targets::default(),
+            reads_punned_pointer: false,
             changed: unit
                 .graph
                 .edge_weights()
@@ -179,7 +184,11 @@ impl<'a> PointsTo<'a> {
     pub fn forgeable(&self, pointer: &Pointer) -> BTreeSet<usize> {
         let computed = self.values(&pointer.offset).is_some_and(|values| !values.modulus.is_zero());
         if computed && self.targets(&pointer.object).objects.contains(&ADDRESS) {
-            self.with_bytes(&self.exposed)
+            let mut targets = self.exposed.clone();
+            if self.reads_punned_pointer {
+                targets.absorb(&Targets::wild());
+            }
+            self.with_bytes(&targets)
         } else {
             BTreeSet::new()
         }
@@ -198,6 +207,9 @@ impl<'a> PointsTo<'a> {
     /// also by addresses that it keeps as integers.
     pub fn reachable_beyond(&self, pointer: &Pointer) -> BTreeSet<usize> {
         let mut sources = self.with_bytes(&self.targets(&pointer.object));
+        if self.follows_bytes {
+            sources.extend(self.forgeable(pointer));
+        }
         let is_written =
             |object: &usize| self.contents[*object].accesses.iter().any(|access| access.writes);
         let mut beyond =
@@ -358,6 +370,8 @@ impl<'a> PointsTo<'a> {
                 self.hold(&into.value, Some(Congruence::new(Int::ZERO, load.alignment.into())));
             }
             if punned {
+                self.changed |=
+                    self.follows_bytes && !std::mem::replace(&mut self.reads_punned_pointer, true);
                 self.point(number, &Targets::only(ADDRESS));
                 self.hold(&into.value, Some(Congruence::ANY));
             }

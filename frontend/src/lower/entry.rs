@@ -76,6 +76,7 @@ fn translate(
         lowerer.objects.set_arbitrary_statics(arbitrary_statics.clone());
         let precision = &mut lowerer.dependence.precision;
         precision.tells_fields_apart = !is_bare;
+        precision.follows_bytes = !is_bare;
         precision.is_big_endian = lowerer.target.dialect.machine.is_big_endian;
         let in_handlers = lowerer.program(&entry)?;
         lowerer.note_unreached_externals();

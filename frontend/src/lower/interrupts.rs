@@ -285,8 +285,17 @@ impl<'a> Lowerer<'a> {
             return self.invalid(format!("an interrupt handler must be `void {name}(void)`"), span);
         }
         self.check_linkage(key, true, span)?;
+        // The AVR disables interrupts as a handler starts, and `reti` enables them; the XMEGA does neither.
+        let masks = self.status_addresses == [STATUS_REGISTER + USUAL_IO_START];
         let ((start, end), _) = self.fragment(|this| {
-            this.inline(key, definition, Arguments::Given(&[]), Self::lower_items)
+            if masks {
+                this.set_mask(&Term::bool(false), span);
+            }
+            this.inline(key, definition, Arguments::Given(&[]), Self::lower_items)?;
+            if masks {
+                this.set_mask(&Term::bool(true), span);
+            }
+            Ok(())
         })?;
         let mut edges = self.points_from(start).flat_map(|point| self.unit.graph.edges(point));
         if edges.any(|edge| matches!(edge.weight().action, bwbv_cfg::Operation::Call { .. })) {

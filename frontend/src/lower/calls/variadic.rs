@@ -22,7 +22,9 @@ fn address() -> Type {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn packs_arguments(&self) -> bool {
-        self.names.survey().has_va_arg
+        let survey = self.names.survey();
+        // A `va_list` may be passed on to a function without a body.
+        (survey.has_va_arg || survey.called.contains("__builtin_va_start"))
             && !self.is_modular()
             && self.request.environment != Environment::Bare
     }

@@ -1,11 +1,11 @@
 //! Calls of functions without a body or a model.
 //!
 //! Such a function may write through its arguments and through the pointers that any of them was
-//! given before, write the globals that the program only declares, and call the functions that any
-//! of them was given. What there is of these is only known once the program has been lowered, so
-//! it is lowered again until nothing is added.
+//! given before, write the globals that the program only declares and the memory that the program
+//! was led to, and call the functions that any of them was given. What there is of these is only
+//! known once the program has been lowered, so it is lowered again until nothing is added.
 
-use bwbv_cfg::memory::{Operation, Pointer, Storage};
+use bwbv_cfg::memory::{OUTSIDE, Operation, Pointer, Storage};
 use bwbv_cfg::project::system::{reads_unseen, takes_integer_addresses};
 use bwbv_cfg::{Action, Interval, Set, Span, Term};
 
@@ -15,8 +15,8 @@ use crate::lower::names::bare;
 use crate::lower::value::{Data, Home, Place, Value};
 use crate::lower::{Lowerer, Mode};
 use crate::normalise::unmangled;
-use crate::types::{Kind, Type};
-use crate::{Assumption, Environment, ExternalRole, Premise};
+use crate::types::{Kind, Length, Type};
+use crate::{Arbitrary, Assumption, Environment, ExternalRole, Premise};
 
 /// They lead to what the library keeps to itself.
 const STANDARD_STREAMS: [&str; 4] = ["stdin", "stdout", "stderr", "_impure_ptr"];
@@ -25,6 +25,8 @@ const STANDARD_STREAMS: [&str; 4] = ["stdin", "stdout", "stderr", "_impure_ptr"]
 #[derive(Clone, Default, PartialEq)]
 pub struct Reach {
     keeps_pointers: bool,
+    /// The program may have got a pointer to memory of theirs.
+    shares_memory: bool,
     callbacks: Set<String>,
     globals: Set<String>,
 }
@@ -36,7 +38,8 @@ impl Reach {
             (!keys.is_empty()).then(|| format!("{verb} {}", names.join(" or ")))
         };
         let kept = self.keeps_pointers.then(|| "or those of an earlier call".into());
-        [kept, list("may write", &self.globals), list("may call", &self.callbacks)]
+        let shared = self.shares_memory.then(|| "may write memory outside the program".into());
+        [kept, shared, list("may write", &self.globals), list("may call", &self.callbacks)]
             .into_iter()
             .flatten()
             .collect()
@@ -48,6 +51,7 @@ pub struct Outside {
     pub(super) reach: Reach,
     is_called: bool,
     is_given_pointers: bool,
+    gives_pointers: bool,
     /// The object that holds the kept pointers, and whether there are some yet.
     keeper: Option<(Pointer, Term)>,
 }
@@ -83,6 +87,9 @@ impl Lowerer<'_> {
         let pointers = self.clobber(name, &arguments, span);
         if !is_tame && self.mode == Mode::Run {
             self.library.outside.is_called = true;
+            let pointees = pointers.iter().filter_map(|own| own.ty.pointee());
+            self.library.outside.gives_pointers |= (pointees.chain([result]))
+                .any(|own| own.kind != Kind::Void && self.may_hold_pointers(own));
             self.write_elsewhere(name, span)?;
             self.keep(&pointers, span)?;
             self.call_back(name, &pointers, span)?;
@@ -133,14 +140,42 @@ impl Lowerer<'_> {
         if self.library.outside.reach.keeps_pointers {
             let (keeper, is_used) = self.keeper()?;
             let what = format!("a write by {function}() through a pointer from an earlier call");
-            let writes = self.undefined_bit(&what, span);
-            self.dependence.mishaps.push(writes.clone());
-            let end = self.point();
-            self.jump_if(&writes.is_zero().or(&is_used.is_zero()), end, span);
-            self.clobber_at(keeper, function, span);
-            self.enter(end, span);
+            self.clobber_in_proofs(keeper, &is_used.is_zero(), function, &what, span);
+        }
+        if self.library.outside.reach.shares_memory {
+            let what = format!("a write by {function}() to memory outside the program");
+            self.clobber_in_proofs(Pointer::to(OUTSIDE), &Term::bool(false), function, &what, span);
         }
         Ok(())
+    }
+
+    fn clobber_in_proofs(
+        &mut self,
+        pointer: Pointer,
+        unless: &Term,
+        function: &str,
+        what: &str,
+        span: Span,
+    ) {
+        let writes = self.undefined_bit(what, span);
+        self.dependence.mishaps.push(writes.clone());
+        let end = self.point();
+        self.jump_if(&writes.is_zero().or(unless), end, span);
+        self.clobber_at(pointer, function, span);
+        self.enter(end, span);
+    }
+
+    fn may_hold_pointers(&self, ty: &Type) -> bool {
+        match &ty.kind {
+            Kind::Int(_) | Kind::Float { .. } | Kind::Function(_) => false,
+            Kind::Array(element, _) => self.may_hold_pointers(element),
+            Kind::Record(record) => {
+                let record = &self.target.records[*record];
+                record.size.is_none()
+                    || record.fields.iter().any(|field| self.may_hold_pointers(&field.ty))
+            }
+            Kind::Void | Kind::Pointer(_) | Kind::Unsupported(_) => true,
+        }
     }
 
     /// A variable that is 0 or 1, and starts at 0.
@@ -170,7 +205,8 @@ impl Lowerer<'_> {
             let is_text =
                 object.is_some_and(|own| self.unit.objects[own].name.starts_with("(string)"));
             let is_data = !matches!(pointee.kind, Kind::Function(_));
-            if pointee.constant || is_text || !is_data || pointer.is_null().is_true() {
+            let is_fixed = pointee.constant && !self.may_hold_pointers(pointee);
+            if is_fixed || is_text || !is_data || pointer.is_null().is_true() {
                 continue;
             }
             self.library.outside.is_given_pointers = true;
@@ -216,7 +252,11 @@ impl Lowerer<'_> {
                     span,
                 )?);
             }
-            self.call_named(&callback, &arguments, span)?;
+            let result = self.call_named(&callback, &arguments, span)?;
+            self.library.outside.gives_pointers |=
+                arguments.iter().any(|own| self.may_hold_pointers(&own.ty));
+            let returned = self.clobber(function, [&result], span);
+            self.keep(&returned, span)?;
             self.enter(next, span);
         }
         self.clobber(function, pointers, span);
@@ -241,14 +281,20 @@ impl Lowerer<'_> {
             is_open && counts && !STANDARD_STREAMS.contains(&name.as_str())
         });
         reach.globals.extend(written.map(|(name, _)| name.clone()));
+        let leads_outside = self.names.globals().iter().any(|(name, global)| {
+            let is_used = global.place.is_some() && !STANDARD_STREAMS.contains(&name.as_str());
+            !global.is_defined && is_used && self.may_hold_pointers(&global.ty)
+        });
+        reach.shares_memory |= (self.library.outside.gives_pointers || leads_outside) && !is_bare;
         reach.keeps_pointers |= self.library.outside.is_given_pointers && !is_bare;
         let callable = self.names.functions().iter().filter(|(_, own)| own.definition.is_some());
         let callable: Vec<_> =
             callable.filter_map(|(name, own)| Some((name, own.object?))).collect();
         if !callable.is_empty() && !is_bare {
-            // An execution has no analysis of pointers, so it takes each to be handed out.
-            let handed = (self.request.environment != Environment::Execution)
-                .then(|| self.unit.handed_out(&self.dependence.precision));
+            // An execution has no analysis of pointers, and an arbitrary global may hold any.
+            let is_known = self.request.environment != Environment::Execution
+                && self.request.arbitrary == Arbitrary::None;
+            let handed = is_known.then(|| self.unit.handed_out(&self.dependence.precision));
             let is_handed = |object| handed.as_ref().is_none_or(|own| own.contains(&object));
             let callbacks = callable.into_iter().filter(|(_, object)| is_handed(*object));
             reach.callbacks.extend(callbacks.map(|(name, _)| name.clone()));
@@ -287,14 +333,27 @@ impl Lowerer<'_> {
         self.memory(Operation::Clobber { pointer, function }, span);
     }
 
-    /// The pointers in a struct that is passed by value.
+    /// The pointers in a struct or union that is passed by value.
     fn pointers_in(&mut self, bytes: &Pointer, ty: &Type, span: Span) -> Vec<Value> {
-        let leaves = self.target.leaves(ty, usize::MAX).unwrap_or_default();
-        let pointers = leaves.into_iter().filter(|leaf| leaf.ty.pointee().is_some());
-        let values = pointers.filter_map(|leaf| {
-            self.read(&Place::at(leaf.ty, bytes.advanced(&Term::int(leaf.offset))), span).ok()
+        let parts: Vec<(Type, u64)> = match &ty.kind {
+            _ if !self.may_hold_pointers(ty) => Vec::new(),
+            Kind::Pointer(_) => {
+                return Vec::from_iter(self.read(&Place::at(ty.clone(), bytes.clone()), span));
+            }
+            Kind::Record(record) => {
+                let fields = self.target.records[*record].fields.iter();
+                fields.map(|field| (field.ty.clone(), field.offset)).collect()
+            }
+            Kind::Array(element, Length::Fixed(length)) => {
+                let step = self.target.size(element).unwrap_or(0);
+                (0..*length).map(|index| ((**element).clone(), index * step)).collect()
+            }
+            _ => Vec::new(),
+        };
+        let pointers = parts.iter().flat_map(|(ty, offset)| {
+            self.pointers_in(&bytes.advanced(&Term::int(*offset)), ty, span)
         });
-        values.collect()
+        pointers.collect()
     }
 
     pub(super) fn input(&mut self, function: &str, ty: &Type, span: Span) -> Result<Value> {
