@@ -79,8 +79,8 @@ impl<'a> Attempts<'a> {
                 )?;
                 self.refine(known, Effort { rounds: 2, ..RICH }, knowledge, solver)
             }
-            Strategy::Unroll(detail) => {
-                knowledge.infer_upstream(start, detail, solver)?;
+            Strategy::Unroll => {
+                knowledge.infer_upstream(start, Detail::Basic, solver)?;
                 self.unroll(&knowledge.known, solver)
             }
         }

@@ -24,7 +24,7 @@ pub enum Strategy {
     SplitUpstream,
     /// Show that no run stays in the component, or in its inner loops that resisted, for much
     /// longer than a word's width.
-    Unroll(Detail),
+    Unroll,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,13 +55,11 @@ pub const STRATEGIES: &[(&str, Strategy, u64)] = &[
     // Choosing needs no list of paths, so it serves where `rank` drowns in them.
     ("select", Strategy::Select, 500_000),
     // A loop over the bits of a word.
-    ("unroll", Strategy::Unroll(Detail::Basic), 550_000),
+    ("unroll", Strategy::Unroll, 550_000),
     // Parity, alignment and masks.
     ("refine-rich", Strategy::Refine(Effort { rounds: 1, ..RICH }), 600_000),
     // Values that swap or alternate.
     ("refine-stride", Strategy::Refine(Effort { stride: 2, rounds: 1, ..LINEAR }), 650_000),
-    // A loop over bits that ends only for some words, such as those that are not 0.
-    ("unroll-rich", Strategy::Unroll(Detail::Rich), 675_000),
     // What holds at the loop depends on the way through an earlier one.
     ("split-upstream", Strategy::SplitUpstream, 700_000),
 ];
