@@ -230,6 +230,8 @@ fn overflow(settled: &Settled, control: &Control) -> Option<Doubt> {
     let unit = &model.translation.unit;
     if model.task.integers != Integers::NoWrap
         || unit.heads.is_empty()
+        // Each wrap nests the terms deeper, and the search may then take all the time that is left.
+        || unit.graph.node_count() > LARGE_PROGRAM
         || !unit.graph.edge_weights().any(is_arithmetic)
     {
         return None;
@@ -240,9 +242,7 @@ fn overflow(settled: &Settled, control: &Control) -> Option<Doubt> {
     if settled.was_run {
         let runnable = Model::for_execution(reading.clone(), control)?;
         let mut budget = control.budget(FIRST_STEPS[0]);
-        if unit.graph.node_count() > LARGE_PROGRAM
-            || matches!(runnable.runner().settle(&mut budget), Ok(Some(_)))
-        {
+        if matches!(runnable.runner().settle(&mut budget), Ok(Some(_))) {
             return None;
         }
     }
