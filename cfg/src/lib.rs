@@ -30,7 +30,7 @@ pub use system::{
     TooLarge, Transition, Unrolling,
 };
 pub use term::{BitKind, BitOp, Linear, Node, Op, Rewriter, Role, Sort, Term, Variable};
-pub use unit::{Operation, Procedure, Unit};
+pub use unit::{Escapes, Operation, Procedure, Unit};
 
 /// A map that iterates in insertion order, so that results are the same on every run.
 pub type Map<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

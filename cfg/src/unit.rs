@@ -50,6 +50,16 @@ pub struct Unit {
     pub largest_offset: u64,
 }
 
+/// What passes between a program and its functions without a body.
+pub struct Escapes {
+    /// The objects, functions among them, whose addresses such a function may get.
+    pub objects: Set<usize>,
+    /// The address of some object may have become an integer.
+    pub has_integer_addresses: bool,
+    /// The program reads a pointer from an object that such a function is given.
+    pub receives_pointers: bool,
+}
+
 impl Unit {
     /// The points that can be reached without entering a call, roughly in the order of a run.
     pub(crate) fn reachable_from(&self, starts: impl IntoIterator<Item = Point>) -> Vec<Point> {
@@ -64,16 +74,20 @@ impl Unit {
         self.reachable_from(starts.chain([self.entry])).into_iter().collect()
     }
 
-    /// The objects, functions among them, whose addresses a function without a body may get.
-    pub fn handed_out(&self, precision: &Precision) -> Set<usize> {
+    pub fn escapes(&self, precision: &Precision) -> Escapes {
         let analysis = memory::PointsTo::of(self, precision);
-        let found = self.graph.edge_weights().flat_map(|edge| match &edge.action {
-            Operation::Memory(memory::Operation::Clobber { pointer, .. }) => {
-                analysis.found_from(pointer)
-            }
-            _ => Default::default(),
+        let handed = self.graph.edge_weights().filter_map(|edge| match &edge.action {
+            Operation::Memory(memory::Operation::Clobber { pointer, .. }) => Some(pointer),
+            _ => None,
         });
-        found.chain(analysis.exposed().iter().copied()).collect()
+        let handed: Vec<_> = handed.collect();
+        let found = handed.iter().flat_map(|pointer| analysis.found_from(pointer));
+        let has_bytes = |object: &usize| self.objects[*object].storage != memory::Storage::None;
+        Escapes {
+            objects: found.chain(analysis.exposed().iter().copied()).collect(),
+            has_integer_addresses: analysis.exposed().iter().any(has_bytes),
+            receives_pointers: handed.into_iter().any(|own| analysis.reads_pointer_at(own)),
+        }
     }
 
     /// Where the first values of memory lie in a program that was lowered with this precision.

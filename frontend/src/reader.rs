@@ -13,8 +13,18 @@ use crate::{Compilation, DataModel, Dialect, Options, Source, SourceMap, compila
 const USUAL_COMPILERS: [&str; 3] = ["gcc", "cc", "clang"];
 /// The checking variants of libc's functions, and its inline ones, would hide the calls that are
 /// modelled. The macros and the `#include` lines stay in the output, for positions and `transform`.
-const OWN_FLAGS: [&str; 8] =
-    ["-E", "-dD", "-dI", "-w", "-U_FORTIFY_SOURCE", "-D__NO_INLINE__", "-x", "c"];
+/// avr-libc's `assert` would otherwise be a plain `abort`.
+const OWN_FLAGS: [&str; 9] = [
+    "-E",
+    "-dD",
+    "-dI",
+    "-w",
+    "-U_FORTIFY_SOURCE",
+    "-D__NO_INLINE__",
+    "-D__ASSERT_USE_STDERR",
+    "-x",
+    "c",
+];
 
 pub struct Reader {
     pub invocation: Invocation,

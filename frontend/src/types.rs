@@ -103,6 +103,7 @@ pub struct Type {
     pub kind: Kind,
     pub constant: bool,
     pub volatile: bool,
+    pub atomic: bool,
     /// Set by an attribute.
     pub alignment: Option<u64>,
     pub origin: EnumOrigin,
@@ -116,6 +117,7 @@ impl From<Kind> for Type {
             kind,
             constant: false,
             volatile: false,
+            atomic: false,
             alignment: None,
             origin: EnumOrigin::default(),
             may_alias: false,
@@ -202,6 +204,9 @@ impl Type {
 pub struct BitField {
     pub shift: u32,
     pub width: u32,
+    /// How many bytes before and after its container hold adjacent bit-fields, as far as one
+    /// access of the machine can reach.
+    pub neighbours: (u8, u8),
 }
 
 impl BitField {

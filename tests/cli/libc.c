@@ -69,6 +69,8 @@ static void strings(void) {
   SAME_SIGN(strcasecmp, a, b); SAME_SIGN(strncasecmp, a, b, n);
   SAME(strcat, to, a); SAME(strncat, to, a, n); SAME(strcpy, to, b); SAME(stpcpy, to, a); SAME(strncpy, to, b, n);
   SAME(stpncpy, to + 1, a, n); SAME(mempcpy, to, b, n); SAME(memccpy, to, a, c, n);
+  MODEL(bcopy)(a, to, 1);
+  REQUIRE(to[0] == a[0], "bcopy");
   REQUIRE(!strcmp(MODEL(strdup)(a), a) && !strcmp(MODEL(strndup)(a, n), strndup(a, n)), "strdup");
   REQUIRE(!strcmp(MODEL(realloc)(strdup(a), 40), a), "realloc");
   strcpy(to, a);

@@ -120,8 +120,16 @@ impl<'a> Lowering<'a> {
     /// The atoms over the regions' variables. An invalid read there has an undefined value.
     pub fn atoms(&mut self) -> Vec<Term> {
         let mut values: Map<Term, Term> = Map::default();
+        let mut known = Vec::new();
         for load in &self.unit.atom_loads {
-            let (valid, datum) = self.read(load, Span::default());
+            let (valid, mut datum) = self.read(load, Span::default());
+            // In one state a register has one value, however many atoms read it.
+            let Pointer { object, offset } = &load.from;
+            let cell = ([object, offset].map(|term| term.substitute(&values)), load.cell);
+            match known.iter().find(|(own, _)| *own == cell) {
+                Some((_, earlier)) => datum.clone_from(earlier),
+                None => known.push((cell, datum.clone())),
+            }
             let pairs = [
                 (Some(&load.into.value), Some(datum.value)),
                 (load.into.object.as_ref(), datum.object),
@@ -209,6 +217,7 @@ impl<'a> Lowering<'a> {
                 for object in self.reachable(pointer).collect::<Vec<_>>() {
                     // A choice for the whole array would also change the other instances.
                     let exact = matches!(self.regions[object].extent, Extent::Single(_))
+                        && !self.precision.read_only.contains(&object)
                         && !self.precision.computed_writers.contains(function);
                     let role = if exact { Role::Input } else { Role::Undefined };
                     actions.extend(self.havoc(
@@ -313,7 +322,8 @@ impl<'a> Lowering<'a> {
             let address_bytes = || {
                 self.inputs.like(&load.into.value, Role::Undefined, "the bytes of a pointer", span)
             };
-            cases.push((owns, self.regions[object].read(from, &offsets, *cell, address_bytes)));
+            let (region, follows_bytes) = (&self.regions[object], self.precision.follows_bytes);
+            cases.push((owns, region.read(from, &offsets, *cell, follows_bytes, address_bytes)));
         }
         let is_address = self.is_address(from);
         let forged = !self.analysis.forgeable(from).is_empty();

@@ -136,6 +136,8 @@ pub struct Precision {
     pub arbitrary: Set<usize>,
     /// The functions of [`Operation::Clobber`] whose writes no counterexample may choose.
     pub computed_writers: Set<String>,
+    /// The objects in which no counterexample may choose what [`Operation::Clobber`] writes.
+    pub read_only: Set<usize>,
     /// A run goes on after an access beyond its object: a read gives any value, and a write is lost.
     pub ignores_bounds: bool,
 }

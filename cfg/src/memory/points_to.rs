@@ -66,6 +66,7 @@ pub struct Contents {
     fields: Map<Access, (Targets, Option<Congruence>)>,
     /// Some cell may hold a value that no store put there.
     arbitrary: bool,
+    has_untracked_pointer: bool,
     /// If instances start with arbitrary values: the pointer cells where those are never read.
     set_at_once: Option<Links>,
 }
@@ -79,7 +80,7 @@ pub struct PointsTo<'a> {
     pub contents: Vec<Contents>,
     /// The objects whose addresses may have become integers.
     exposed: Targets,
-    /// A pointer is read from bytes, which may be a copy of an arbitrary pointer's.
+    /// Bytes are read that may be those of any pointer.
     reads_punned_pointer: bool,
     changed: bool,
 }
@@ -233,6 +234,13 @@ impl<'a> PointsTo<'a> {
         found.objects
     }
 
+    /// Whether the program reads a pointer from an object that `pointer` may lead into.
+    pub fn reads_pointer_at(&self, pointer: &Pointer) -> bool {
+        let objects = self.with_bytes(&self.targets(&pointer.object));
+        let mut accesses = objects.iter().flat_map(|own| &self.contents[*own].accesses);
+        accesses.any(|access| access.is_pointer() && !access.writes)
+    }
+
     pub fn exposed(&self) -> &BTreeSet<usize> {
         &self.exposed.objects
     }
@@ -289,6 +297,9 @@ impl<'a> PointsTo<'a> {
                     if let Some((targets, offsets)) = &stored
                         && self.is_recorded(object)
                     {
+                        // Whoever knows that address can read the pointer there.
+                        self.changed |=
+                            object == ADDRESS && self.follows_bytes && self.exposed.absorb(targets);
                         let contents = &mut self.contents[object];
                         self.changed |= contents.pointers.absorb(targets);
                         let field = contents.fields.entry(access).or_default();
@@ -298,7 +309,9 @@ impl<'a> PointsTo<'a> {
                 }
                 let others = &self.untracked(to) | &self.forgeable(to);
                 for (object, (targets, _)) in itertools::iproduct!(&others, &stored) {
-                    self.changed |= self.contents[*object].pointers.absorb(targets);
+                    let contents = &mut self.contents[*object];
+                    self.changed |= contents.pointers.absorb(targets);
+                    self.changed |= !std::mem::replace(&mut contents.has_untracked_pointer, true);
                 }
                 self.make_arbitrary(others);
             }
@@ -370,15 +383,30 @@ impl<'a> PointsTo<'a> {
                 self.hold(&into.value, Some(Congruence::new(Int::ZERO, load.alignment.into())));
             }
             if punned {
-                self.changed |=
-                    self.follows_bytes && !std::mem::replace(&mut self.reads_punned_pointer, true);
+                self.note_punned_pointer();
                 self.point(number, &Targets::only(ADDRESS));
                 self.hold(&into.value, Some(Congruence::ANY));
             }
         }
         if into.object.is_none() {
             self.hold(&into.value, Some(Congruence::ANY));
+            if !self.reads_punned_pointer && self.may_meet_untracked_pointer(&load.from) {
+                self.note_punned_pointer();
+            }
         }
+    }
+
+    /// Whether a read may find a stored pointer, where the read or the store is not tracked.
+    fn may_meet_untracked_pointer(&self, from: &Pointer) -> bool {
+        let tracked = self.targets(&from.object).objects;
+        let mixed = tracked.into_iter().filter(|own| self.contents[*own].has_untracked_pointer);
+        let mut objects = mixed.chain(self.untracked(from)).chain(self.forgeable(from));
+        objects.any(|own| self.contents[own].pointers.objects.iter().any(|target| *target > NULL))
+    }
+
+    fn note_punned_pointer(&mut self) {
+        self.changed |=
+            self.follows_bytes && !std::mem::replace(&mut self.reads_punned_pointer, true);
     }
 }
 

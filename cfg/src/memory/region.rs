@@ -189,11 +189,13 @@ impl Region {
     }
 
     /// Reads a valid address. `address_bytes` stands for an integer made of a pointer's bytes.
+    /// Without `follows_bytes`, a pointer's first byte alone gives its object.
     pub fn read(
         &self,
         from: &Pointer,
         offsets: &Congruence,
         cell: Cell,
+        follows_bytes: bool,
         address_bytes: impl FnOnce() -> Term,
     ) -> Datum {
         let pieces = self.layout.pieces(offsets, cell);
@@ -207,20 +209,27 @@ impl Region {
             objects.extend(numbers.as_ref().map(|numbers| numbers.read(&index)));
         }
         let Cell::Int(ty) = cell else {
-            let object = objects.into_iter().next();
+            let object = objects.first().cloned();
+            let bytes = value.clone();
             if let Some(object) = object.as_ref().filter(|_| !agreed) {
                 // Its bytes are unsigned, but an offset may be negative.
                 let offset = value.wrap(IntType::signed(8 * cell.bytes() as u32));
                 value = object.is(ADDRESS).ite(&value, &offset);
             }
-            return Datum { value, object };
+            let Some(first) = object.as_ref().filter(|_| follows_bytes && objects.len() > 1) else {
+                return Datum { value, object };
+            };
+            // A pointer that was overwritten in part is only a number.
+            let is_whole = Term::all(objects.iter().map(|own| own.equals(first)));
+            let number = are_numeric(&objects).ite(&bytes, &address_bytes());
+            let object = is_whole.ite(first, &Term::int(ADDRESS));
+            return Datum { value: is_whole.ite(&value, &number), object: Some(object) };
         };
         if !agreed {
             value = value.wrap(ty);
         }
         if !objects.is_empty() {
-            let numeric = Term::all(objects.iter().map(|object| object.at_most(&Term::int(NULL))));
-            value = numeric.ite(&value, &address_bytes());
+            value = are_numeric(&objects).ite(&value, &address_bytes());
         }
         Datum { value, object: None }
     }
@@ -273,4 +282,8 @@ impl Region {
         }
         slots
     }
+}
+
+fn are_numeric(objects: &[Term]) -> Term {
+    Term::all(objects.iter().map(|object| object.at_most(&Term::int(NULL))))
 }

@@ -32,7 +32,7 @@ const SYNONYMS: [(&str, &str); 8] = [
 const PLAIN: [&str; 7] =
     ["-ansi", "-nostdinc", "-nostdlibinc", "-nobuiltininc", "-undef", "-pthread", "-trigraphs"];
 /// Each is kept as `-fNAME`, `-fno-NAME` or `-fNAME=VALUE`.
-const FEATURES: [&str; 32] = [
+const FEATURES: [&str; 36] = [
     "PIC",
     "PIE",
     "asm",
@@ -58,6 +58,10 @@ const FEATURES: [&str; 32] = [
     "signed-char",
     "single-precision-constant",
     "sso-struct",
+    "stack-protector",
+    "stack-protector-all",
+    "stack-protector-explicit",
+    "stack-protector-strong",
     "strict-aliasing",
     "strict-overflow",
     "trapv",
@@ -66,6 +70,8 @@ const FEATURES: [&str; 32] = [
     "wide-exec-charset",
     "wrapv",
 ];
+/// It stands for each flag that has the linker give a name another meaning.
+pub const RENAMING: &str = "-Wl,--wrap";
 /// These are dropped with the next argument, which might look like a flag.
 const DROPPED_WITH_VALUE: [&str; 16] = [
     "-o",
@@ -91,15 +97,27 @@ pub fn meaningful(flags: &[String]) -> Vec<String> {
     let mut rest = flags.iter().flat_map(|flag| unwrapped(flag));
     let mut kept = Vec::new();
     while let Some(flag) = rest.next() {
-        if DROPPED_WITH_VALUE.contains(&flag) {
-            rest.next();
+        let value = DROPPED_WITH_VALUE.contains(&flag).then(|| rest.next());
+        let for_linker =
+            flag.strip_prefix("-Wl,").or(value.flatten().filter(|_| flag == "-Xlinker"));
+        if for_linker.is_some_and(renames_symbols) {
+            kept.push(RENAMING.into());
+        } else if value.is_some() {
+            continue;
         } else if let Some((name, joined)) = with_value(flag) {
             kept.extend(joined.or_else(|| rest.next()).and_then(|value| spelled(name, value)));
         } else if is_kept_alone(flag) {
             kept.push(flag.into());
+        } else if let Some(feature) = flag.strip_prefix("--") {
+            kept.extend(Some(format!("-f{feature}")).filter(|own| is_kept_alone(own)));
         }
     }
     kept
+}
+
+fn renames_symbols(for_linker: &str) -> bool {
+    let mut names = for_linker.split([',', '=']).filter(|own| own.starts_with('-'));
+    names.any(|own| matches!(own.trim_start_matches('-'), "wrap" | "defsym"))
 }
 
 /// Whether a kept flag may change the target or the language, and not only macros and headers.
@@ -190,6 +208,8 @@ mod tests {
             ("-Xclang -include-pch -Xclang h.pch -Xclang -include -Xclang h", "-includeh"),
             ("-I @more -D @more -include -fplugin=p", "-I./@more -include./-fplugin=p"),
             ("-m32 -fno-strict-aliasing -fwrapv -flto", "-m32 -fno-strict-aliasing -fwrapv"),
+            ("--unsigned-char --version -Wl,-Map=wrap,-O1", "-funsigned-char"),
+            ("-Wl,-O1,--wrap=f -Xlinker --defsym=f=g", "-Wl,--wrap -Wl,--wrap"),
             ("-I", ""),
         ] {
             let given: Vec<String> = given.split(' ').map(Into::into).collect();

@@ -10,7 +10,7 @@ use std::sync::{Mutex, PoisonError};
 use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashMap;
 
-use super::flags::bears_on_target;
+use super::flags::{RENAMING, bears_on_target};
 use crate::Dialect;
 use crate::dialect::{Machine, Scalar};
 use crate::error::{Error, Result};
@@ -141,6 +141,7 @@ impl Answers {
                 "a target with integers of these sizes",
             ),
             (self.text("__BYTE_ORDER__").contains("PDP"), "the byte order of the PDP-11"),
+            (value(RENAMING).is_some(), "the linker's --wrap or --defsym"),
             (value("-fsso-struct").is_some(), "-fsso-struct"),
             (value("-fwide-exec-charset").is_some(), "-fwide-exec-charset"),
             (is_set(&["-fplan9-extensions"], &["-fno-plan9-extensions"]), "-fplan9-extensions"),

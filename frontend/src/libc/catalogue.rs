@@ -4,7 +4,9 @@
 use crate::normalise::is_listed;
 
 /// Their results, and what they write, follow from their arguments.
-const COMPUTED: &str = "__isoc99_sscanf __isoc99_vsscanf a64l asprintf basename bcmp bcopy bsearch \
+const COMPUTED: &str = "__isoc99_sscanf __isoc99_vsscanf __xpg_basename a64l asprintf basename bcmp \
+    bcopy bsearch iswalnum iswalpha iswblank iswcntrl iswdigit iswgraph iswlower iswprint iswpunct \
+    iswspace iswupper iswxdigit \
     crypt dirname div ffs ffsl ffsll fnmatch imaxabs imaxdiv index inet_addr inet_aton inet_ntop \
     inet_pton isascii ldiv lfind lldiv lsearch mblen mbstowcs mbtowc memfrob qsort qsort_r rindex \
     snprintf sprintf sscanf strerror strlcat strlcpy strverscmp strxfrm swab tdelete tdestroy tfind \
@@ -22,6 +24,12 @@ const SYSTEM_CALLS: &str = "access bind chdir chmod clock clock_gettime connect 
     time unlink usleep wait waitpid write writev";
 /// These call what they are handed, or keep it.
 const VISITORS: &str = "bsearch lfind lsearch qsort qsort_r tdelete tdestroy tfind tsearch twalk";
+/// They lead to what the library keeps to itself.
+pub const STANDARD_STREAMS: [&str; 4] = ["stdin", "stdout", "stderr", "_impure_ptr"];
+/// The tags of `FILE` in glibc, newlib and avr-libc. The models do not keep its members.
+pub const STREAM_TAGS: [&str; 3] = ["_IO_FILE", "__sFILE", AVR_STREAM_TAG];
+/// Such a stream is read by calling a function of the program.
+pub const AVR_STREAM_TAG: &str = "__file";
 pub const FAILED_ASSERTIONS: [&str; 4] =
     ["__assert_fail", "__assert", "__assert_perror_fail", "__assert_func"];
 const EXITS: [&str; 7] = ["exit", "_exit", "_Exit", "quick_exit", "abort", "trap", "unreachable"];
@@ -34,7 +42,7 @@ pub const FORMATTERS: [&str; 4] = ["sprintf", "snprintf", "vsprintf", "vsnprintf
 pub const CONTROL: &str = "setjmp _setjmp __sigsetjmp sigsetjmp longjmp siglongjmp swapcontext \
     pthread_create thrd_create fork vfork signal sigaction atexit qsort \
     bsearch pthread_once call_once on_exit at_quick_exit __cxa_atexit \
-    qsort_r lfind tsearch twalk nftw clone";
+    qsort_r lfind tsearch twalk nftw clone getcontext setcontext makecontext _longjmp";
 /// Each of these opens a stream through which the program's own memory or functions are reached.
 pub const MEMORY_STREAMS: &str = "fmemopen fopencookie funopen open_memstream open_wmemstream";
 /// Functions without a model that leave every stream that is read as it was.

@@ -35,6 +35,7 @@ static void *__bwbv_open_stream(void) {
     __bwbv_refill();
     if (__bwbv_streams < 500) __bwbv_streams++;
     else __bwbv_proofs_only();
+    if (__bwbv_mishap()) __bwbv_fail();
     if (!__bwbv_mishap()) return __bwbv_new_stream();
     __bwbv_fail();
     return 0;

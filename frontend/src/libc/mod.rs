@@ -60,6 +60,14 @@ pub(crate) fn scan_format_position(scanner: &str) -> usize {
 /// These free or resize memory that the program has allocated.
 pub(crate) const RESIZERS: [&str; 3] = ["realloc", "getline", "getdelim"];
 
+/// Their results come from `malloc`, and are the program's to free.
+pub(crate) const DUPLICATORS: [&str; 2] = ["strdup", "strndup"];
+
+/// Whether a function opens descriptors that read what the program writes.
+pub(crate) fn makes_pipe(function: &str) -> bool {
+    ["pipe", "pipe2", "socketpair"].contains(&function)
+}
+
 /// Whether a function lets the program read what it has written to a file.
 pub(crate) fn may_read_again(function: &str) -> bool {
     ["open", "seek", "rewind"].iter().any(|word| function.contains(word))

@@ -3,6 +3,7 @@
 void *malloc(unsigned long size);
 void free(void *pointer);
 void *memcpy(void *to, const void *from, unsigned long size);
+void *memmove(void *to, const void *from, unsigned long size);
 void *memset(void *to, int byte, unsigned long size);
 
 // The next byte of input.
@@ -21,6 +22,7 @@ unsigned long __bwbv_object_size(const void *pointer);
 extern int __bwbv_errno;
 
 int *__errno_location(void) { return &__bwbv_errno; }
+int *__errno(void) { return &__bwbv_errno; }
 
 static int __bwbv_fail(void) {
     __bwbv_errno = (int)__bwbv_any();

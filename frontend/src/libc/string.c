@@ -219,6 +219,7 @@ void *memccpy(void *to, const void *from, int c, unsigned long n) {
     return 0;
 }
 
+void bcopy(const void *from, void *to, unsigned long n) { memmove(to, from, n); }
 void bzero(void *s, unsigned long n) { memset(s, 0, n); }
 void explicit_bzero(void *s, unsigned long n) { memset(s, 0, n); }
 

@@ -2,7 +2,10 @@
 
 use bwbv_cfg::memory::{LARGEST_OBJECT, OUTSIDE, Storage};
 use bwbv_cfg::{Graph, Inputs, Map, Point, Role, Set, Sort, Span, Unit};
-use lang_c::ast::{BlockItem, Expression, Initializer, Statement};
+use lang_c::ast::{
+    BlockItem, Declaration, DeclarationSpecifier, Expression, Initializer, Statement,
+    StorageClassSpecifier,
+};
 use lang_c::span::Node;
 use lang_c::visit::Visit;
 
@@ -72,6 +75,7 @@ fn translate(
     let mut reach = Reach::default();
     loop {
         let mut lowerer = Lowerer::new(parsed, options, request)?;
+        lowerer.refuse_unseen_code(parsed)?;
         lowerer.library.set_reach(reach);
         lowerer.objects.set_arbitrary_statics(arbitrary_statics.clone());
         let precision = &mut lowerer.dependence.precision;
@@ -162,6 +166,24 @@ impl<'a> Lowerer<'a> {
             this.unit.objects[object].address_taken = object == OUTSIDE;
         }
         this
+    }
+
+    /// Code that runs, or that uses the program's names, though nothing that is lowered shows it.
+    fn refuse_unseen_code(&self, parsed: &Parsed) -> Result<()> {
+        for unit in parsed.units.iter().filter(|_| self.request.environment != Environment::Bare) {
+            let constructor =
+                unit.notes.constructor.map(|at| (at, "a constructor or destructor".into()));
+            let assembly = unit.notes.assembly.iter().find_map(|(at, text)| {
+                let named = self.named_in_assembly(text).into_iter();
+                let mut own = named
+                    .filter(|key| self.names.globals().get(key).is_none_or(|own| own.is_defined));
+                Some((*at, format!("assembly that names `{}`", bare(&own.next()?))))
+            });
+            if let Some((at, what)) = constructor.or(assembly) {
+                return Err(Error::unsupported(&what, parsed.map.locate(unit.text.start + at)));
+            }
+        }
+        Ok(())
     }
 
     /// Types the body of every function, and returns the operators in them. It emits nothing.
@@ -295,7 +317,7 @@ impl<'a> Lowerer<'a> {
         let mut named = Survey::default();
         atoms.iter().for_each(|atom| named.visit_expression(&atom.node, &atom.span));
         let declares_named = |item: &Node<BlockItem>| match &item.node {
-            BlockItem::Declaration(declaration) => {
+            BlockItem::Declaration(declaration) if declares_objects(&declaration.node) => {
                 (declaration.node.declarators.iter()).any(|item| {
                     declared_name(&item.node.declarator.node)
                         .is_some_and(|name| named.mentioned.contains(name))
@@ -330,4 +352,11 @@ impl<'a> Lowerer<'a> {
         }
         Ok(())
     }
+}
+
+fn declares_objects(declaration: &Declaration) -> bool {
+    !declaration.specifiers.iter().any(|specifier| {
+        matches!(&specifier.node, DeclarationSpecifier::StorageClass(class)
+            if matches!(class.node, StorageClassSpecifier::Extern | StorageClassSpecifier::Typedef))
+    })
 }

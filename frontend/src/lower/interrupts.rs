@@ -21,6 +21,34 @@ const STATUS_REGISTER: u64 = 0x3f;
 /// The data address of the first I/O register, on all but the XMEGA and the smallest models.
 const USUAL_IO_START: u64 = 0x20;
 
+/// Parts of the names of registers that hold a mask, and of instructions that change one.
+const MASKS: [&str; 11] = [
+    "primask",
+    "basepri",
+    "faultmask",
+    "__sreg__",
+    "cpsi",
+    "cpsr",
+    "spsr",
+    "daif",
+    "pushf",
+    "popf",
+    "iret",
+];
+
+/// Of an instruction for the AVR. An operand may stand for any address.
+fn may_access_status_register(instruction: &str) -> bool {
+    let words: Vec<&str> =
+        instruction.split([' ', '\t', ',']).filter(|own| !own.is_empty()).collect();
+    match words[..] {
+        ["bset" | "bclr" | "reti" | "brie" | "brid", ..] => true,
+        ["out" | "sts", address, ..] | ["in" | "lds", _, address, ..] => {
+            address.contains('%') || ["63", "0x3f", "95", "0x5f"].contains(&address)
+        }
+        _ => false,
+    }
+}
+
 /// What an instruction or a function does with the mask.
 #[derive(Clone, Copy, PartialEq)]
 enum Masking {
@@ -100,8 +128,20 @@ impl<'a> Lowerer<'a> {
         !self.request.interrupts.is_empty() && self.request.environment != Environment::Execution
     }
 
-    fn follows_mask(&self) -> bool {
+    pub(super) fn can_be_interrupted(&self) -> bool {
         self.has_interrupts() && self.mode == Mode::Run
+    }
+
+    pub(super) fn in_critical_section<T>(
+        &mut self,
+        span: Span,
+        body: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let saved = self.saved_mask(Register::Primask, span);
+        self.set_mask(&Term::bool(false), span);
+        let result = body(self)?;
+        self.restore_mask(Register::Primask, &saved, span)?;
+        Ok(result)
     }
 
     fn set_mask(&mut self, is_enabled: &Term, span: Span) {
@@ -139,7 +179,7 @@ impl<'a> Lowerer<'a> {
         let has_body = self.names.has_body(name);
         let result = self.names.result_type(name).unwrap_or(Integer::INT.into());
         match (
-            Masking::of_function(bare(name), has_body).filter(|_| self.follows_mask()),
+            Masking::of_function(bare(name), has_body).filter(|_| self.can_be_interrupted()),
             arguments,
         ) {
             (Some(Masking::Set { enabled }), _) => self.set_mask(&Term::bool(enabled), span),
@@ -170,11 +210,10 @@ impl<'a> Lowerer<'a> {
         let instructions = || lines().flat_map(|line| line.split(separator)).map(str::trim);
         let mut words =
             lines().flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
-        let names_mask = ["primask", "basepri", "faultmask", "__sreg__", "cpsi"]
-            .iter()
-            .any(|own| template.contains(own))
+        let names_mask = MASKS.iter().any(|own| template.contains(own))
+            || is_avr && instructions().any(may_access_status_register)
             || words.any(|word| Masking::of_instruction(word).is_some());
-        if !self.follows_mask()
+        if !self.can_be_interrupted()
             || !names_mask && !instructions().any(|own| Masking::of_instruction(own).is_some())
         {
             return Ok(false);
@@ -213,7 +252,7 @@ impl<'a> Lowerer<'a> {
     /// When an access is one of the status register. A pointer that is not constant only leads
     /// there if it points to `volatile`.
     fn is_status_register(&self, pointer: &Pointer, place: &Place, span: Span) -> Result<Term> {
-        if !self.follows_mask() || self.status_addresses.is_empty() {
+        if !self.has_interrupts() || self.mode == Mode::Silent || self.status_addresses.is_empty() {
             return Ok(Term::bool(false));
         }
         let is_there = Term::any(self.status_addresses.iter().map(|own| pointer.offset.is(*own)));

@@ -13,6 +13,7 @@ mod library;
 mod memory;
 mod modular;
 mod names;
+mod races;
 mod report;
 mod value;
 

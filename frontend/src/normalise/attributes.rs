@@ -75,6 +75,11 @@ impl Editor<'_> {
             let mentions = |words: &[&str]| {
                 text.contains('\\') || words.iter().any(|word| text.contains(word))
             };
+            if is_listed("constructor destructor", name)
+                || name == "section" && is_run_unasked(&text)
+            {
+                self.notes.constructor.get_or_insert(self.pieces[item.start].start);
+            }
             let replacement = match name {
                 _ if item.is_empty() => continue,
                 "section" if is_run_unasked(&text) => "constructor".into(),

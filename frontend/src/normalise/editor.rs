@@ -30,6 +30,7 @@ pub struct Editor<'a> {
     /// The code, without directives and comments.
     pub pieces: Vec<Piece<'a>>,
     pub directives: Vec<Token<'a>>,
+    pub notes: super::Notes,
     closers: Vec<usize>,
     edits: Vec<Option<Box<Edit>>>,
 }
@@ -51,7 +52,7 @@ impl<'a> Editor<'a> {
             }
         }
         let (closers, edits) = (match_brackets(&pieces)?, vec![None; pieces.len()]);
-        Ok(Self { source, pieces, directives, closers, edits })
+        Ok(Self { source, pieces, directives, notes: Default::default(), closers, edits })
     }
 
     /// Past the end it is empty.

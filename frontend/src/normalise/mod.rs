@@ -67,6 +67,10 @@ pub struct Notes {
     pub definitions: FxHashMap<usize, Definition>,
     /// The offsets of the `_Static_assert`s, which are left to the compiler.
     pub static_assertions: Vec<usize>,
+    /// The offset of the first attribute that has code run around `main`.
+    pub constructor: Option<usize>,
+    /// Each `asm` at file scope, with its offset.
+    pub assembly: Vec<(usize, String)>,
 }
 
 /// A message, and the offset that it is about.
@@ -75,22 +79,21 @@ pub type Problem = (String, usize);
 pub fn normalise(text: &str) -> Result<Normalised, Problem> {
     let mut editor = Editor::new(text)?;
     let pragmas = pragmas::Pragmas::read(&editor.directives);
-    let mut static_assertions = Vec::new();
     for index in 0..editor.pieces.len() {
         if editor.is_replaced(index) {
             continue;
         }
         let after = editor.closer(index + 1) + 1;
         if editor.text(index) == "_Static_assert" && editor.text(after) == ";" {
-            static_assertions.push(editor.pieces[index].start);
+            editor.notes.static_assertions.push(editor.pieces[index].start);
             editor.erase(index..after + 1);
         } else {
             editor.mend_token(index);
         }
     }
     let definitions = outline::Outline::mend(&mut editor, &pragmas);
+    let notes = Notes { pragmas: pragmas.others, definitions, ..std::mem::take(&mut editor.notes) };
     let (text, anchors) = editor.finish();
-    let notes = Notes { pragmas: pragmas.others, definitions, static_assertions };
     Ok(Normalised { text, anchors, notes })
 }
 
@@ -168,8 +171,12 @@ impl Editor<'_> {
         let before = |count: usize| index.checked_sub(count).map_or("", |at| self.text(at));
         match before(1) {
             ")" => {
-                let open = (0..index).rev().take(8).find(|at| self.closer(*at) == index - 1);
-                let is_cast = open.is_some_and(|at| at == 0 || !self.is_name(at - 1));
+                let open = (0..index - 1).rev().take(7).find(|at| self.closer(*at) == index - 1);
+                let takes_brackets = |at: usize| {
+                    self.is_name(at)
+                        || is_listed("sizeof _Alignof __alignof __alignof__", self.text(at))
+                };
+                let is_cast = open.is_none_or(|at| at == 0 || !takes_brackets(at - 1));
                 is_cast && is_listed("* long int unsigned", before(2))
             }
             "+" | "-" => before(2) != before(1),

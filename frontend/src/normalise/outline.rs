@@ -77,8 +77,11 @@ impl<'e, 'a> Outline<'e, 'a> {
         match self.text(index) {
             // The body of a K&R definition.
             "{" => self.block(index, &[]),
-            // It only defines symbols, which have no body here.
+            // The symbols that it defines have no body here.
             "asm" | "__asm" | "__asm__" if self.text(after) == ";" => {
+                let pieces = (index + 2..after - 1).map(|at| self.text(at).trim_matches('"'));
+                let text = pieces.collect::<String>().replace("\\n", "\n").replace("\\t", " ");
+                self.editor.notes.assembly.push((self.editor.pieces[index].start, text));
                 self.editor.erase(index..after + 1);
                 after + 1
             }

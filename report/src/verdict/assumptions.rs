@@ -104,7 +104,7 @@ fn lines(map: &SourceMap, spans: impl Iterator<Item = Span>) -> Option<String> {
 /// glibc's macros call functions that the source does not name.
 fn source_name(function: &str) -> &str {
     match function {
-        "__errno_location" => "errno",
+        "__errno_location" | "__errno" => "errno",
         "__ctype_b_loc" => "<ctype.h>",
         "__ctype_tolower_loc" => "tolower",
         "__ctype_toupper_loc" => "toupper",

@@ -4,7 +4,7 @@
 //: the compiler disagrees
 //= UNKNOWN --reach -D 'E=_Generic(row, int (*)[]: 0, default: 1)'
 //= UNKNOWN --reach -D 'E=_Generic(1 ? q : p, int *: 1, const int *: 0)'
-//= UNKNOWN --reach -D 'E=_Generic(atomic, int *: 1, default: 0)'
+//= FALSE --reach -D 'E=_Generic(atomic, int *: 1, default: 0)'
 //= UNKNOWN --reach -D 'E=_Generic(1.0L, double: 0, default: 1)' --cc arm-none-eabi-gcc
 void reach_error(void);
 struct { unsigned byte : 8; } s;

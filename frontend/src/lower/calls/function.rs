@@ -245,7 +245,7 @@ impl<'a> Lowerer<'a> {
         };
         if result.ty.is_aggregate() {
             // The bytes must outlive the function's locals.
-            let (copy, _) = self.automatic("(result)", &result.ty, false, span)?;
+            let copy = self.automatic("(result)", &result.ty, false, span)?;
             value = self.write(&copy, value, span)?;
         }
         self.set(&result.data, &value.data, span);

@@ -55,7 +55,7 @@ impl<'a> Lowerer<'a> {
             slots.push((ty, offset, argument.clone()));
         }
         let ty = Kind::Array(Type::from(Integer::BYTE).into(), Length::Fixed(size)).into();
-        let (object, _) = self.automatic(REST, &ty, false, span)?;
+        let object = self.automatic(REST, &ty, false, span)?;
         for (ty, offset, argument) in slots {
             self.write(&object.part(&ty, &Term::int(offset), None), argument, span)?;
         }

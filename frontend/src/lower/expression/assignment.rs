@@ -23,20 +23,15 @@ impl<'a> Lowerer<'a> {
         if Survey::of_expression(&binary.rhs).has_effects {
             place = self.pinned(place, span);
         }
-        let mut value = self.rvalue(&binary.rhs)?;
-        if let Some(operator) = applied {
-            let old = self.read(&place, span)?;
-            let result = self.operate(operator, &old, &value, span)?;
-            self.record_operator(
-                &result,
-                span,
-                &[(&binary.lhs, &old), (&binary.rhs, &value)],
-                applied,
-                true,
-            );
-            value = result;
-        }
-        self.assign(&binary.lhs, &place, value, span)
+        let value = self.rvalue(&binary.rhs)?;
+        let Some(operator) = applied else { return self.assign(&binary.lhs, &place, value, span) };
+        self.update(&place, span, |this| {
+            let old = this.read(&place, span)?;
+            let result = this.operate(operator, &old, &value, span)?;
+            let operands = [(&*binary.lhs, &old), (&*binary.rhs, &value)];
+            this.record_operator(&result, span, &operands, applied, true);
+            this.assign(&binary.lhs, &place, result, span)
+        })
     }
 
     pub(super) fn increment(
@@ -47,18 +42,21 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Result<Value> {
         let place = self.lvalue(target)?;
-        let mut old = self.read(&place, span)?;
-        if yields_old && matches!(place.home, Home::Variables(_)) {
-            old = self.saved(old, span);
-        }
-        let new = self.operate(operator, &old, &Value::int(Integer::INT, Term::int(1)), span)?;
-        let new = self.assign(target, &place, new, span)?;
-        match yields_old {
-            // clang does not promote a bit-field's old value by its width.
-            true if self.target.dialect.is_clang => self.convert(old, &place.ty, span),
-            true => Ok(old),
-            false => Ok(new),
-        }
+        self.update(&place, span, |this| {
+            let mut old = this.read(&place, span)?;
+            if yields_old && matches!(place.home, Home::Variables(_)) {
+                old = this.saved(old, span);
+            }
+            let new =
+                this.operate(operator, &old, &Value::int(Integer::INT, Term::int(1)), span)?;
+            let new = this.assign(target, &place, new, span)?;
+            match yields_old {
+                // clang does not promote a bit-field's old value by its width.
+                true if this.target.dialect.is_clang => this.convert(old, &place.ty, span),
+                true => Ok(old),
+                false => Ok(new),
+            }
+        })
     }
 
     fn assign(

@@ -53,7 +53,7 @@ impl Lowerer<'_> {
                 let Some(Field { ty, bits, .. }) = member.cloned() else {
                     return self.invalid("the union has no member for this value", span);
                 };
-                let (place, _) = self.automatic("(union)", to, false, span)?;
+                let place = self.automatic("(union)", to, false, span)?;
                 self.write(&place.part(&ty, &Term::int(0), bits), value, span)?;
                 return self.read(&place, span);
             }

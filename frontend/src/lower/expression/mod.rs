@@ -295,7 +295,9 @@ impl<'a> Lowerer<'a> {
     /// The type of `c ? a : b`.
     fn common_type(&self, a: &Value, b: &Value) -> Type {
         let is_null = |value: &Value| {
-            value.as_pointer().is_some_and(|(_, pointer)| *pointer == Pointer::to(NULL))
+            value
+                .as_pointer()
+                .is_some_and(|(to, pointer)| to.kind == Kind::Void && *pointer == Pointer::to(NULL))
         };
         match (&a.ty.kind, &b.ty.kind) {
             (Kind::Int(a), Kind::Int(b)) => self.target.common(*a, *b).into(),

@@ -1,11 +1,12 @@
 //! Arithmetic, comparisons and bit-level operators on values.
 
-use bwbv_cfg::memory::{Operation, Pointer};
+use bwbv_cfg::memory::{ADDRESS, Operation, Pointer};
 use bwbv_cfg::{Action, BitKind, BitOp, Int, IntType, Interval, Note, Span, Term};
 use lang_c::ast::{BinaryOperator, Expression};
 use lang_c::span::Node;
 
 use super::convert::FLOATING;
+use crate::Environment;
 use crate::error::Result;
 use crate::lower::value::{Data, Value};
 use crate::lower::{Lowerer, span_of};
@@ -112,9 +113,16 @@ impl Lowerer<'_> {
             count.times(&self.size_of(pointee, span)?).scale(if backward { -1 } else { 1 });
         // Programs add `-offsetof(...)`, which is a large unsigned constant.
         let word = self.target.int_type(self.target.word(true));
-        Ok(pointer.advanced(
-            &distance.as_int().map_or(distance.clone(), |bytes| Term::int(word.wrap(bytes))),
-        ))
+        let signed =
+            distance.as_int().map_or(distance.clone(), |bytes| Term::int(word.wrap(bytes)));
+        let mut moved = pointer.advanced(&signed);
+        // From an integer address, so long a step may also be meant as it stands.
+        if signed != distance && !self.is_modular() && self.request.environment != Environment::Bare
+        {
+            let address = moved.offset.wrap(self.target.int_type(self.target.word(false)));
+            moved.offset = moved.object.is(ADDRESS).ite(&address, &moved.offset);
+        }
+        Ok(moved)
     }
 
     fn arithmetic(

@@ -7,7 +7,7 @@ use lang_c::ast::{AsmStatement, GnuExtendedAsmStatement};
 use crate::error::Result;
 use crate::lower::Lowerer;
 use crate::lower::names::bare;
-use crate::lower::value::{Data, Value};
+use crate::lower::value::{Data, Place, Value};
 use crate::normalise::is_listed;
 use crate::types::Kind;
 use crate::{Assumption, Environment};
@@ -55,10 +55,9 @@ impl<'a> Lowerer<'a> {
             own.clobbers.iter().any(|clobber| Self::string_text(&clobber.node) == "memory")
         });
         let template = Self::string_text(&template.node);
-        let is_active =
-            writes_memory && is_current && active_instructions(&template).next().is_some();
+        let is_active = is_current && active_instructions(&template).next().is_some();
         if is_active {
-            self.reach_beyond_operands(&template, span)?;
+            self.reach_beyond_operands(&template, writes_memory, span)?;
         }
         let Some(assembly) = extended else { return Ok(()) };
         let mut written = Vec::new();
@@ -71,7 +70,22 @@ impl<'a> Lowerer<'a> {
                 Some(place) => self.read(place, span)?,
                 None => self.rvalue(expression)?,
             };
-            let value = match is_active && !self.is_modular() {
+            if is_active
+                && value.ty.pointee().is_some_and(|to| matches!(to.kind, Kind::Function(_)))
+            {
+                return self.unsupported("a function as an operand of inline assembly", span);
+            }
+            let is_in_memory = constraints.chars().all(|own| "=+&%moVQ<>".contains(own));
+            if let Some(pointer) = place.as_ref().and_then(Place::pointer)
+                && is_active
+                && writes_memory
+                && is_in_memory
+            {
+                let function = String::from("inline assembly, beyond its operand,");
+                self.dependence.precision.computed_writers.insert(function.clone());
+                self.memory(Operation::Clobber { pointer: pointer.clone(), function }, span);
+            }
+            let value = match is_active && writes_memory && !self.is_modular() {
                 true => self.as_possible_address(value, span)?,
                 false => value,
             };
@@ -81,8 +95,8 @@ impl<'a> Lowerer<'a> {
                     span,
                 );
             }
-            let is_written =
-                constraints.contains(['=', '+']) || writes_memory && constraints == "m";
+            let is_written = constraints.contains(['=', '+'])
+                || writes_memory && (constraints == "m" || is_active && is_in_memory);
             if let Some(place) =
                 place.filter(|place| is_written && !matches!(place.ty.kind, Kind::Array(..)))
             {
@@ -98,21 +112,30 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    /// Assembly may use the symbols that it names, and in a scan all that has escaped.
-    fn reach_beyond_operands(&mut self, template: &str, span: Span) -> Result<()> {
+    /// The keys of the variables, and of the functions with a body, that assembly names.
+    pub fn named_in_assembly(&self, template: &str) -> Vec<String> {
         let words = symbols_in(template);
         let globals = self.names.globals().iter().filter(|(_, own)| !own.ty.constant);
         let functions = self.names.functions().iter().filter(|(_, own)| own.definition.is_some());
         let keys = globals.map(|(key, _)| key).chain(functions.map(|(key, _)| key));
-        let named: Vec<String> =
-            keys.filter(|key| words.iter().any(|word| word == bare(key))).cloned().collect();
-        for key in named {
-            let Some(address) = self.symbol_address(&key) else {
-                return self.unsupported(&format!("assembly that names `{}`", bare(&key)), span);
+        keys.filter(|key| words.iter().any(|word| word == bare(key))).cloned().collect()
+    }
+
+    /// Assembly may use the symbols that it names, and in a scan all that has escaped.
+    fn reach_beyond_operands(
+        &mut self,
+        template: &str,
+        writes_memory: bool,
+        span: Span,
+    ) -> Result<()> {
+        let named = self.named_in_assembly(template);
+        for key in &named {
+            let Some(address) = self.symbol_address(key) else {
+                return self.unsupported(&format!("assembly that names `{}`", bare(key)), span);
             };
             self.expose(&address.offset, span);
         }
-        if self.is_modular() {
+        if self.is_modular() && (writes_memory || !named.is_empty()) {
             self.opaque("inline assembly", span);
         }
         Ok(())
@@ -132,7 +155,10 @@ impl<'a> Lowerer<'a> {
         for (number, operand) in assembly.outputs.iter().enumerate() {
             let constraints = Self::string_text(&operand.node.constraints.node);
             let place = self.lvalue(&operand.node.variable_name)?;
-            let value = match inputs.iter().find(|(own, _)| own.parse() == Ok(number)) {
+            let name =
+                operand.node.symbolic_name.as_ref().map(|own| format!("[{}]", own.node.name));
+            let is_tied = |own: &String| own.parse() == Ok(number) || Some(own) == name.as_ref();
+            let value = match inputs.iter().find(|(own, _)| is_tied(own)) {
                 Some((_, input)) => input.clone(),
                 None if constraints.contains('+') || constraints == "=m" => continue,
                 None => match place.ty.integer() {
@@ -141,6 +167,7 @@ impl<'a> Lowerer<'a> {
                         Value::int(integer, self.undefined(range, "an unset register", span))
                     }
                     None => {
+                        self.forbid_counterexamples("an unset register", span);
                         self.arbitrary(&place.ty, "an output of inline assembly", false, span)?
                     }
                 },

@@ -283,6 +283,13 @@ impl Lowerer<'_> {
         self.undefined(Interval::between(0, 1), what, span)
     }
 
+    /// A bit that is either in a proof, and 0 in a counterexample.
+    pub fn mishap(&mut self, what: &str, span: Span) -> Term {
+        let bit = self.undefined_bit(what, span);
+        self.dependence.mishaps.push(bit.clone());
+        bit
+    }
+
     /// `value` where `defined` holds, else any value in the range.
     pub fn defined_if(
         &mut self,

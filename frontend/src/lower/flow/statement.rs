@@ -267,6 +267,9 @@ impl<'a> Lowerer<'a> {
 
     /// GNU C's `({ ...; value; })`.
     pub fn statement_expression(&mut self, block: &'a Node<Statement>) -> Result<Value> {
+        if self.mode == Mode::Atom {
+            return self.unsupported("a statement expression in an atom", span_of(block));
+        }
         let Statement::Compound(items) = &block.node else {
             return self.statement(block).map(|()| Value::void());
         };

@@ -91,7 +91,7 @@ impl Lowerer<'_> {
         if of_printer.is_some() && FORMATTERS.contains(&plain) {
             for (pointee, pointer) in rest.iter().filter_map(Value::as_pointer) {
                 if converts(format, 'p').unwrap_or(!is_text(pointee)) {
-                    self.expose(&pointer.offset, span);
+                    self.expose_pointer(pointer, span);
                 }
             }
         }

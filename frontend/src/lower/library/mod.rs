@@ -194,7 +194,7 @@ impl Lowerer<'_> {
             _ if self.names.functions().get(name).is_some_and(|function| function.noreturn) => {
                 self.assume(Assumption::NeverReturns { function: name.into() });
                 self.note_external(name, &result, ExternalRole::Exit);
-                self.jump(self.unit.exit, span);
+                self.call_for_good(name, arguments, span)?;
             }
             _ => return self.call_unknown(name, &result, arguments, span),
         }

@@ -13,7 +13,7 @@ use crate::lower::calls::{Arguments, Frame};
 use crate::lower::names::{Function, Tables};
 use crate::lower::value::{Home, Place, Value};
 use crate::lower::{Lowerer, Mode};
-use crate::types::{Integer, Kind, Rank, Signature, Type};
+use crate::types::{Integer, Kind, Rank, Record, Signature, Type};
 use crate::{Environment, Parsed, Source};
 
 const INEXACT: &str = "a part of the C library that is not modelled exactly";
@@ -58,13 +58,24 @@ impl<'a> Lowerer<'a> {
             self.note_model(plain);
             return Ok(None);
         }
-        if libc::may_read_again(plain)
+        if libc::DUPLICATORS.contains(&plain) && self.names.has_body("malloc") {
+            return self.unsupported(&format!("{plain}() with the program's own malloc"), span);
+        }
+        let is_avr = |record: &Record| record.tag.as_deref() == Some(catalogue::AVR_STREAM_TAG);
+        if libc::is_of_streams(plain) && plain != "read" && self.target.records.iter().any(is_avr) {
+            return self.unsupported(&format!("{plain}() on a stream of avr-libc"), span);
+        }
+        if (libc::may_read_again(plain)
+            || libc::is_of_streams(plain) && self.uses(libc::makes_pipe))
             && let Some(has_written) = self.has_written()?
         {
             let end = self.point();
             self.jump_if(&has_written.is_zero(), end, span);
             self.forbid_counterexamples("reading what the program may have written", span);
             self.enter(end, span);
+        }
+        if plain == "freopen" {
+            self.note_written_file(span)?;
         }
         let declared = self.names.result_type(name);
         let is_in_order = self.target.dialect.machine.is_big_endian && libc::swaps_bytes(plain);
@@ -78,7 +89,8 @@ impl<'a> Lowerer<'a> {
             if !is_meant(&signature, arguments, declared.as_ref()) {
                 return Ok(None);
             }
-            self.inline_model(plain, arguments, span)?
+            let arguments = self.as_declared(name, arguments, span)?;
+            self.inline_model(plain, &arguments, span)?
         };
         self.note_model(plain);
         if self.names.globals().contains_key("errno") && (is_scanner || libc::may_set_errno(plain))
@@ -92,6 +104,19 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// A model's integers may be wider than those of the program's prototype.
+    fn as_declared(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Vec<Value>> {
+        let signature = self.names.functions().get(name).map(|own| own.signature.clone());
+        let mut parameters = signature.iter().flat_map(|own| own.parameters.iter().flatten());
+        let converted = arguments.iter().map(|argument| match parameters.next() {
+            Some(ty) if ty.integer().and(argument.ty.integer()).is_some() => {
+                self.convert(argument.clone(), ty, span)
+            }
+            _ => Ok(argument.clone()),
+        });
+        converted.collect()
+    }
+
     /// The models give any bytes, so no counterexample may read a file after it was written.
     pub(super) fn note_output(
         &mut self,
@@ -101,14 +126,16 @@ impl<'a> Lowerer<'a> {
     ) -> Result<()> {
         let stream = catalogue::output_position(function).and_then(|own| arguments.get(own));
         let is_standard =
-            |term: &Term| ["stdout", "stderr"].iter().any(|name| term.name().starts_with(name));
+            |term: &Term| matches!(term.name().split('.').next(), Some("stdout" | "stderr"));
         let is_own = |stream: &Value| match stream.as_integer() {
             Some((_, descriptor)) => !descriptor.is(1).or(&descriptor.is(2)).is_true(),
             None => !stream.data.terms().iter().any(is_standard),
         };
-        if stream.is_some_and(is_own)
-            && let Some(has_written) = self.has_written()?
-        {
+        if stream.is_some_and(is_own) { self.note_written_file(span) } else { Ok(()) }
+    }
+
+    fn note_written_file(&mut self, span: Span) -> Result<()> {
+        if let Some(has_written) = self.has_written()? {
             self.emit(Action::Assign(has_written, Term::int(1)), span);
         }
         Ok(())
@@ -120,8 +147,10 @@ impl<'a> Lowerer<'a> {
             return Ok(None);
         }
         if self.library.models.has_written.is_none()
-            && self.uses(|name| catalogue::output_position(name).is_some())
-            && self.uses(|name| libc::may_read_again(name) && libc::is_of_streams(name))
+            && self.uses(|name| catalogue::output_position(name).is_some() || name == "freopen")
+            && self.uses(|name| {
+                libc::may_read_again(name) && libc::is_of_streams(name) || libc::makes_pipe(name)
+            })
         {
             self.library.models.has_written = Some(self.flag("(a file is written)")?);
         }
@@ -133,7 +162,7 @@ impl<'a> Lowerer<'a> {
         survey.called.iter().chain(&survey.mentioned).any(|name| is_meant(name))
     }
 
-    pub(super) fn reads_streams(&self) -> bool {
+    pub fn reads_streams(&self) -> bool {
         *self.library.models.reads_streams.get_or_init(|| self.uses(libc::is_of_streams))
     }
 
@@ -183,7 +212,10 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         let meddles = !catalogue::spares_streams(function) && self.reads_streams();
-        if self.names.survey().called.contains("__errno_location") {
+        if ["__errno_location", "__errno"]
+            .iter()
+            .any(|own| self.names.survey().called.contains(own))
+        {
             self.inline_model("__bwbv_spoil_errno", &[], span)?;
         }
         if meddles {

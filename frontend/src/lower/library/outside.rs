@@ -1,16 +1,17 @@
 //! Calls of functions without a body or a model.
 //!
 //! Such a function may write through its arguments and through the pointers that any of them was
-//! given before, write the globals that the program only declares and the memory that the program
-//! was led to, and call the functions that any of them was given. What there is of these is only
-//! known once the program has been lowered, so it is lowered again until nothing is added.
+//! given before, write the globals that the program only declares, the memory that the program
+//! was led to and the objects whose addresses became integers, and call the functions that any of
+//! them was given. What there is of these is only known once the program has been lowered, so it is
+//! lowered again until nothing is added.
 
-use bwbv_cfg::memory::{OUTSIDE, Operation, Pointer, Storage};
+use bwbv_cfg::memory::{ADDRESS, OUTSIDE, Operation, Pointer, Storage};
 use bwbv_cfg::project::system::{reads_unseen, takes_integer_addresses};
 use bwbv_cfg::{Action, Interval, Set, Span, Term};
 
 use crate::error::Result;
-use crate::libc::catalogue;
+use crate::libc::catalogue::{self, STANDARD_STREAMS};
 use crate::lower::names::bare;
 use crate::lower::value::{Data, Home, Place, Value};
 use crate::lower::{Lowerer, Mode};
@@ -18,15 +19,13 @@ use crate::normalise::unmangled;
 use crate::types::{Kind, Length, Type};
 use crate::{Arbitrary, Assumption, Environment, ExternalRole, Premise};
 
-/// They lead to what the library keeps to itself.
-const STANDARD_STREAMS: [&str; 4] = ["stdin", "stdout", "stderr", "_impure_ptr"];
-
 /// What functions without a body can reach, beside their arguments.
 #[derive(Clone, Default, PartialEq)]
 pub struct Reach {
     keeps_pointers: bool,
     /// The program may have got a pointer to memory of theirs.
     shares_memory: bool,
+    follows_integers: bool,
     callbacks: Set<String>,
     globals: Set<String>,
 }
@@ -39,10 +38,18 @@ impl Reach {
         };
         let kept = self.keeps_pointers.then(|| "or those of an earlier call".into());
         let shared = self.shares_memory.then(|| "may write memory outside the program".into());
-        [kept, shared, list("may write", &self.globals), list("may call", &self.callbacks)]
-            .into_iter()
-            .flatten()
-            .collect()
+        let numbered =
+            self.follows_integers.then(|| "may write at addresses that became integers".into());
+        [
+            kept,
+            shared,
+            numbered,
+            list("may write", &self.globals),
+            list("may call", &self.callbacks),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 }
 
@@ -84,7 +91,12 @@ impl Lowerer<'_> {
             self.forbid_counterexamples(&format!("what {name}() takes from its stream"), span);
         }
         self.note_output(name, &arguments, span)?;
-        let pointers = self.clobber(name, &arguments, span);
+        let signature = self.names.functions().get(name).map(|own| own.signature.clone());
+        let parameters = signature.iter().flat_map(|own| own.parameters.iter().flatten());
+        let only_reads =
+            parameters.map(|own| is_tame && own.pointee().is_some_and(|to| to.constant));
+        let written = arguments.iter().zip(only_reads.chain(std::iter::repeat(false)));
+        let pointers = self.clobber(name, written.filter(|own| !own.1).map(|own| own.0), span);
         if !is_tame && self.mode == Mode::Run {
             self.library.outside.is_called = true;
             let pointees = pointers.iter().filter_map(|own| own.ty.pointee());
@@ -109,6 +121,22 @@ impl Lowerer<'_> {
             }
             None => self.input(name, result, span),
         }
+    }
+
+    /// One that never returns, such as the start of a scheduler, may still call back first.
+    pub(super) fn call_for_good(
+        &mut self,
+        name: &str,
+        arguments: &[Value],
+        span: Span,
+    ) -> Result<()> {
+        if self.request.environment != Environment::Bare && self.mode == Mode::Run {
+            self.library.outside.is_called = true;
+            let pointers = self.clobber(name, arguments, span);
+            self.call_back(name, &pointers, span)?;
+        }
+        self.jump(self.unit.exit, span);
+        Ok(())
     }
 
     /// A pointer, if the value is an integer that may hold the address of an object; else the value.
@@ -146,6 +174,12 @@ impl Lowerer<'_> {
             let what = format!("a write by {function}() to memory outside the program");
             self.clobber_in_proofs(Pointer::to(OUTSIDE), &Term::bool(false), function, &what, span);
         }
+        if self.library.outside.reach.follows_integers {
+            let what = format!("a write by {function}() at an address that became an integer");
+            let offset = self.undefined(Interval::NATURAL, &what, span);
+            let anywhere = Pointer { object: Term::int(ADDRESS), offset };
+            self.clobber_in_proofs(anywhere, &Term::bool(false), function, &what, span);
+        }
         Ok(())
     }
 
@@ -157,8 +191,7 @@ impl Lowerer<'_> {
         what: &str,
         span: Span,
     ) {
-        let writes = self.undefined_bit(what, span);
-        self.dependence.mishaps.push(writes.clone());
+        let writes = self.mishap(what, span);
         let end = self.point();
         self.jump_if(&writes.is_zero().or(unless), end, span);
         self.clobber_at(pointer, function, span);
@@ -205,8 +238,7 @@ impl Lowerer<'_> {
             let is_text =
                 object.is_some_and(|own| self.unit.objects[own].name.starts_with("(string)"));
             let is_data = !matches!(pointee.kind, Kind::Function(_));
-            let is_fixed = pointee.constant && !self.may_hold_pointers(pointee);
-            if is_fixed || is_text || !is_data || pointer.is_null().is_true() {
+            if is_text || !is_data || pointer.is_null().is_true() {
                 continue;
             }
             self.library.outside.is_given_pointers = true;
@@ -240,11 +272,14 @@ impl Lowerer<'_> {
         self.jump_if(&left.at_most(&Term::int(0)), end, span);
         self.emit(Action::Assign(left.clone(), left.offset(-1)), span);
         for callback in self.library.outside.reach.callbacks.clone() {
-            let Some(definition) = self.names.functions()[&callback].definition else { continue };
+            let parameters = match self.names.functions()[&callback].definition {
+                Some(definition) => self.parameter_types(&callback, definition)?,
+                None => Vec::new(),
+            };
             let (skips, next) = (self.undefined_bit(&what, span), self.point());
             self.jump_if(&skips.is(1), next, span);
             let mut arguments = Vec::new();
-            for ty in self.parameter_types(&callback, definition)? {
+            for ty in parameters {
                 arguments.push(self.arbitrary(
                     &ty,
                     &format!("an argument of {callback}"),
@@ -285,20 +320,25 @@ impl Lowerer<'_> {
             let is_used = global.place.is_some() && !STANDARD_STREAMS.contains(&name.as_str());
             !global.is_defined && is_used && self.may_hold_pointers(&global.ty)
         });
-        reach.shares_memory |= (self.library.outside.gives_pointers || leads_outside) && !is_bare;
-        reach.keeps_pointers |= self.library.outside.is_given_pointers && !is_bare;
-        let callable = self.names.functions().iter().filter(|(_, own)| own.definition.is_some());
-        let callable: Vec<_> =
-            callable.filter_map(|(name, own)| Some((name, own.object?))).collect();
-        if !callable.is_empty() && !is_bare {
-            // An execution has no analysis of pointers, and an arbitrary global may hold any.
-            let is_known = self.request.environment != Environment::Execution
-                && self.request.arbitrary == Arbitrary::None;
-            let handed = is_known.then(|| self.unit.handed_out(&self.dependence.precision));
-            let is_handed = |object| handed.as_ref().is_none_or(|own| own.contains(&object));
-            let callbacks = callable.into_iter().filter(|(_, object)| is_handed(*object));
-            reach.callbacks.extend(callbacks.map(|(name, _)| name.clone()));
+        if is_bare {
+            return reach;
         }
+        // An execution has no analysis of pointers.
+        let escapes = (self.request.environment != Environment::Execution)
+            .then(|| self.unit.escapes(&self.dependence.precision));
+        reach.shares_memory |= self.library.outside.gives_pointers
+            || leads_outside
+            || escapes.as_ref().is_some_and(|own| own.receives_pointers);
+        reach.follows_integers |= escapes.as_ref().is_none_or(|own| own.has_integer_addresses);
+        reach.keeps_pointers |= self.library.outside.is_given_pointers;
+        // An arbitrary global may hold any function.
+        let handed = escapes.filter(|_| self.request.arbitrary == Arbitrary::None);
+        let is_handed = |object| handed.as_ref().is_none_or(|own| own.objects.contains(&object));
+        let callbacks = self.names.functions().iter().filter(|(name, own)| {
+            (own.definition.is_some() || self.is_error_function(name))
+                && own.object.is_some_and(is_handed)
+        });
+        reach.callbacks.extend(callbacks.map(|(name, _)| name.clone()));
         reach
     }
 

@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 
 use bwbv_cfg::memory::Storage;
-use bwbv_cfg::{Map, Span, Term};
-use lang_c::ast::{Designator, Expression, Initializer, InitializerListItem};
+use bwbv_cfg::{Span, Term};
+use lang_c::ast::{Constant, Designator, Expression, Initializer, InitializerListItem};
 use lang_c::span::Node;
 
+use super::padding::Members;
 use crate::error::Result;
 use crate::lower::value::{Home, Place, Value};
 use crate::lower::{Lowerer, Mode, span_of};
@@ -35,8 +36,23 @@ struct Plan<'a> {
     entries: Vec<Entry<'a>>,
     /// One past the last byte that is given a value.
     end: u64,
-    /// For each union, by its offset and its record, the member that was last given a value.
-    members: Map<(u64, usize), u64>,
+    members: Members,
+}
+
+impl Plan<'_> {
+    /// Compilers take `{0}` and `{}` to clear the whole object.
+    fn is_one_zero(&self) -> bool {
+        let is_zero = |value: &Node<Expression>| {
+            matches!(&value.node, Expression::Constant(own)
+                if matches!(&own.node, Constant::Integer(own) if &*own.number == "0"))
+        };
+        self.entries.len() <= 1 && self.entries.iter().all(|own| own.value.is_none_or(is_zero))
+    }
+
+    /// One past the start of the last part that has a value of its own.
+    fn explicit_end(&self) -> u64 {
+        self.entries.iter().map(|own| own.part.offset + 1).max().unwrap_or(0)
+    }
 }
 
 fn is_string_for(ty: &Type, value: &Node<Expression>) -> bool {
@@ -96,7 +112,7 @@ impl<'a> Lowerer<'a> {
             let name = self.unique("(literal)");
             self.at_startup(|this| this.static_place(&name, &ty, true, span))?
         } else {
-            self.automatic("(literal)", &ty, true, span)?.0
+            self.automatic("(literal)", &ty, true, span)?
         };
         self.carry_out(&place, plan, span)?;
         Ok(place)
@@ -111,6 +127,13 @@ impl<'a> Lowerer<'a> {
             }
         }
         self.refuse_unclear_overrides(&plan)?;
+        let is_copy = plan
+            .entries
+            .first()
+            .is_some_and(|own| own.value.is_some() && own.part.ty.kind == place.ty.kind);
+        if !is_copy && !plan.is_one_zero() {
+            self.spoil_padding(place, &plan.members, plan.explicit_end(), span)?;
+        }
         let mut last = None;
         for Entry { part, value } in plan.entries {
             self.check_limits(span)?;

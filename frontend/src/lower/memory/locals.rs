@@ -5,6 +5,7 @@ use bwbv_cfg::memory::Operation;
 use lang_c::ast::Initializer;
 use lang_c::span::Node;
 
+use crate::Environment;
 use crate::error::Result;
 use crate::lower::Lowerer;
 use crate::lower::flow::Renewal;
@@ -47,7 +48,16 @@ impl<'a> Lowerer<'a> {
         let place = if ty.is_aggregate() || self.frame.survey.addressed.contains(name) {
             // The instances of a recursive function's local all start alike, skipped or not.
             let is_zeroed_later = zeroed && may_be_skipped && recursive;
-            let (place, allocation) = self.automatic(name, ty, zeroed && !is_zeroed_later, span)?;
+            let (place, allocation) =
+                self.unallocated(name, ty, zeroed && !is_zeroed_later, span)?;
+            // A jump back over the declaration must find the instance that the block's entry made.
+            let keeps_instance = recursive
+                && self.frame.survey.has_goto_or_label
+                && self.target.size(ty).is_some()
+                && self.request.environment != Environment::Bare;
+            if let Some(allocation) = allocation.clone().filter(|_| !keeps_instance) {
+                self.memory(allocation, span);
+            }
             if is_zeroed_later {
                 self.zero(&place, span)?;
             }

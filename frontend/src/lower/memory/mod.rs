@@ -4,6 +4,7 @@ mod bytes;
 mod heap;
 mod initializer;
 mod locals;
+mod padding;
 mod place;
 mod separate;
 mod statics;

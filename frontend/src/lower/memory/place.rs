@@ -12,6 +12,7 @@ use lang_c::ast::{
 use lang_c::span::Node;
 
 use crate::error::Result;
+use crate::libc::catalogue::STREAM_TAGS;
 use crate::lower::expression::FLOATING;
 use crate::lower::names::{Linked, Symbol};
 use crate::lower::value::{Data, Home, Place, Value};
@@ -69,6 +70,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn named(&mut self, name: &str, span: Span) -> Result<Option<Place>> {
+        if self.is_ambiguous(name) {
+            return self.invalid(format!("two files each have a `{name}` of their own"), span);
+        }
         match self.lookup(name) {
             Some(Symbol::Local(_))
                 if self.frame.locals.initialises_static && self.mode == Mode::Run =>
@@ -96,6 +100,9 @@ impl<'a> Lowerer<'a> {
                         None if let Some(place) = self.global_place(&key)? => place,
                         None => return Ok(None),
                     };
+                if self.is_table_of_library(&key) {
+                    self.forbid_counterexamples(&format!("the library's table {name}"), span);
+                }
                 // The other file's structs are not this one's.
                 let is_alike = |ty: &Type| match (&ty.kind, &place.ty.kind) {
                     (Kind::Int(_), _) | (_, Kind::Int(_)) => ty.kind == place.ty.kind,
@@ -129,6 +136,18 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Its contents are fixed, but not known.
+    fn is_table_of_library(&self, key: &str) -> bool {
+        let is_table = self.names.globals().get(key).is_some_and(|global| {
+            let is_constant = global.ty.constant || global.ty.innermost().constant;
+            !global.is_defined
+                && is_constant
+                && global.ty.is_aggregate()
+                && self.map.is_in_system_header(global.span)
+        });
+        is_table && self.mode == Mode::Run && self.request.environment != Environment::Bare
+    }
+
     pub fn function_object(&mut self, name: &str) -> usize {
         let known = self.names.functions()[name].object;
         let object = known.unwrap_or_else(|| self.object(name, None, Storage::None));
@@ -152,6 +171,17 @@ impl<'a> Lowerer<'a> {
                 value => self.dereference(&value, span)?,
             },
         };
+        if let Kind::Record(record) = whole.ty.kind
+            && self.target.records[record]
+                .tag
+                .as_deref()
+                .is_some_and(|own| STREAM_TAGS.contains(&own))
+            && self.mode == Mode::Run
+            && (self.is_modular()
+                || self.request.environment != Environment::Bare && self.reads_streams())
+        {
+            return self.unsupported("a member of FILE, which a macro such as feof may use,", span);
+        }
         self.field(whole, &member.identifier.node.name, span)
     }
 
@@ -325,7 +355,7 @@ impl<'a> Lowerer<'a> {
                 if place.ty.volatile && self.mode == Mode::Run =>
             {
                 // A value has no qualifiers, so the reads are made now.
-                let (copy, _) = self.automatic("(read)", &ty, false, span)?;
+                let copy = self.automatic("(read)", &ty, false, span)?;
                 let bytes = self.address_of(&copy, span)?;
                 self.copy_object(&bytes, pointer, &place.ty, span)?;
                 Data::Pointer(bytes)
@@ -408,6 +438,7 @@ impl<'a> Lowerer<'a> {
             (Data::Int(new), Kind::Int(integer), Some(bits)) => {
                 let (cell, (unit, mask)) =
                     (Cell::Int(bits.container()), self.bits_in_container(*bits));
+                let neighbours = self.read_neighbours(pointer, *bits, span)?;
                 let old = self
                     .load(pointer, cell, &Place { ty: value.ty.clone(), ..place.clone() }, span)
                     .value;
@@ -426,6 +457,7 @@ impl<'a> Lowerer<'a> {
                     (&old + &(&new_field - &old_field).scale(unit)).wrap(bits.container())
                 };
                 self.store(pointer, cell, place, Datum { value: updated, object: None }, span);
+                self.write_back(neighbours, span)?;
                 return Ok(self.bit_field_value(*integer, *bits, new));
             }
             (Data::Int(term), ..) => Datum { value: term.clone(), object: None },

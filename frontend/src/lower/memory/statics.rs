@@ -76,6 +76,7 @@ impl<'a> Lowerer<'a> {
                 let name = this.unique("(string)");
                 let place = this.static_place(&name, &ty, true, span)?;
                 this.store_string(&place, expression)?;
+                this.note_read_only(&place);
                 this.objects.strings.insert(key, place.clone());
                 Ok(place)
             }),

@@ -5,6 +5,7 @@ use bwbv_cfg::memory::{OUTSIDE, Object, Operation, Pointer, Storage};
 use bwbv_cfg::{Action, Interval, Role, Span, Term};
 
 use crate::error::Result;
+use crate::libc::catalogue::STANDARD_STREAMS;
 use crate::lower::names::bare;
 use crate::lower::value::{Data, Home, Place, Value};
 use crate::lower::{Lowerer, Mode};
@@ -75,7 +76,11 @@ impl Lowerer<'_> {
             let Some(size) = size else {
                 return self.invalid("a static object needs a constant size", span);
             };
-            return Ok(self.object_place(name, ty, Storage::Static { size }));
+            let place = self.object_place(name, ty, Storage::Static { size });
+            if ty.constant || ty.innermost().constant {
+                self.note_read_only(&place);
+            }
+            return Ok(place);
         }
         let variables = self.variables(name, ty);
         let zero = self.convert(Value::int(Integer::INT, Term::int(0)), ty, span)?;
@@ -119,6 +124,13 @@ impl Lowerer<'_> {
             } else {
                 let variables = this.variables(name, &ty);
                 this.make_arbitrary(&variables, name, true, span);
+                if let Some((_, stream)) = variables.as_pointer()
+                    && STANDARD_STREAMS.contains(&name)
+                    && this.request.environment != Environment::Bare
+                {
+                    let opened = stream.is_null().ite(&Term::int(OUTSIDE), &stream.object);
+                    this.emit(Action::Assign(stream.object.clone(), opened), span);
+                }
                 Place::new(ty.clone(), Home::Variables(variables.data))
             };
             this.note_arbitrary_global(name, &place, span);
@@ -144,8 +156,17 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Allocates an object on the stack, and returns it with the operation that did so.
-    pub fn automatic(
+    /// Allocates an object on the stack.
+    pub fn automatic(&mut self, name: &str, ty: &Type, zeroed: bool, span: Span) -> Result<Place> {
+        let (place, allocation) = self.unallocated(name, ty, zeroed, span)?;
+        if let Some(allocation) = allocation {
+            self.memory(allocation, span);
+        }
+        Ok(place)
+    }
+
+    /// An object on the stack, with the operation that will allocate it.
+    pub(super) fn unallocated(
         &mut self,
         name: &str,
         ty: &Type,
@@ -153,8 +174,10 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Result<(Place, Option<Operation>)> {
         let size = self.size_of(ty, span)?;
-        if self.mode != Mode::Run {
-            return Ok((self.placeholder(name, ty), None));
+        match self.mode {
+            Mode::Atom => return self.unsupported("an object that an atom makes", span),
+            Mode::Silent => return Ok((self.placeholder(name, ty), None)),
+            Mode::Run => {}
         }
         if self.is_modular() {
             return Ok((self.flat_local(name, ty, size, zeroed, span)?, None));
@@ -177,7 +200,6 @@ impl Lowerer<'_> {
             self.emit(Action::Assign(addresses, changed), span);
         }
         let allocation = Operation::Allocate { object, size, zeroed, number };
-        self.memory(allocation.clone(), span);
         Ok((
             Place::new(ty.clone(), Home::Memory { pointer, bits: None, object: Some(object) }),
             Some(allocation),
@@ -218,7 +240,7 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Result<Value> {
         if ty.is_aggregate() {
-            let (place, _) = self.automatic(what, ty, false, span)?;
+            let place = self.automatic(what, ty, false, span)?;
             return Ok(Value {
                 ty: ty.clone(),
                 data: place.pointer().cloned().map_or(Data::Nothing, Data::Pointer),
@@ -242,6 +264,24 @@ impl Lowerer<'_> {
         self.memory(Operation::Expose(pointer.clone()), span);
         Ok(&pointer.offset
             + &pointer.is_numeric().ite(&Term::int(0), &addresses.select(&pointer.object)))
+    }
+
+    /// Its address leaves as text.
+    pub fn expose_pointer(&mut self, pointer: &Pointer, span: Span) {
+        if self.is_modular() {
+            self.expose(&pointer.offset, span);
+        } else if self.request.environment != Environment::Bare {
+            self.memory(Operation::Expose(pointer.clone()), span);
+        }
+    }
+
+    /// Nothing outside the program writes a string literal or a `const` object.
+    pub(super) fn note_read_only(&mut self, place: &Place) {
+        if let Home::Memory { object: Some(object), .. } = place.home
+            && self.request.environment != Environment::Bare
+        {
+            self.dependence.precision.read_only.insert(object);
+        }
     }
 
     fn range_of_addresses(&self) -> Interval {

@@ -5,12 +5,12 @@ use bwbv_cfg::{Int, Span};
 use lang_c::ast::{Attribute, Expression, Extension};
 use lang_c::span::Node;
 
+use super::Symbol;
 use super::declarator::Declared;
-use super::{Symbol, Tables};
 use crate::Environment;
 use crate::error::Result;
 use crate::libc::catalogue::is_version_of;
-use crate::lower::Lowerer;
+use crate::lower::{Lowerer, span_of};
 use crate::normalise::{ALIGNAS, UNKNOWN};
 
 #[derive(Clone, Default)]
@@ -50,8 +50,8 @@ impl<'a> Attributes<'a> {
 #[derive(Clone, Default)]
 pub struct Linkage {
     is_alias: bool,
-    /// The name that `alias` gives.
-    target: Option<String>,
+    /// The name that `alias` gives, and the file in which it does.
+    target: Option<(String, usize)>,
     /// Words for what is not modelled about it, such as an attribute that is not known.
     unknown: Option<String>,
     /// An attribute says that it handles an interrupt.
@@ -104,16 +104,40 @@ impl<'a> Lowerer<'a> {
 
     /// The key of the function or global that an alias stands for; else the key itself.
     pub fn resolved(&self, key: &str) -> String {
-        let Tables { linkages, scope, .. } = &self.names.tables;
+        let linkages = &self.names.tables.linkages;
         let target = |key: &String| {
-            let target = linkages.get(key).filter(|_| !self.is_modular())?.target.as_ref()?;
-            let Symbol::Global(linked) = scope.symbols.get(target)? else {
+            let (target, file) =
+                linkages.get(key).filter(|_| !self.is_modular())?.target.as_ref()?;
+            let symbol = self.file_scope(*file).symbols.get(target);
+            let Symbol::Global(linked) = symbol.filter(|_| !self.is_defined_outside(key, *file))?
+            else {
                 return None;
             };
             Some(linked.key.to_string())
         };
         let chain = std::iter::successors(Some(key.to_owned()), target);
         chain.take(1 + linkages.len()).last().unwrap_or_default()
+    }
+
+    fn is_defined_outside(&self, key: &str, file: usize) -> bool {
+        let global = self.names.globals().get(key).and_then(|own| own.definition);
+        let definition = self.names.definition(key).map(span_of).or(global);
+        definition.is_some_and(|own| self.names.files.index_of(own) != file)
+    }
+
+    /// Whether a function's weak alias yields to a definition in another file.
+    fn overrides_alias(&self, key: &str) -> bool {
+        let Some(Linkage { target: Some((_, file)), weak_in, .. }) =
+            self.names.tables.linkages.get(key)
+        else {
+            return false;
+        };
+        let is_strong = self
+            .names
+            .functions()
+            .get(key)
+            .is_some_and(|own| own.definition.is_some() && !own.yields);
+        weak_in.contains(file) && is_strong
     }
 
     /// Refuses the attributes that make code run which no call in the source names, and remembers
@@ -144,7 +168,10 @@ impl<'a> Lowerer<'a> {
             if let Some([Node { node: Expression::StringLiteral(target), .. }]) =
                 attributes.get("alias")
             {
-                linkage.target = Some(Self::string_text(&target.node));
+                linkage.target.get_or_insert((
+                    Self::string_text(&target.node),
+                    self.names.files.index_of(span),
+                ));
             }
             linkage.unknown = unknown.or(linkage.unknown.take());
             linkage.is_alias |= is_alias;
@@ -203,7 +230,7 @@ impl<'a> Lowerer<'a> {
             || linkages.iter().any(is_label_of);
         if let Some(unknown) = unknown {
             self.unsupported(&format!("{unknown}, on `{name}`,"), span)
-        } else if *is_alias || is_renamed {
+        } else if *is_alias && !self.overrides_alias(name) || is_renamed {
             self.unsupported(
                 &format!("`{name}`, which is another name for a symbol or register,"),
                 span,

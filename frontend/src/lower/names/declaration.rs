@@ -8,7 +8,7 @@ use lang_c::ast::{
 use lang_c::span::Node;
 
 use super::declarator::{Declared, Specifiers};
-use super::{Function, Global, Symbol, fingerprint};
+use super::{Function, Global, Linked, Symbol, fingerprint};
 use crate::error::Result;
 use crate::lower::{Lowerer, span_of};
 use crate::normalise::{INFERRED, SHADOW};
@@ -70,6 +70,7 @@ impl<'a> Lowerer<'a> {
             if is_function {
                 self.declare_function(&specifiers, &declared, None, span)?;
             } else {
+                self.take_earlier_length(name, &mut declared.ty);
                 declared.ty = self.completed(declared.ty, initializer)?;
                 let key = self.link(name, &declared.ty, is_static);
                 self.note_attributes(&declared, Some(&key), span)?;
@@ -78,6 +79,18 @@ impl<'a> Lowerer<'a> {
             }
         }
         Ok(())
+    }
+
+    /// An array without a length has that of its file's earlier declaration (C11 6.2.7).
+    fn take_earlier_length(&self, name: &str, ty: &mut Type) {
+        if let Kind::Array(_, length @ Length::Unknown) = &mut ty.kind
+            && let Some(Symbol::Global(Linked { key, ty: here })) = self.lookup(name)
+            && let Some(earlier) =
+                here.as_ref().or(self.names.globals().get(&**key).map(|own| &own.ty))
+            && let Kind::Array(_, known @ Length::Fixed(_)) = &earlier.kind
+        {
+            length.clone_from(known);
+        }
     }
 
     fn define_function(&mut self, definition: &'a Node<FunctionDefinition>) -> Result<()> {
@@ -212,6 +225,20 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Result<()> {
         let defines = is_defined && self.replaces_global(key, &ty, initializer.is_some(), span)?;
+        let other =
+            self.names.globals().get(key).and_then(|own| own.definition).filter(|_| is_defined);
+        let is_contested = other.is_some_and(|own| {
+            self.names.files.index_of(own) != self.names.files.index_of(span)
+                && (self.is_weak(key, own) || self.is_weak(key, span))
+        });
+        // Its own file may have been compiled with its value.
+        if is_contested
+            && ty.innermost().constant
+            && !ty.innermost().volatile
+            && self.target.dialect.optimises
+        {
+            self.refuse_uses(key, "a weak constant that another file overrides");
+        }
         // Initialisers run in the order in which they stand, not that of the first declarations.
         let moves = defines && initializer.is_some();
         let earlier = if moves { self.names.tables.globals.shift_remove(key) } else { None };

@@ -108,6 +108,7 @@ fn qualify<'q>(mut ty: Type, qualifiers: impl IntoIterator<Item = &'q TypeQualif
     for qualifier in qualifiers {
         ty.constant |= *qualifier == TypeQualifier::Const;
         ty.volatile |= *qualifier == TypeQualifier::Volatile;
+        ty.atomic |= *qualifier == TypeQualifier::Atomic;
     }
     ty
 }
@@ -148,7 +149,7 @@ impl<'a> Lowerer<'a> {
                     (TS18661FloatFormat::BinaryExtended, _) => float(machine.long_double.size),
                     (_, bits) => float(bits as u64 / 8),
                 },
-                T::Atomic(name) => self.type_name(name)?,
+                T::Atomic(name) => Type { atomic: true, ..self.type_name(name)? },
                 T::Struct(record) => self.record(record, &specifiers.of_body)?,
                 T::Enum(enumeration) => self.enumeration(enumeration, &specifiers.of_body)?,
                 T::TypedefName(name) => match self.lookup(&name.node.name) {
@@ -230,6 +231,8 @@ impl<'a> Lowerer<'a> {
                 "SI" => 4,
                 "DI" => 8,
                 "TI" => 16,
+                // A machine with such pointers may have words of one byte.
+                "word" if self.target.pointer_bytes() == 2 => 0,
                 "word" | "pointer" => self.target.pointer_bytes(),
                 _ => 0,
             };

@@ -12,7 +12,7 @@ use lang_c::visit::Visit;
 
 use super::{Scope, Symbol};
 use crate::error::Result;
-use crate::lower::Lowerer;
+use crate::lower::{Lowerer, Mode};
 use crate::types::Type;
 
 /// A function or global, as one file has declared it.
@@ -63,8 +63,28 @@ impl Files {
 }
 
 impl Lowerer<'_> {
+    /// Whether an atom's name, which its own file lacks, means different things in two others.
+    pub fn is_ambiguous(&self, name: &str) -> bool {
+        let others = self.names.files.scopes.iter().filter_map(|scope| scope.symbols.get(name));
+        let mut meanings = others.map(|symbol| match symbol {
+            Symbol::Global(linked) => (Some(&linked.key), None),
+            Symbol::Constant(value) => (None, Some(value.data.terms())),
+            _ => (None, None),
+        });
+        self.mode == Mode::Atom
+            && self.scopes().all(|scope| !scope.symbols.contains_key(name))
+            && meanings.next().is_some_and(|first| meanings.any(|other| other != first))
+    }
+
     pub(super) fn has_several_files(&self) -> bool {
         self.names.files.starts.len() > 1 && !self.library.is_in_model()
+    }
+
+    pub(super) fn file_scope(&self, index: usize) -> &Scope {
+        let files = &self.names.files;
+        let other =
+            files.scopes.get(index).filter(|_| self.has_several_files() && index != files.current);
+        other.unwrap_or(&self.names.tables.scope)
     }
 
     fn switch_to_file(&mut self, index: usize) -> usize {

@@ -25,6 +25,22 @@ struct Packer {
     opaque: Option<String>,
 }
 
+/// Adjacent bit-fields are one memory location (C11, 3.14).
+fn find_neighbours(fields: &mut [Field]) {
+    const WIDEST_ACCESS: u64 = 8;
+    let end_of = |field: &Field| {
+        field.offset + field.bits.map_or(0, |bits| u64::from(bits.container().bits / 8))
+    };
+    for run in fields.chunk_by_mut(|a, b| a.bits.is_some() && b.bits.is_some()) {
+        let (start, end) = (run[0].offset, end_of(&run[run.len() - 1]));
+        for field in run {
+            let [before, after] = [field.offset - start, end.saturating_sub(end_of(field))]
+                .map(|bytes| bytes.min(WIDEST_ACCESS - 1) as u8);
+            field.bits.iter_mut().for_each(|bits| bits.neighbours = (before, after));
+        }
+    }
+}
+
 impl<'a> Lowerer<'a> {
     /// `struct S;` alone hides an `S` of an outer scope.
     pub(super) fn declare_tag(&mut self, tag: &str) {
@@ -117,6 +133,9 @@ impl<'a> Lowerer<'a> {
             return Ok(ty);
         }
         let mut record = packer.record;
+        if !record.is_union {
+            find_neighbours(&mut record.fields);
+        }
         record.alignment =
             record.alignment.max(self.requested_alignment(attributes, span_of(node))?.unwrap_or(1));
         record.size = Some(packer.size_bits.div_ceil(8).next_multiple_of(record.alignment));
@@ -167,7 +186,14 @@ impl<'a> Lowerer<'a> {
             packer.opaque = Some("bits with an alignment of their own".into());
         }
         start = match width {
-            Some(0) => start.next_multiple_of(8 * natural),
+            Some(0) => {
+                let cap = self
+                    .target
+                    .dialect
+                    .largest_member_alignment
+                    .filter(|_| !self.target.dialect.is_clang);
+                start.next_multiple_of(8 * natural.min(cap.unwrap_or(u64::MAX)))
+            }
             Some(width)
                 if packed
                     || packer.cap.is_some()
@@ -190,8 +216,9 @@ impl<'a> Lowerer<'a> {
         }
         if member.name.is_some() || width.is_none() {
             packer.record.alignment = packer.record.alignment.max(alignment);
+            let shift = (start % 8) as u32;
             let bits =
-                width.map(|width| BitField { shift: (start % 8) as u32, width: width as u32 });
+                width.map(|width| BitField { shift, width: width as u32, neighbours: (0, 0) });
             if bits.is_some_and(|bits| bits.width == 0) {
                 return self.invalid("a bit-field with a name needs a width", span);
             }

@@ -1,0 +1,13 @@
+//= UNKNOWN --reach -D 'CODE=__asm__("btsq %1, %0" : "+m"(bits[0]) : "r"(64L) : "memory")'
+//: beyond its operand
+//= UNKNOWN --reach -D 'CODE=__asm__("call fail" : : : "rax")'
+//: assembly that names `fail`
+//= UNKNOWN --reach -D 'CODE=__asm__("call *%0" : : "r"(fail) : "memory")'
+//: a function as an operand
+//= TRUE --reach -D 'CODE=__asm__("" : [same] "=r"(word) : "[same]"(bits))'
+void fail(void) { reach_error(); }
+int main(void) {
+    unsigned long bits[2] = {0, 0}, *word = bits;
+    CODE;
+    if (word[1]) reach_error();
+}

@@ -1,0 +1,1 @@
+int state = 1;

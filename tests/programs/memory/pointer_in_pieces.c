@@ -1,0 +1,9 @@
+//= UNKNOWN --reach -D 'TEST=!slot.pointer'
+//= UNKNOWN --reach -D TEST=slot.pointer
+int target;
+union { int *pointer; unsigned char low; } slot;
+int main(void) {
+    slot.pointer = &target;
+    slot.low = 0;
+    if (__VERIFIER_nondet_int() && TEST) reach_error();
+}
