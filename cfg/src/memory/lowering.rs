@@ -315,6 +315,14 @@ impl<'a> Lowering<'a> {
                     self.arbitrary_datum(*cell, "a volatile read", span),
                 ));
             }
+            // The linker may have put a declared object over registers.
+            let is_foreign = self.unit.objects[object].storage == Storage::Foreign;
+            if load.volatile && is_foreign && !changes.is_true() && self.precision.follows_bytes {
+                let what = "a volatile read of an object that is only declared";
+                let mut any = |own| self.inputs.like(own, Role::Undefined, what, span);
+                let (value, object) = (any(&load.into.value), load.into.object.as_ref().map(any));
+                cases.push((owns.clone(), Datum { value, object }));
+            }
             if self.precision.ignores_bounds {
                 let is_beyond = owns.and(&!&self.regions[object].fits(from, cell.bytes()));
                 cases.push((is_beyond, self.arbitrary_datum(*cell, "a read out of bounds", span)));

@@ -134,6 +134,12 @@ pub struct Precision {
     pub is_big_endian: bool,
     /// The static objects that start with any contents.
     pub arbitrary: Set<usize>,
+    /// Those of them that can hold pointers.
+    pub arbitrary_links: Set<usize>,
+    /// The objects whose addresses became integers in code that is not part of the unit.
+    pub exposed: Set<usize>,
+    /// That may be any object that exists at the start.
+    pub exposes_all: bool,
     /// The functions of [`Operation::Clobber`] whose writes no counterexample may choose.
     pub computed_writers: Set<String>,
     /// The objects in which no counterexample may choose what [`Operation::Clobber`] writes.

@@ -91,8 +91,14 @@ impl<'a> PointsTo<'a> {
             arbitrary: object.storage == Storage::Foreign
                 || !object.volatile.is_empty()
                 || precision.arbitrary.contains(&number),
+            pointers: match precision.arbitrary_links.contains(&number) {
+                true => at_start(unit),
+                false => Targets::default(),
+            },
             ..Contents::default()
         });
+        let mut exposed = if precision.exposes_all { at_start(unit) } else { Targets::default() };
+        exposed.objects.extend(&precision.exposed);
         let mut analysis = Self {
             unit,
             tells_fields_apart: precision.tells_fields_apart,
@@ -100,7 +106,7 @@ impl<'a> PointsTo<'a> {
             targets: FxHashMap::default(),
             values: FxHashMap::default(),
             contents: contents.collect(),
-            exposed: Targets::default(),
+            exposed,
             reads_punned_pointer: false,
             changed: unit
                 .graph

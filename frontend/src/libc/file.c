@@ -68,6 +68,7 @@ int close(int descriptor) {
 
 int fclose(void *stream) {
     if (__bwbv_streams > 0) __bwbv_streams--;
+    if (__bwbv_mishap()) __bwbv_fail();
     return __bwbv_mishap() ? __bwbv_fail() : 0;
 }
 
@@ -79,6 +80,7 @@ int accept(int descriptor, void *address, unsigned *length) {
 // A step forward, from SEEK_CUR, skips bytes that were never counted. After any other, a read would
 // have to agree with an earlier one, so no counterexample may depend on what is left.
 static int __bwbv_seek(long long offset, int whence) {
+    if (__bwbv_mishap()) __bwbv_fail();
     if (whence != 1 || offset < 0) __bwbv_stream_left = __bwbv_any_amount();
     return __bwbv_mishap() ? __bwbv_fail() : 0;
 }

@@ -24,6 +24,8 @@ pub(crate) use items::may_set_errno;
 pub use items::{excerpt, file_of, is_of_streams};
 
 pub(crate) const ERRNO: &str = "__bwbv_errno";
+/// What a call before the entry function may have changed.
+pub(crate) const KEPT_BETWEEN_CALLS: [&str; 2] = [ERRNO, "__bwbv_token_rest"];
 pub(crate) const PROOFS_ONLY: &str = "__bwbv_proofs_only";
 pub const STREAM_BYTE: &str = "__bwbv_stream_byte";
 pub const STREAM_LEFT: &str = "__bwbv_stream_left";

@@ -197,6 +197,7 @@ long getdelim(char **line, unsigned long *room, int delimiter, void *stream) {
 // In a counterexample the format converts integers, and a newline or the end follows the last of them.
 static int __bwbv_scan(void *stream, int targets) {
     int other = __bwbv_mishap(), matched = other ? other - (other > 0) : targets;
+    if (other) __bwbv_fail();
     if (__bwbv_pushed && (__bwbv_pushed != 1 || __bwbv_pushed_on != stream || __bwbv_pushed_byte != 10))
         __bwbv_proofs_only();
     if (matched == 0) return other ? 0 : -(int)(__bwbv_any() & 1);

@@ -225,16 +225,20 @@ void explicit_bzero(void *s, unsigned long n) { memset(s, 0, n); }
 
 // Tokens
 
+// glibc keeps the end of the string, and other libraries a null pointer.
+static char *__bwbv_after_tokens(char *end) { return __bwbv_mishap() ? 0 : end; }
+
 static char *__bwbv_token(char *s, const char *separators, char **rest) {
     if (!s) s = *rest;
+    if (!s) return 0;
     s += __bwbv_span(s, separators, 1);
     if (!*s) {
-        *rest = s;
+        *rest = __bwbv_after_tokens(s);
         return 0;
     }
     char *end = s + 1 + __bwbv_span(s + 1, separators, 0);
-    if (*end) *end++ = 0;
-    *rest = end;
+    *rest = *end ? end + 1 : __bwbv_after_tokens(end);
+    if (*end) *end = 0;
     return s;
 }
 

@@ -86,8 +86,7 @@ fn translate(
         lowerer.note_unreached_externals();
         let claims = lowerer.report.claims();
         if entry != "main" || request.arbitrary != Arbitrary::None {
-            // An argument may point to a global whose address only another function takes.
-            lowerer.survey_functions(|_, _| Ok(()))?;
+            lowerer.survey_addresses()?;
         }
         reach = lowerer.reach();
         if reach == *lowerer.library.reach() {
@@ -202,7 +201,14 @@ impl<'a> Lowerer<'a> {
                 continue;
             };
             self.report.collect_operators();
+            let nested =
+                |this: &Self| this.names.functions().values().rposition(|own| own.is_nested());
+            let before = nested(self);
             match self.inline(&name, definition, Arguments::Arbitrary, Self::lower_items) {
+                // The body of a nested function is only read where it is called in a run.
+                Ok(_) if nested(self) != before => {
+                    on_error(&name, Error::unsupported("a nested function", None))?
+                }
                 Err(Error::Timeout) => return Err(Error::Timeout),
                 result => result.map(drop).or_else(|error| on_error(&name, error))?,
             }

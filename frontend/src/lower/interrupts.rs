@@ -22,7 +22,9 @@ const STATUS_REGISTER: u64 = 0x3f;
 const USUAL_IO_START: u64 = 0x20;
 
 /// Parts of the names of registers that hold a mask, and of instructions that change one.
-const MASKS: [&str; 11] = [
+const MASKS: [&str; 13] = [
+    "mstatus",
+    "sstatus",
     "primask",
     "basepri",
     "faultmask",
@@ -35,6 +37,9 @@ const MASKS: [&str; 11] = [
     "popf",
     "iret",
 ];
+
+/// Instructions and registers of other machines that mask interrupts.
+const OTHER_MASKING: [&str; 7] = ["dint", "eint", "mie", "sie", "rsil", "di", "ei"];
 
 /// Of an instruction for the AVR. An operand may stand for any address.
 fn may_access_status_register(instruction: &str) -> bool {
@@ -212,7 +217,10 @@ impl<'a> Lowerer<'a> {
             lines().flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
         let names_mask = MASKS.iter().any(|own| template.contains(own))
             || is_avr && instructions().any(may_access_status_register)
-            || words.any(|word| Masking::of_instruction(word).is_some());
+            || words.any(|word| {
+                Masking::of_instruction(word).is_some()
+                    || OTHER_MASKING.contains(&word) && !self.target.dialect.is_x86
+            });
         if !self.can_be_interrupted()
             || !names_mask && !instructions().any(|own| Masking::of_instruction(own).is_some())
         {
@@ -222,6 +230,14 @@ impl<'a> Lowerer<'a> {
         let mut operands: Map<String, &'a Node<GnuAsmOperand>> =
             operands.enumerate().map(|(number, operand)| (format!("%{number}"), operand)).collect();
         let refusal = self.unsupported("assembly that masks interrupts in this way", span);
+        // The compiler reads the inputs before the first instruction, and stores the outputs after the last.
+        let (mut inputs, mut outputs) = (Map::default(), Vec::new());
+        for (masking, name) in instructions().filter_map(Masking::of_instruction) {
+            if let (Masking::Restore(_), Some(operand)) = (masking, operands.get(name)) {
+                let value = self.rvalue(&operand.node.variable_name)?;
+                inputs.insert(name, self.saved(value, span));
+            }
+        }
         for instruction in instructions() {
             let Some((masking, operand)) = Masking::of_instruction(instruction) else {
                 // Another kind of comment may hide the instructions that follow.
@@ -235,16 +251,18 @@ impl<'a> Lowerer<'a> {
             };
             match (masking, operands.swap_remove(operand).map(|own| &own.node.variable_name)) {
                 (Masking::Set { enabled }, _) => self.set_mask(&Term::bool(enabled), span),
-                (Masking::Save(register), Some(operand)) => {
-                    let (place, value) = (self.lvalue(operand)?, self.saved_mask(register, span));
-                    self.write(&place, value, span)?;
+                (Masking::Save(register), Some(output)) => {
+                    outputs.push((output, self.saved_mask(register, span)))
                 }
-                (Masking::Restore(register), Some(operand)) => {
-                    let value = self.rvalue(operand)?;
-                    self.restore_mask(register, &value, span)?;
+                (Masking::Restore(register), Some(_)) => {
+                    self.restore_mask(register, &inputs[operand], span)?
                 }
                 _ => return refusal,
             }
+        }
+        for (output, value) in outputs {
+            let place = self.lvalue(output)?;
+            self.write(&place, value, span)?;
         }
         if operands.is_empty() { Ok(true) } else { refusal }
     }

@@ -6,7 +6,7 @@ use bwbv_cfg::{Span, Term};
 use super::Lowerer;
 use super::value::{Place, Value};
 use crate::error::Result;
-use crate::types::{BitField, Integer};
+use crate::types::{BitField, Integer, Kind};
 
 impl Lowerer<'_> {
     /// The bytes of adjacent bit-fields, which the compiler may read and write with this one's.
@@ -38,6 +38,17 @@ impl Lowerer<'_> {
             self.enter(end, span);
         }
         Ok(())
+    }
+
+    /// It would be copied member by member.
+    pub(super) fn refuse_atomic_record(&self, place: &Place, span: Span) -> Result<()> {
+        match place.ty.atomic
+            && matches!(place.ty.kind, Kind::Record(_))
+            && self.can_be_interrupted()
+        {
+            true => self.unsupported("an atomic struct or union with interrupts", span),
+            false => Ok(()),
+        }
     }
 
     /// Lowers a read and a write of a place. If it is atomic, no handler starts between them.

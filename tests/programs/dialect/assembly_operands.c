@@ -2,8 +2,10 @@
 //: beyond its operand
 //= UNKNOWN --reach -D 'CODE=__asm__("call fail" : : : "rax")'
 //: assembly that names `fail`
-//= UNKNOWN --reach -D 'CODE=__asm__("call *%0" : : "r"(fail) : "memory")'
+//= UNKNOWN --reach -D 'CODE=__asm__("push %0; ret" : : "r"(fail) : "memory")'
 //: a function as an operand
+//= UNKNOWN --reach -D 'CODE=__asm__("call *%0" : : "r"((long)fail) : "memory")'
+//: calls an address
 //= TRUE --reach -D 'CODE=__asm__("" : [same] "=r"(word) : "[same]"(bits))'
 void fail(void) { reach_error(); }
 int main(void) {

@@ -4,6 +4,8 @@
 //: masks interrupts in this way
 //= UNKNOWN --reach --interrupt isr -D 'RESTORE="out 63, %0"' --cc avr-gcc -- -mmcu=atmega328p
 //: masks interrupts in this way
+//= UNKNOWN --reach --interrupt isr -D 'RESTORE="csrw mstatus, %0"'
+//: masks interrupts in this way
 volatile int ticks;
 void isr(void) { ticks = 1; }
 int main(void) {

@@ -25,6 +25,21 @@ fn active_instructions(template: &str) -> impl Iterator<Item = &str> {
         .map(|(_, operands)| operands)
 }
 
+/// Whether it calls or jumps to what an operand or a register holds.
+fn calls_operand(template: &str) -> bool {
+    const ALWAYS: &str = "eicall eijmp icall ijmp";
+    const IF_COMPUTED: &str = "b bl blr blx br bx call calll callq jal jalr jmp jmpq jr rcall rjmp";
+    template.split(['\n', ';']).any(|line| {
+        let mut words = line.rsplit(':').next().unwrap_or(line).split_whitespace();
+        let (mnemonic, target) =
+            (words.next().unwrap_or_default(), words.last().unwrap_or_default());
+        let is_label = target.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+            && !target.contains('(')
+            || target.contains("%=");
+        is_listed(ALWAYS, mnemonic) || is_listed(IF_COMPUTED, mnemonic) && !is_label
+    })
+}
+
 /// The words among the operands, but for those that `%` makes a register or an operand's name.
 fn symbols_in(template: &str) -> Vec<String> {
     let is_of_word = |c: char| c.is_alphanumeric() || "_%".contains(c);
@@ -60,6 +75,9 @@ impl<'a> Lowerer<'a> {
             self.reach_beyond_operands(&template, writes_memory, span)?;
         }
         let Some(assembly) = extended else { return Ok(()) };
+        if is_active && calls_operand(&template) {
+            return self.unsupported("assembly that calls an address", span);
+        }
         let mut written = Vec::new();
         for operand in assembly.inputs.iter().chain(&assembly.outputs) {
             let constraints = Self::string_text(&operand.node.constraints.node);
@@ -115,7 +133,11 @@ impl<'a> Lowerer<'a> {
     /// The keys of the variables, and of the functions with a body, that assembly names.
     pub fn named_in_assembly(&self, template: &str) -> Vec<String> {
         let words = symbols_in(template);
-        let globals = self.names.globals().iter().filter(|(_, own)| !own.ty.constant);
+        let globals = self
+            .names
+            .globals()
+            .iter()
+            .filter(|(_, own)| !own.ty.constant || self.may_hold_pointers(&own.ty));
         let functions = self.names.functions().iter().filter(|(_, own)| own.definition.is_some());
         let keys = globals.map(|(key, _)| key).chain(functions.map(|(key, _)| key));
         keys.filter(|key| words.iter().any(|word| word == bare(key))).cloned().collect()

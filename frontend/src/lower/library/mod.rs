@@ -164,6 +164,11 @@ impl Lowerer<'_> {
             ("memset" | "memcpy" | "memmove", [to, from, size]) => {
                 return self.write_bytes(plain, to, from, size, span);
             }
+            // It calls the function that the program has put in the stream.
+            _ if PRINTERS.contains(&plain) && self.has_avr_streams() => {
+                self.global_place("__iob")?;
+                return self.call_unknown(name, &result, arguments, span);
+            }
             _ if is_printer(plain) => {
                 self.note_output(plain, arguments, span)?;
                 self.disturb_library(plain, span)?;

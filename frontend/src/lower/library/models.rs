@@ -14,7 +14,7 @@ use crate::lower::names::{Function, Tables};
 use crate::lower::value::{Home, Place, Value};
 use crate::lower::{Lowerer, Mode};
 use crate::types::{Integer, Kind, Rank, Record, Signature, Type};
-use crate::{Environment, Parsed, Source};
+use crate::{Arbitrary, Environment, Parsed, Source};
 
 const INEXACT: &str = "a part of the C library that is not modelled exactly";
 
@@ -61,8 +61,7 @@ impl<'a> Lowerer<'a> {
         if libc::DUPLICATORS.contains(&plain) && self.names.has_body("malloc") {
             return self.unsupported(&format!("{plain}() with the program's own malloc"), span);
         }
-        let is_avr = |record: &Record| record.tag.as_deref() == Some(catalogue::AVR_STREAM_TAG);
-        if libc::is_of_streams(plain) && plain != "read" && self.target.records.iter().any(is_avr) {
+        if libc::is_of_streams(plain) && plain != "read" && self.has_avr_streams() {
             return self.unsupported(&format!("{plain}() on a stream of avr-libc"), span);
         }
         if (libc::may_read_again(plain)
@@ -73,6 +72,9 @@ impl<'a> Lowerer<'a> {
             self.jump_if(&has_written.is_zero(), end, span);
             self.forbid_counterexamples("reading what the program may have written", span);
             self.enter(end, span);
+        }
+        if plain == "strtok_r" && !self.target.dialect.is_x86 {
+            self.forbid_counterexamples("what this library's strtok_r() keeps", span);
         }
         if plain == "freopen" {
             self.note_written_file(span)?;
@@ -155,6 +157,11 @@ impl<'a> Lowerer<'a> {
             self.library.models.has_written = Some(self.flag("(a file is written)")?);
         }
         Ok(self.library.models.has_written.clone())
+    }
+
+    pub(super) fn has_avr_streams(&self) -> bool {
+        let is_avr = |record: &Record| record.tag.as_deref() == Some(catalogue::AVR_STREAM_TAG);
+        self.request.environment != Environment::Bare && self.target.records.iter().any(is_avr)
     }
 
     fn uses(&self, is_meant: impl Fn(&str) -> bool) -> bool {
@@ -310,6 +317,13 @@ impl<'a> Lowerer<'a> {
             self.library.models.started.insert(name.clone());
             if let Some(initializer) = initializer {
                 self.at_startup(|this| this.initialize(&place, initializer))?;
+            } else if libc::KEPT_BETWEEN_CALLS.contains(&&*name)
+                && self.request.arbitrary == Arbitrary::Written
+            {
+                self.at_startup(|this| {
+                    this.start_arbitrarily(name.trim_start_matches("__bwbv_"), &place, span);
+                    Ok(())
+                })?;
             } else if name == STREAM_LEFT {
                 self.at_startup(|this| {
                     let integer = Integer::unsigned(Rank::LongLong);

@@ -98,13 +98,7 @@ impl Lowerer<'_> {
         let written = arguments.iter().zip(only_reads.chain(std::iter::repeat(false)));
         let pointers = self.clobber(name, written.filter(|own| !own.1).map(|own| own.0), span);
         if !is_tame && self.mode == Mode::Run {
-            self.library.outside.is_called = true;
-            let pointees = pointers.iter().filter_map(|own| own.ty.pointee());
-            self.library.outside.gives_pointers |= (pointees.chain([result]))
-                .any(|own| own.kind != Kind::Void && self.may_hold_pointers(own));
-            self.write_elsewhere(name, span)?;
-            self.keep(&pointers, span)?;
-            self.call_back(name, &pointers, span)?;
+            self.reach_beyond_arguments(name, result, &pointers, span)?;
         }
         self.disturb_library(name, span)?;
         match result.integer().filter(|_| is_computed) {
@@ -123,6 +117,22 @@ impl Lowerer<'_> {
         }
     }
 
+    fn reach_beyond_arguments(
+        &mut self,
+        name: &str,
+        result: &Type,
+        pointers: &[Value],
+        span: Span,
+    ) -> Result<()> {
+        self.library.outside.is_called = true;
+        let pointees = pointers.iter().filter_map(|own| own.ty.pointee());
+        self.library.outside.gives_pointers |= (pointees.chain([result]))
+            .any(|own| own.kind != Kind::Void && self.may_hold_pointers(own));
+        self.write_elsewhere(name, span)?;
+        self.keep(pointers, span)?;
+        self.call_back(name, pointers, span)
+    }
+
     /// One that never returns, such as the start of a scheduler, may still call back first.
     pub(super) fn call_for_good(
         &mut self,
@@ -131,9 +141,8 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Result<()> {
         if self.request.environment != Environment::Bare && self.mode == Mode::Run {
-            self.library.outside.is_called = true;
             let pointers = self.clobber(name, arguments, span);
-            self.call_back(name, &pointers, span)?;
+            self.reach_beyond_arguments(name, &Kind::Void.into(), &pointers, span)?;
         }
         self.jump(self.unit.exit, span);
         Ok(())
@@ -198,7 +207,7 @@ impl Lowerer<'_> {
         self.enter(end, span);
     }
 
-    fn may_hold_pointers(&self, ty: &Type) -> bool {
+    pub fn may_hold_pointers(&self, ty: &Type) -> bool {
         match &ty.kind {
             Kind::Int(_) | Kind::Float { .. } | Kind::Function(_) => false,
             Kind::Array(element, _) => self.may_hold_pointers(element),

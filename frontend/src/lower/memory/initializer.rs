@@ -8,6 +8,7 @@ use lang_c::ast::{Constant, Designator, Expression, Initializer, InitializerList
 use lang_c::span::Node;
 
 use super::padding::Members;
+use crate::Arbitrary;
 use crate::error::Result;
 use crate::lower::value::{Home, Place, Value};
 use crate::lower::{Lowerer, Mode, span_of};
@@ -108,13 +109,23 @@ impl<'a> Lowerer<'a> {
         let (mut plan, items) = (Plan::default(), if is_empty { &[] } else { items });
         self.plan_list(&mut plan, Part { ty: ty.clone(), offset: 0, bits: None }, items)?;
         let ty = self.with_length(ty, &plan);
-        let place = if self.is_at_file_scope() && self.mode == Mode::Run {
+        let is_static = self.is_at_file_scope() && self.mode == Mode::Run;
+        let place = if is_static {
             let name = self.unique("(literal)");
             self.at_startup(|this| this.static_place(&name, &ty, true, span))?
         } else {
             self.automatic("(literal)", &ty, true, span)?
         };
-        self.carry_out(&place, plan, span)?;
+        if is_static
+            && self.request.arbitrary != Arbitrary::None
+            && !ty.innermost().constant
+            && !ty.constant
+        {
+            self.pass_over(|this| this.carry_out(&place, plan, span))?;
+            self.start_arbitrarily("(literal)", &place, span);
+        } else {
+            self.carry_out(&place, plan, span)?;
+        }
         Ok(place)
     }
 

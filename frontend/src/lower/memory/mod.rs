@@ -32,6 +32,8 @@ pub struct Objects {
     arbitrary_statics: Set<String>,
     /// Present while they are being found.
     writers: Option<writers::Writers>,
+    /// The code that is lowered is not run, but may have run before the entry function.
+    notes_addresses: bool,
     /// For separate arguments, the object for integers of each size. They share one, since a cursor
     /// is compared with its end.
     buffers: Map<u64, usize>,

@@ -247,9 +247,7 @@ impl<'a> Lowerer<'a> {
                     self.unit.objects[object].address_taken = true;
                 }
                 self.note_addressed(place);
-                if !place.ty.constant {
-                    self.note_written(place);
-                }
+                self.note_writable(place);
                 Ok(self.wrapped(pointer.clone(), span))
             }
             Home::Memory { .. } => self.invalid("a bit-field has no address", span),
@@ -336,6 +334,7 @@ impl<'a> Lowerer<'a> {
 
     pub fn read(&mut self, place: &Place, span: Span) -> Result<Value> {
         let ty = place.ty.unqualified();
+        self.refuse_atomic_record(place, span)?;
         if let (Some(pointer), Kind::Int(_)) = (place.pointer(), &ty.kind)
             && let Some(status) = self.read_status_register(pointer, place, span)?
         {
@@ -417,6 +416,7 @@ impl<'a> Lowerer<'a> {
             return self.invalid("this cannot be assigned to", span);
         }
         self.note_written(place);
+        self.refuse_atomic_record(place, span)?;
         let value = self.convert(value, &place.ty, span)?;
         let (pointer, bits) = match &place.home {
             Home::Variables(variables) => {

@@ -44,7 +44,9 @@ impl<'a> Lowerer<'a> {
         };
         // The type is this inlining's, whose local records are new.
         self.bind(name, Symbol::Static(Place { ty: ty.clone(), ..place }));
-        if let (Some(initializer), true) = (initializer, self.objects.writers.is_some()) {
+        let is_surveyed = self.objects.writers.is_some()
+            || self.objects.notes_addresses && self.mode == Mode::Silent;
+        if let (Some(initializer), true) = (initializer, is_surveyed) {
             self.initialize(&self.placeholder(name, ty), initializer)?;
         }
         Ok(())

@@ -261,6 +261,7 @@ impl Lowerer<'_> {
             return Ok(address_of(pointer, self.range_of_addresses()));
         }
         let addresses = self.addresses(span)?;
+        self.note_exposed(pointer);
         self.memory(Operation::Expose(pointer.clone()), span);
         Ok(&pointer.offset
             + &pointer.is_numeric().ite(&Term::int(0), &addresses.select(&pointer.object)))

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bwbv_cfg::memory::Pointer;
 use bwbv_cfg::{Map, Set, Span, Term};
 use lang_c::ast::Initializer;
 use lang_c::span::Node;
@@ -12,7 +13,7 @@ use crate::lower::value::{Home, Place, Value};
 use crate::lower::{Lowerer, span_of};
 use crate::survey::Survey;
 use crate::types::Type;
-use crate::{Arbitrary, Start};
+use crate::{Arbitrary, Environment, Start};
 
 const STATIC: &str = "(static) ";
 
@@ -24,6 +25,10 @@ pub fn key_at(span: Span) -> String {
     span.start.to_string()
 }
 
+fn key_of(place: &Place) -> Option<&str> {
+    place.pointer()?.object.name().strip_prefix('&')?.strip_prefix(STATIC)
+}
+
 impl<'a> Lowerer<'a> {
     /// Stands for a variable of static storage in code that is not run.
     pub(super) fn static_placeholder(&self, key: &str, ty: &Type) -> Place {
@@ -31,30 +36,78 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn note_written(&mut self, place: &Place) {
-        if let (Some(writers), Some(pointer)) = (&mut self.objects.writers, place.pointer()) {
-            let name = pointer.object.name();
-            if let Some(key) = name.strip_prefix('&').and_then(|name| name.strip_prefix(STATIC)) {
-                writers.entry(key.into()).or_default().insert(self.frame.function.clone());
+        if let (Some(writers), Some(key)) = (&mut self.objects.writers, key_of(place)) {
+            writers.entry(key.into()).or_default().insert(self.frame.function.clone());
+        }
+    }
+
+    /// The address of a `const` member also leads to the rest of its object.
+    pub(super) fn note_writable(&mut self, place: &Place) {
+        let whole = key_of(place).and_then(|key| self.names.globals().get(key));
+        if !whole.map_or(&place.ty, |global| &global.ty).constant {
+            self.note_written(place);
+        }
+    }
+
+    /// Finds the addresses that any function takes or turns into integers, since an argument or an
+    /// arbitrary global may hold one.
+    pub fn survey_addresses(&mut self) -> Result<()> {
+        self.objects.notes_addresses = self.request.environment != Environment::Bare;
+        let unread = self.unread_functions()?;
+        for (_, survey) in unread.iter().filter(|_| self.request.environment != Environment::Bare) {
+            self.dependence.precision.exposes_all |= survey.has_cast;
+            let is_named = |key: &String| survey.mentioned.contains(bare(key));
+            for (_, global) in self.names.globals().iter().filter(|(key, _)| is_named(key)) {
+                if let Some(Place { home: Home::Memory { object: Some(object), .. }, .. }) =
+                    global.place
+                {
+                    self.unit.objects[object].address_taken = true;
+                }
             }
+            let functions: Vec<_> =
+                self.names.functions().keys().filter(|key| is_named(key)).cloned().collect();
+            for key in functions {
+                self.function_object(&key);
+            }
+        }
+        Ok(())
+    }
+
+    /// Types every function, and returns those that could not be followed to their ends.
+    fn unread_functions(&mut self) -> Result<Vec<(String, Survey<'a>)>> {
+        let mut unread = Vec::new();
+        self.survey_functions(|name, _| {
+            unread.push(name.to_owned());
+            Ok(())
+        })?;
+        let surveys = unread.into_iter().filter_map(|name| {
+            let body = &self.names.definition(&name)?.node.statement;
+            Some((name, Survey::of_statement(body)))
+        });
+        Ok(surveys.collect())
+    }
+
+    pub(super) fn note_exposed(&mut self, pointer: &Pointer) {
+        let precision = &mut self.dependence.precision;
+        match pointer.object.as_int().and_then(|own| usize::try_from(own).ok()) {
+            _ if !self.objects.notes_addresses => {}
+            Some(object) => precision.exposed.extend([object]),
+            // The entry function does not use that variable.
+            None if pointer.object.name().starts_with(&format!("&{STATIC}")) => {}
+            None => precision.exposes_all = true,
         }
     }
 
     /// The keys of the variables that start with any value. It must be all that this lowerer does.
     pub fn find_arbitrary(mut self, entry: &str) -> Result<Set<String>> {
         self.objects.writers = Some(Writers::default());
-        let mut unread = Vec::new();
-        self.survey_functions(|name, _| {
-            unread.push(name.to_owned());
-            Ok(())
-        })?;
+        let unread = self.unread_functions()?;
         for (key, global) in self.initialised_globals() {
             let place = self.placeholder(&key, &self.names.globals()[&key].ty);
             _ = self.in_file_of(span_of(global), |this| this.initialize(&place, global));
         }
         let mut writers = self.objects.writers.take().unwrap_or_default();
-        for name in unread {
-            let Some(definition) = self.names.functions()[&name].definition else { continue };
-            let mentioned = Survey::of_statement(&definition.node.statement).mentioned;
+        for (name, Survey { mentioned, .. }) in unread {
             for (key, global) in self.names.globals() {
                 if mentioned.contains(bare(key)) && !global.ty.constant {
                     writers.entry(key.clone()).or_default().insert(name.as_str().into());
@@ -81,22 +134,34 @@ impl<'a> Lowerer<'a> {
         if !self.objects.arbitrary_statics.contains(key) || self.library.is_in_model() {
             return initialise(self).map(drop);
         }
-        // It is not run, but what it points to is still among what the variable may point to.
-        self.fragment(initialise)?;
+        self.pass_over(initialise)?;
         self.start_arbitrarily(name, place, span);
+        self.note_arbitrary_global(bare(name), place, span);
         Ok(())
     }
 
-    fn start_arbitrarily(&mut self, name: &str, place: &Place, span: Span) {
-        let name = bare(name);
+    /// An initialiser that is not run. What it points to is still among what its object may point to.
+    pub(super) fn pass_over<T>(
+        &mut self,
+        initialise: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<()> {
+        self.with(|this| &mut this.objects.notes_addresses, true, |this| this.fragment(initialise))
+            .map(drop)
+    }
+
+    pub fn start_arbitrarily(&mut self, name: &str, place: &Place, span: Span) {
         match &place.home {
             Home::Variables(data) => {
                 let variables = Value { ty: place.ty.clone(), data: data.clone() };
-                self.make_arbitrary(&variables, &format!("the first value of {name}"), true, span);
+                let what = format!("the first value of {}", bare(name));
+                self.make_arbitrary(&variables, &what, true, span);
             }
-            Home::Memory { object, .. } => self.dependence.precision.arbitrary.extend(*object),
+            Home::Memory { object, .. } => {
+                let links = object.filter(|_| self.may_hold_pointers(&place.ty));
+                self.dependence.precision.arbitrary.extend(*object);
+                self.dependence.precision.arbitrary_links.extend(links);
+            }
         }
-        self.note_arbitrary_global(name, place, span);
     }
 
     pub(super) fn note_arbitrary_global(&mut self, name: &str, place: &Place, span: Span) {

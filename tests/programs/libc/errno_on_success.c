@@ -1,0 +1,9 @@
+//= UNKNOWN --reach -D 'CALL=scanf("%d", &number) == 1'
+//= UNKNOWN --reach -D 'CALL=freopen("in", "r", stdin)'
+#include <errno.h>
+#include <stdio.h>
+int main(void) {
+    int number;
+    errno = 0;
+    if (CALL && errno) reach_error();
+}
