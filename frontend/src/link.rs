@@ -13,7 +13,7 @@ use bwbv_cfg::{Edge, Interval, Map, Role, Set, Span, Term};
 use itertools::Itertools;
 
 use crate::error::Result;
-use crate::libc::catalogue::{MEMORY_STREAMS, PRINTERS, is_version_of};
+use crate::libc::catalogue::{MEMORY_STREAMS, OUTPUT_HOOKS, PRINTERS, is_hook, is_version_of};
 use crate::module::Intrinsic;
 use crate::normalise::is_listed;
 use crate::{DataModel, Dialect, Module, Parsed};
@@ -66,6 +66,8 @@ struct Linker {
     imported: Vec<Vec<Import>>,
     replaceable: Vec<(FunctionId, Intrinsic)>,
     fingerprints: Map<Symbol, u64>,
+    /// The weak constants whose values their own files may have been compiled with.
+    folded: Vec<(Arc<str>, Symbol)>,
 }
 
 /// The units are numbered as the modules are, and the models of libc come after them.
@@ -85,20 +87,37 @@ pub fn link(modules: Vec<Module>, is_complete: bool) -> Result<Project> {
     let mut linker = Linker::default();
     (linker.project.pointer_bytes, linker.project.is_complete) =
         (library.pointer_bytes(), is_complete);
-    let intrinsics: Set<String> =
-        modules.iter().flat_map(|module| module.intrinsics.iter().cloned()).collect();
+    let named_unseen: Set<String> = (modules.iter())
+        .flat_map(|module| module.intrinsics.iter().chain(&module.assembly_words).cloned())
+        .collect();
+    let prints_through_pointers = modules.iter().any(|module| module.has_avr_streams);
     modules.into_iter().for_each(|module| linker.add(module, false));
     linker.add(library, true);
     linker.resolve();
-    if streams_are_outside {
+    if linker.expose_output_hooks() || prints_through_pointers {
+        linker.distrust_printing();
+    } else if streams_are_outside {
         linker.drop_printing();
     }
     // No call leads to the project's own `memcpy`, so nothing is known of its arguments.
     for function in &mut linker.project.functions {
-        function.is_root |=
-            function.linkage != Linkage::Internal && intrinsics.contains(&*function.name);
+        function.is_root |= function.linkage != Linkage::Internal
+            && (named_unseen.contains(&*function.name)
+                || is_defined_by_project(function) && is_hook(&function.name));
+    }
+    for global in &mut linker.project.globals {
+        global.is_root |=
+            global.linkage != Linkage::Internal && named_unseen.contains(&*global.name);
     }
     Ok(linker.project)
+}
+
+fn is_defined_by_project(function: &Function) -> bool {
+    function.body.is_some() && !function.is_system
+}
+
+fn is_printer(function: &Function) -> bool {
+    function.body.is_none() && PRINTERS.contains(&&*function.name)
 }
 
 impl Linker {
@@ -129,6 +148,10 @@ impl Linker {
         }
         for global in module.globals {
             let (symbol, linkage) = (Symbol::Global(project.globals.len()), global.linkage);
+            let is_folded = module.dialect.optimises && global.is_constant && global.is_defined;
+            if is_folded && linkage == Linkage::Weak {
+                self.folded.push((global.name.clone(), symbol));
+            }
             own.insert(
                 global.name.clone(),
                 (symbol, linkage, strength(linkage, global.is_defined, global.is_tentative)),
@@ -206,6 +229,11 @@ impl Linker {
             };
             winners.insert(name, (strength, symbol));
         }
+        for (name, own) in &self.folded {
+            if let Some((_, winner @ Symbol::Global(id))) = winners.get(name) {
+                self.project.globals[*id].is_known &= winner == own;
+            }
+        }
         let mut used = self.restore_calls(&winners);
         for (unit, imported) in std::mem::take(&mut self.imported).into_iter().enumerate() {
             for (name, other) in imported {
@@ -276,10 +304,30 @@ impl Linker {
         used
     }
 
+    /// Returns whether the project defines a function that the system's `printf` may call.
+    fn expose_output_hooks(&mut self) -> bool {
+        let Project { functions, units, pointer_bytes, .. } = &mut self.project;
+        let is_hook = |own: &&Function| {
+            is_defined_by_project(own)
+                && own.linkage != Linkage::Internal
+                && is_listed(OUTPUT_HOOKS, &own.name)
+        };
+        for hook in functions.iter().filter(is_hook) {
+            let address = project::address_of(&hook.name, project::address_range(*pointer_bytes));
+            units[hook.unit].startup.push(Instruction::Expose(address));
+        }
+        functions.iter().any(|own| is_hook(&own))
+    }
+
+    /// Makes `printf` and its kin functions of which nothing is known.
+    fn distrust_printing(&mut self) {
+        let printers = self.project.functions.iter_mut().filter(|own| is_printer(own));
+        printers.for_each(|printer| printer.is_system = false);
+    }
+
     /// The system's `printf` and its kin change nothing. Firmware often has its own, which may.
     fn drop_printing(&mut self) {
         let Project { functions, units, .. } = &mut self.project;
-        let is_printer = |own: &Function| own.body.is_none() && PRINTERS.contains(&&*own.name);
         let printers: Set<Symbol> =
             functions.iter().positions(is_printer).map(Symbol::Function).collect();
         for Function { body, unit, .. } in functions {

@@ -28,6 +28,10 @@ pub struct Module {
     pub(crate) typing: Typing,
     /// The functions of the C library whose calls have become instructions.
     pub(crate) intrinsics: Set<String>,
+    /// Any of them may be a symbol of another unit.
+    pub(crate) assembly_words: Set<String>,
+    /// Its `FILE` is that of avr-libc, which holds functions of the project.
+    pub(crate) has_avr_streams: bool,
     /// Each with the position of its caller in `functions`.
     pub(crate) replaceable: Vec<(usize, Intrinsic)>,
     /// Of the definitions that are marked `inline` and not `static`.
@@ -47,6 +51,8 @@ impl Module {
             startup: Vec::new(),
             typing: Typing { ignores_types: !dialect.strict_aliasing, ..Typing::default() },
             intrinsics: Set::default(),
+            assembly_words: Set::default(),
+            has_avr_streams: false,
             replaceable: Vec::new(),
             fingerprints: Map::default(),
             claims: Vec::new(),

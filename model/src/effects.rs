@@ -18,8 +18,8 @@ pub const STREAM: &str = "__bwbv_stream_left";
 /// The functions of those models that only ever lower it.
 const CONSUMERS: [&str; 4] = ["__bwbv_take", "__bwbv_get", "__bwbv_read_line", "__bwbv_scan"];
 
-/// The system's functions that return after the handler of a signal has run.
-const SIGNALLERS: &str = "kill killpg pause pthread_kill raise sigpause sigqueue sigsuspend";
+/// The system's functions that take no pointer, and return after a handler has run.
+const SIGNALLERS: &str = "fork kill killpg pause pthread_kill raise sigpause sigqueue sigsuspend";
 
 /// After one of these, a function of the project may run while another is in a call of the system's.
 const STARTERS: &str = "bsd_signal clone pthread_create sigaction signal sigset sysv_signal \
@@ -35,12 +35,10 @@ const GLOBAL_WRITERS: &str = "gamma gammaf gammal lgamma lgammaf lgammal tzset";
 pub struct Effect {
     /// Numbers in [`Effects::writes`].
     cells: FixedBitSet,
-    /// Code without a body runs, which may write all that has escaped.
+    /// Code without a body runs, which may write and call all that has escaped.
     pub is_foreign: bool,
     /// That code may call the entries.
     pub calls_back: bool,
-    /// It may call those whose address has escaped.
-    pub calls_handlers: bool,
     /// Anything may have changed, as after `setjmp`.
     pub is_total: bool,
     /// The streams may hold more afterwards.
@@ -52,7 +50,6 @@ impl Effect {
         self.cells.union_with(&other.cells);
         self.is_foreign |= other.is_foreign;
         self.calls_back |= other.calls_back;
-        self.calls_handlers |= other.calls_handlers;
         self.is_total |= other.is_total;
         self.refills |= other.refills;
     }
@@ -229,20 +226,8 @@ impl Effects {
                     || missing().any(|own| {
                         arguments().next().is_some() || takes_integer_addresses(&own.name)
                     });
-                let hands_over = || {
-                    arguments().any(|own| {
-                        region(own).iter().any(|object| matches!(object, Object::Function(_)))
-                    })
-                };
                 // It may lie in a file that could not be read.
                 effect.calls_back = targets.is_open || is_unknown && !project.is_complete;
-                // A function that it was handed once, it may call at any later time.
-                effect.calls_handlers = effect.is_foreign
-                    && (calls.is_program
-                        || self.has_starter
-                        || is_unknown
-                        || signals
-                        || hands_over());
             }
             _ => return,
         }
@@ -294,9 +279,8 @@ impl Effects {
         let mut worst = if effect.is_total { Interference::Seen } else { Interference::None };
         let bearings = self.bearings(aliasing, read);
         for object in region.iter() {
-            if effect.is_foreign && *object == Object::Outside
+            if effect.is_foreign && (*object == Object::Outside || self.handled.contains(object))
                 || effect.calls_back && self.reentered.contains(object)
-                || effect.calls_handlers && self.handled.contains(object)
             {
                 worst = worst.max(Interference::Unseen);
             }

@@ -34,3 +34,21 @@ fn openmp_is_refused_only_where_it_is_on() {
     sandbox.lists("", &["a.c:3 f endless"]);
     sandbox.lists("-- -fopenmp", &["a.c skipped"]);
 }
+
+#[test]
+fn assembly_may_call_a_function_of_another_file() {
+    let main = "void spin(int);\nint main(void) { spin(2); }\n";
+    let spin = "void spin(int step) { for (int i = 0; i != 10; i += step); }\n";
+    assert!(ends(main, spin));
+    assert!(!ends(&format!("{main}__asm__(\"call spin\");\n"), spin));
+    assert!(!ends(&format!("{main}void reset(void) {{ __asm__(\"call spin\"); }}\n"), spin));
+}
+
+#[test]
+fn an_optimised_file_may_keep_the_value_of_its_weak_constant() {
+    let main = "const int step __attribute__((weak)) = 0;\n\
+        int main(void) { for (int i = 0; i < 10; i += step); }\n";
+    let sandbox = Sandbox::with(&[("a.c", main), ("b.c", "const int step = 1;\n")]);
+    sandbox.lists("", &["a.c:2 main ends"]);
+    assert_ne!(sandbox.scan("-- -O2")["loops"][0]["status"], "ends");
+}

@@ -45,6 +45,10 @@ pub const CONTROL: &str = "setjmp _setjmp __sigsetjmp sigsetjmp longjmp siglongj
     qsort_r lfind tsearch twalk nftw clone getcontext setcontext makecontext _longjmp";
 /// Each of these opens a stream through which the program's own memory or functions are reached.
 pub const MEMORY_STREAMS: &str = "fmemopen fopencookie funopen open_memstream open_wmemstream";
+/// A compiler or the C library may call a project's own definition of these when it prints.
+pub const OUTPUT_HOOKS: &str = "_write _write_r fputc fputs fwrite putchar puts";
+/// The same, when it copies, compares, reads or allocates.
+const OTHER_HOOKS: &str = "_read _read_r _sbrk _sbrk_r memcmp memcpy memmove memset strlen";
 /// Functions without a model that leave every stream that is read as it was.
 const WRITERS_AND_SLEEPERS: [&str; 8] =
     ["write", "writev", "send", "sendto", "sleep", "usleep", "nanosleep", "poll"];
@@ -101,4 +105,11 @@ pub fn is_computed(function: &str) -> bool {
 /// Such a function calls nothing, keeps no pointer, and writes no global but `errno`.
 pub fn is_tame(function: &str) -> bool {
     is_listed(SYSTEM_CALLS, function) || is_computed(function) && !is_listed(VISITORS, function)
+}
+
+/// Whether a project's own definition may be called where no source has a call of it.
+pub fn is_hook(function: &str) -> bool {
+    is_listed(OUTPUT_HOOKS, function)
+        || is_listed(OTHER_HOOKS, function)
+        || function.starts_with("__aeabi_")
 }

@@ -59,6 +59,9 @@ impl Machine<'_> {
             (None, ..) if address != World::CALLBACK => {
                 return Err(Stop::Fault("a call is invalid"));
             }
+            (_, Some(own), _) if system::may_end_the_run(&own.name) => {
+                return Err(Stop::Fault("a call may end the run"));
+            }
             _ => {
                 let is_pointer =
                     |own: &&_| crate::bases(own).iter().any(|base| base.as_int().is_none());

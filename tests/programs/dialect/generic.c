@@ -3,7 +3,7 @@
 //= UNKNOWN --reach -D 'E=_Generic(s.byte, unsigned char: 0, default: 1)'
 //: the compiler disagrees
 //= UNKNOWN --reach -D 'E=_Generic(row, int (*)[]: 0, default: 1)'
-//= UNKNOWN --reach -D 'E=_Generic(1 ? q : p, int *: 1, const int *: 0)'
+//= FALSE --reach -D 'E=_Generic(1 ? q : p, int *: 1, const int *: 0)'
 //= FALSE --reach -D 'E=_Generic(atomic, int *: 1, default: 0)'
 //= UNKNOWN --reach -D 'E=_Generic(1.0L, double: 0, default: 1)' --cc arm-none-eabi-gcc
 void reach_error(void);

@@ -3,14 +3,16 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bwbv_cfg::{Procedure, Span};
+use bwbv_cfg::{Procedure, Span, Term};
 use lang_c::ast::{
     BlockItem, DerivedDeclarator, Ellipsis, Expression, FunctionDefinition, Statement,
 };
 use lang_c::span::Node;
+use lang_c::visit::Visit;
 
 use super::Frame;
 use super::variadic::REST;
+use crate::Environment;
 use crate::error::Result;
 use crate::lower::names::Specifiers;
 use crate::lower::value::{Data, Value};
@@ -82,7 +84,17 @@ impl<'a> Lowerer<'a> {
         if let Statement::Compound(items) = &definition.node.statement.node {
             body(self, items)?;
         }
-        self.return_statement(None, span)?;
+        // Only a caller in the program sees the 0 that `main` returns at its end.
+        if name == "main"
+            && result.ty.kind == Kind::Int(Integer::INT)
+            && matches!(arguments, Arguments::Given(_))
+            && (self.is_modular() || self.request.environment != Environment::Bare)
+        {
+            self.set(&result.data, &Data::Int(Term::int(0)), span);
+            self.jump(exit, span);
+        } else {
+            self.return_statement(None, span)?;
+        }
         self.connect_computed_gotos();
         self.connect_gotos()?;
         self.resume(before);
@@ -159,6 +171,12 @@ impl<'a> Lowerer<'a> {
             Some(DerivedDeclarator::KRFunction(names)) => {
                 let mut types = Vec::new();
                 for declaration in &definition.node.declarations {
+                    let mut survey = Survey::default();
+                    survey.visit_declaration(&declaration.node, &declaration.span);
+                    if names.iter().any(|own| survey.mentioned.contains(&*own.node.name)) {
+                        let what = "a K&R parameter whose type mentions another";
+                        return self.unsupported(what, span_of(declaration));
+                    }
                     let specifiers = Specifiers::of_declaration(&declaration.node.specifiers);
                     let base = self.base_type(&specifiers)?;
                     for item in &declaration.node.declarators {

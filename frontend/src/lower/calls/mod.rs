@@ -9,7 +9,7 @@ use std::sync::Arc;
 use bwbv_cfg::memory::{ADDRESS, Pointer};
 use bwbv_cfg::{Action, Operation, Point, Span, Term};
 use itertools::Itertools;
-use lang_c::ast::{CallExpression, Expression, FunctionDefinition};
+use lang_c::ast::{CallExpression, Expression, FunctionDefinition, MemberOperator};
 use lang_c::span::Node;
 use rustc_hash::FxHashMap;
 
@@ -31,6 +31,8 @@ pub struct Calls<'a> {
     stack: Vec<Arc<str>>,
     surveys: FxHashMap<Arc<str>, Rc<Survey<'a>>>,
     assertion: Option<Span>,
+    /// A call through a pointer has been lowered, for the functions that were declared by then.
+    pub has_listed_targets: bool,
 }
 
 impl Calls<'_> {
@@ -133,12 +135,35 @@ impl<'a> Lowerer<'a> {
                     .map(|earlier| self.saved(earlier, span_of(argument)))
                     .collect();
             }
-            values.push(self.rvalue(argument)?);
+            let value = self.rvalue(argument)?;
+            let has_effects = |other: &Node<Expression>| {
+                !std::ptr::eq(other, argument) && Survey::of_expression(other).has_effects
+            };
+            let is_at_risk = value.ty.is_aggregate() && arguments.iter().any(has_effects);
+            values.push(if is_at_risk { self.early_copy(argument, value)? } else { value });
         }
         if is_backward {
             values.reverse();
         }
         Ok(values)
+    }
+
+    /// Compilers read a struct that is an lvalue at the call, and any other at once.
+    fn early_copy(&mut self, argument: &'a Node<Expression>, value: Value) -> Result<Value> {
+        let mut whole = argument;
+        while let Expression::Member(member) = &whole.node
+            && member.node.operator.node == MemberOperator::Direct
+        {
+            whole = &member.node.expression;
+        }
+        let is_a_copy = matches!(&whole.node, Expression::Call(call)
+            if identifier(&call.node.callee) != Some("__builtin_choose_expr"));
+        if self.mode != Mode::Run || is_a_copy || self.silently(|this| this.place(whole))?.is_some()
+        {
+            return Ok(value);
+        }
+        let copy = self.automatic("(argument)", &value.ty, false, span_of(argument))?;
+        self.write(&copy, value, span_of(argument))
     }
 
     pub fn call_named(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Value> {
@@ -221,7 +246,7 @@ impl<'a> Lowerer<'a> {
         match self.mode {
             Mode::Atom => return self.invalid("an atom cannot call a function", span),
             Mode::Silent => return Ok(result),
-            Mode::Run => {}
+            Mode::Run => self.calls.has_listed_targets = true,
         }
         let arguments: Vec<Value> =
             arguments.iter().map(|argument| self.saved(argument.clone(), span)).collect();

@@ -304,8 +304,12 @@ impl<'a> Lowerer<'a> {
             (Kind::Float { bytes: own }, Kind::Float { bytes }) if own >= bytes => a.ty.clone(),
             (Kind::Void, _) => a.ty.clone(),
             (Kind::Pointer(_), Kind::Pointer(_)) if is_null(b) => a.ty.clone(),
-            (Kind::Pointer(_), Kind::Pointer(other)) if is_null(a) || other.kind == Kind::Void => {
-                b.ty.clone()
+            (Kind::Pointer(_), Kind::Pointer(_)) if is_null(a) => b.ty.clone(),
+            (Kind::Pointer(own), Kind::Pointer(other)) => {
+                let to = Type::clone(if other.kind == Kind::Void { other } else { own });
+                let (constant, volatile) =
+                    (own.constant || other.constant, own.volatile || other.volatile);
+                Type { constant, volatile, ..to }.pointer()
             }
             (Kind::Int(_), _) | (_, Kind::Void | Kind::Float { .. }) => b.ty.clone(),
             _ => a.ty.clone(),

@@ -199,6 +199,7 @@ impl Lowerer<'_> {
     ) -> Result<Value> {
         const UNRELATED: &str = "the distance between two objects";
         let related = a.object.equals(&b.object).or(&a.is_numeric().and(&b.is_numeric()));
+        let is_measured = related.and(&self.is_label(a).implies(&a.offset.equals(&b.offset)));
         match (operator, comparison(operator)) {
             (BinaryOperator::Equals | BinaryOperator::NotEquals, _) => {
                 // A made-up address may be that of any object.
@@ -218,7 +219,7 @@ impl Lowerer<'_> {
                 Ok(Value::truth(&if *operator == BinaryOperator::Equals { equal } else { !&equal }))
             }
             (_, Some(compare)) => Ok(Value::truth(&self.decided_if(
-                &related,
+                &is_measured,
                 &compare(&a.offset, &b.offset),
                 UNRELATED,
                 span,
@@ -239,7 +240,7 @@ impl Lowerer<'_> {
                 let distance = (&a.offset - &b.offset).floor_div(&size).fit(ty);
                 Ok(Value::int(
                     integer,
-                    self.defined_if(&related, &distance, ty.range(), UNRELATED, span),
+                    self.defined_if(&is_measured, &distance, ty.range(), UNRELATED, span),
                 ))
             }
             _ => self.invalid("the operator does not apply to pointers", span),

@@ -2,7 +2,8 @@
 
 use bwbv_cfg::Span;
 use lang_c::ast::{
-    BinaryOperator, Expression, GenericAssociation, GenericSelection, UnaryOperator,
+    BinaryOperator, BlockItem, Expression, GenericAssociation, GenericSelection, Statement,
+    UnaryOperator,
 };
 use lang_c::span::Node;
 
@@ -63,6 +64,25 @@ impl<'a> Lowerer<'a> {
                 );
             }
             Expression::Comma(operands) => operands.last(),
+            Expression::GenericSelection(selection) => Some(self.select_generic(selection)?),
+            Expression::Call(call) => self.chosen_expression(&call.node)?,
+            Expression::Statement(block) => {
+                let Statement::Compound(items) = &block.node else { return Ok(false) };
+                let Some((Node { node: BlockItem::Statement(last), .. }, before)) =
+                    items.split_last()
+                else {
+                    return Ok(false);
+                };
+                let Statement::Expression(Some(last)) = &last.node else { return Ok(false) };
+                let declarations =
+                    before.iter().filter(|own| matches!(own.node, BlockItem::Declaration(_)));
+                return self.silently(|this| {
+                    this.in_scope(|this| {
+                        declarations.into_iter().try_for_each(|item| this.item(item))?;
+                        this.yields_bit_field(last)
+                    })
+                });
+            }
             Expression::BinaryOperator(binary) => {
                 let operator = &binary.node.operator.node;
                 let assigns = *operator == BinaryOperator::Assign || compound(operator).is_some();

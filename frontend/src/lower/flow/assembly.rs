@@ -103,6 +103,16 @@ impl<'a> Lowerer<'a> {
                 self.dependence.precision.computed_writers.insert(function.clone());
                 self.memory(Operation::Clobber { pointer: pointer.clone(), function }, span);
             }
+            // An output may be any address that the assembly was given.
+            if !assembly.outputs.is_empty() {
+                let own = place
+                    .as_ref()
+                    .and_then(Place::pointer)
+                    .filter(|_| constraints.contains(['m', 'o', 'Q', 'g']));
+                let held =
+                    if let Data::Pointer(pointer) = &value.data { Some(pointer) } else { None };
+                own.into_iter().chain(held).for_each(|pointer| self.expose(&pointer.offset, span));
+            }
             let value = match is_active && writes_memory && !self.is_modular() {
                 true => self.as_possible_address(value, span)?,
                 false => value,
@@ -143,6 +153,12 @@ impl<'a> Lowerer<'a> {
         keys.filter(|key| words.iter().any(|word| word == bare(key))).cloned().collect()
     }
 
+    /// In a scan, what assembly at file scope names may be used at any time.
+    pub fn note_outer_assembly(&mut self, template: &str) {
+        self.note_assembly_words(symbols_in(template));
+        self.named_in_assembly(template).iter().for_each(|key| self.make_root(key));
+    }
+
     /// Assembly may use the symbols that it names, and in a scan all that has escaped.
     fn reach_beyond_operands(
         &mut self,
@@ -150,6 +166,7 @@ impl<'a> Lowerer<'a> {
         writes_memory: bool,
         span: Span,
     ) -> Result<()> {
+        self.note_assembly_words(symbols_in(template));
         let named = self.named_in_assembly(template);
         for key in &named {
             let Some(address) = self.symbol_address(key) else {

@@ -2,6 +2,7 @@
 
 use bwbv_cfg::memory::{Pointer, Storage};
 use bwbv_cfg::{Action, Span, Term};
+use itertools::Itertools;
 use lang_c::ast::Expression;
 use lang_c::span::Node;
 
@@ -21,6 +22,12 @@ impl<'a> Lowerer<'a> {
         let object = known.unwrap_or_else(|| self.object(&name, None, Storage::None));
         self.flow.label_objects.insert(function, object);
         Pointer::to(object).advanced(&Term::int(index))
+    }
+
+    /// Where labels lie is the compiler's choice, so their offsets tell no order or distance.
+    pub fn is_label(&self, pointer: &Pointer) -> Term {
+        let objects = self.flow.label_objects.values().sorted();
+        Term::any(objects.map(|object| pointer.object.is(*object)))
     }
 
     pub fn label_address(&mut self, label: &str, span: Span) -> Result<Value> {

@@ -159,9 +159,10 @@ impl<'a> Lowerer<'a> {
         Ok(self.library.models.has_written.clone())
     }
 
-    pub(super) fn has_avr_streams(&self) -> bool {
+    pub fn has_avr_streams(&self) -> bool {
         let is_avr = |record: &Record| record.tag.as_deref() == Some(catalogue::AVR_STREAM_TAG);
-        self.request.environment != Environment::Bare && self.target.records.iter().any(is_avr)
+        (self.is_modular() || self.request.environment != Environment::Bare)
+            && self.target.records.iter().any(is_avr)
     }
 
     fn uses(&self, is_meant: impl Fn(&str) -> bool) -> bool {

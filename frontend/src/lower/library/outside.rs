@@ -7,7 +7,7 @@
 //! lowered again until nothing is added.
 
 use bwbv_cfg::memory::{ADDRESS, OUTSIDE, Operation, Pointer, Storage};
-use bwbv_cfg::project::system::{reads_unseen, takes_integer_addresses};
+use bwbv_cfg::project::system::{may_end_the_run, reads_unseen, takes_integer_addresses};
 use bwbv_cfg::{Action, Interval, Set, Span, Term};
 
 use crate::error::Result;
@@ -89,6 +89,9 @@ impl Lowerer<'_> {
         }
         if reads_unseen(name) && !is_bare && self.reads_streams() {
             self.forbid_counterexamples(&format!("what {name}() takes from its stream"), span);
+        }
+        if may_end_the_run(name) && !is_bare {
+            self.forbid_counterexamples(&format!("whether {name}() ends the run"), span);
         }
         self.note_output(name, &arguments, span)?;
         let signature = self.names.functions().get(name).map(|own| own.signature.clone());

@@ -94,8 +94,10 @@ impl Lowerer<'_> {
     }
 
     pub fn flat_copy(&mut self, to: &Pointer, from: &Pointer, ty: &Type, size: Term, span: Span) {
-        if ty.volatile {
+        if !self.volatile_bytes(ty, 0).is_empty() {
+            // The pointers in it are no longer followed.
             self.expose(&from.offset, span);
+            self.expose(&to.offset, span);
             return self.fill_arbitrarily(to, ty, size, span);
         }
         let (to, from, classes) =

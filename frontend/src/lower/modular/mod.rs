@@ -97,7 +97,11 @@ fn module(parsed: &Parsed, dialect: &Dialect) -> Result<Module> {
             result => result?,
         }
     }
+    for (_, assembly) in parsed.units.iter().flat_map(|unit| &unit.notes.assembly) {
+        this.note_outer_assembly(assembly);
+    }
     this.lower_symbols();
+    this.state().module.has_avr_streams = this.has_avr_streams();
     let module = std::mem::replace(&mut this.state().module, Module::new(*dialect));
     Ok(module.with_claims(this.report.claims()))
 }

@@ -100,6 +100,16 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    pub fn make_root(&mut self, name: &str) {
+        self.state().symbols.entry(name.into()).or_default().is_root = true;
+    }
+
+    pub fn note_assembly_words(&mut self, words: Vec<String>) {
+        if let Some(modular) = &mut self.modular {
+            modular.module.assembly_words.extend(words);
+        }
+    }
+
     /// Comes after the declaration of a static local.
     pub fn place_static(&mut self, name: &str, attributes: &Attributes) {
         if let Some(Symbol::Static(Place { home: Home::Memory { pointer, .. }, .. })) =

@@ -113,16 +113,27 @@ impl<'a> Lowerer<'a> {
             else {
                 return None;
             };
-            Some(linked.key.to_string())
+            // It names the definition in its own file, even if that yields to another.
+            let own = &*linked.key;
+            let alias = linkages.get(own).and_then(|linkage| linkage.target.as_ref());
+            let is_overridden =
+                self.is_defined_outside(own, *file) || alias.is_some_and(|(_, home)| home != file);
+            let type_of = |key: &str| self.names.globals().get(key).map(|global| &global.ty);
+            (!is_overridden && type_of(key) == type_of(own)).then(|| own.to_owned())
         };
         let chain = std::iter::successors(Some(key.to_owned()), target);
         chain.take(1 + linkages.len()).last().unwrap_or_default()
     }
 
-    fn is_defined_outside(&self, key: &str, file: usize) -> bool {
+    /// The file whose definition the linker takes, so far.
+    fn home_of(&self, key: &str) -> Option<usize> {
         let global = self.names.globals().get(key).and_then(|own| own.definition);
         let definition = self.names.definition(key).map(span_of).or(global);
-        definition.is_some_and(|own| self.names.files.index_of(own) != file)
+        definition.map(|own| self.names.files.index_of(own))
+    }
+
+    fn is_defined_outside(&self, key: &str, file: usize) -> bool {
+        self.home_of(key).is_some_and(|home| home != file)
     }
 
     /// Whether a function's weak alias yields to a definition in another file.
@@ -164,19 +175,24 @@ impl<'a> Lowerer<'a> {
         if let Some(key) = key.filter(|_| {
             is_alias || is_weak || is_handler || attributes.label.is_some() || unknown.is_some()
         }) {
+            let (file, home) = (self.names.files.index_of(span), self.home_of(key));
+            let has_rivals = self.has_several_files();
             let linkage = self.names.tables.linkages.entry(key.into()).or_default();
+            let alias_home = linkage.target.as_ref().map(|(_, home)| *home);
+            let was_weak = linkage.weak_in.contains(&file);
+            let is_late = is_weak && !was_weak && [home, alias_home].contains(&Some(file));
+            let late = (is_late && has_rivals).then(|| "`weak` after the definition".into());
             if let Some([Node { node: Expression::StringLiteral(target), .. }]) =
                 attributes.get("alias")
+                && !attributes.has("weakref")
+                && (alias_home.is_none() || !is_weak && !was_weak)
             {
-                linkage.target.get_or_insert((
-                    Self::string_text(&target.node),
-                    self.names.files.index_of(span),
-                ));
+                linkage.target = Some((Self::string_text(&target.node), file));
             }
-            linkage.unknown = unknown.or(linkage.unknown.take());
+            linkage.unknown = unknown.or(late).or(linkage.unknown.take());
             linkage.is_alias |= is_alias;
             linkage.is_handler |= is_handler;
-            linkage.weak_in.extend(is_weak.then(|| self.names.files.index_of(span)));
+            linkage.weak_in.extend(is_weak.then_some(file));
             linkage.label = attributes.label.clone().or(linkage.label.take());
         }
         Ok(())

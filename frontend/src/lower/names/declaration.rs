@@ -2,8 +2,8 @@
 
 use bwbv_cfg::Span;
 use lang_c::ast::{
-    Declaration, ExternalDeclaration, FunctionDefinition, Initializer, StorageClassSpecifier,
-    StructType,
+    Declaration, Declarator, DeclaratorKind, Expression, ExternalDeclaration, FunctionDefinition,
+    Initializer, StorageClassSpecifier, StructType,
 };
 use lang_c::span::Node;
 
@@ -12,6 +12,7 @@ use super::{Function, Global, Linked, Symbol, fingerprint};
 use crate::error::Result;
 use crate::lower::{Lowerer, span_of};
 use crate::normalise::{INFERRED, SHADOW};
+use crate::survey::Survey;
 use crate::types::{Kind, Length, Type};
 
 impl<'a> Lowerer<'a> {
@@ -28,7 +29,7 @@ impl<'a> Lowerer<'a> {
         if let Some(StructType { identifier: Some(tag), declarations: None, .. }) =
             specifiers.record().filter(|_| declaration.node.declarators.is_empty())
         {
-            self.declare_tag(&tag.node.name);
+            self.declare_tag(&tag.node.name, span_of(declaration));
         }
         let base = self.base_type(&specifiers)?;
         for item in &declaration.node.declarators {
@@ -36,7 +37,7 @@ impl<'a> Lowerer<'a> {
             let initializer = item.node.initializer.as_ref();
             let base = match initializer.map(|initializer| &initializer.node) {
                 Some(Initializer::Expression(value)) if specifiers.attributes.has(INFERRED) => {
-                    self.silently(|this| this.rvalue(value))?.ty
+                    self.inferred(&base, &item.node.declarator, value)?
                 }
                 _ => base.clone(),
             };
@@ -79,6 +80,29 @@ impl<'a> Lowerer<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The type that `__auto_type` stands for, with the qualifiers of `written`.
+    fn inferred(
+        &mut self,
+        written: &Type,
+        declarator: &Node<Declarator>,
+        value: &'a Node<Expression>,
+    ) -> Result<Type> {
+        let (ty, survey) =
+            (self.silently(|this| this.rvalue(value))?.ty, Survey::of_expression(value));
+        // The name is not yet in scope in its initialiser, and lengths are evaluated once.
+        let is_plain = matches!(&declarator.node.kind.node, DeclaratorKind::Identifier(name)
+            if !survey.mentioned.contains(&*name.node.name) && !survey.called.contains(&*name.node.name));
+        if !is_plain
+            || !declarator.node.derived.is_empty()
+            || ty.lengths().any(|own| matches!(own, Length::Variable(_)))
+            || self.yields_bit_field(value)?
+        {
+            return self.unsupported("this use of __auto_type", span_of(declarator));
+        }
+        let Type { constant, volatile, atomic, .. } = *written;
+        Ok(Type { constant, volatile, atomic, ..ty })
     }
 
     /// An array without a length has that of its file's earlier declaration (C11 6.2.7).
@@ -138,6 +162,14 @@ impl<'a> Lowerer<'a> {
         };
         let is_static = specifiers.storage == Some(&StorageClassSpecifier::Static);
         let key = self.link(name, &declared.ty, is_static);
+        if self.calls.has_listed_targets
+            && !self.library.is_in_model()
+            && !self.names.functions().contains_key(&*key)
+            && self.names.survey().mentioned.contains(name)
+        {
+            let what = format!("the address of `{name}`, which only a block declares,");
+            return self.unsupported(&what, span);
+        }
         self.note_attributes(declared, Some(&key), span)?;
         if let Some(definition) = definition {
             self.compare_with_earlier(&key, definition, specifiers.inline)?;

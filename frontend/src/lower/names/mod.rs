@@ -40,6 +40,8 @@ pub enum Symbol {
 struct Scope {
     symbols: Map<String, Symbol>,
     tags: FxHashMap<String, Type>,
+    /// Where the tags of structs and unions were first declared.
+    tag_starts: FxHashMap<String, u32>,
 }
 
 pub struct Global<'a> {

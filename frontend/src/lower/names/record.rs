@@ -9,7 +9,7 @@ use super::attributes::Attributes;
 use super::declarator::{Declared, Specifiers};
 use crate::error::Result;
 use crate::lower::value::Value;
-use crate::lower::{Lowerer, span_of};
+use crate::lower::{Lowerer, Mode, span_of};
 use crate::normalise::{PACK, UNDERLYING};
 use crate::types::{BitField, EnumOrigin, Field, Integer, Kind, Length, Rank, Record, Type};
 
@@ -43,12 +43,24 @@ fn find_neighbours(fields: &mut [Field]) {
 
 impl<'a> Lowerer<'a> {
     /// `struct S;` alone hides an `S` of an outer scope.
-    pub(super) fn declare_tag(&mut self, tag: &str) {
+    pub(super) fn declare_tag(&mut self, tag: &str, span: Span) {
         if !self.scope().tags.contains_key(tag) {
             self.target.records.push(Record::default());
             let ty = Kind::Record(self.target.records.len() - 1).into();
-            self.scope().tags.insert(tag.into(), ty);
+            self.add_tag(tag, ty, span);
         }
+    }
+
+    fn add_tag(&mut self, tag: &str, ty: Type, span: Span) {
+        self.scope().tags.insert(tag.into(), ty);
+        self.scope().tag_starts.insert(tag.into(), span.start);
+    }
+
+    /// How many scopes a use of a tag sees. That of the file is complete before a body is lowered.
+    fn scopes_seen(&self, tag: &str, span: Span) -> usize {
+        let start = self.names.tables.scope.tag_starts.get(tag);
+        let is_later = start.is_some_and(|start| *start > span.start) && self.mode != Mode::Atom;
+        if is_later { self.frame.scopes.0.len().max(1) } else { usize::MAX }
     }
 
     pub(super) fn record(
@@ -58,7 +70,10 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Type> {
         let StructType { kind, identifier, declarations } = &node.node;
         let tag = identifier.as_ref().map(|tag| &tag.node.name);
-        let visible = if declarations.is_some() { 1 } else { usize::MAX };
+        let visible = match tag {
+            Some(tag) if declarations.is_none() => self.scopes_seen(tag, span_of(node)),
+            _ => 1,
+        };
         let known =
             tag.and_then(|tag| self.scopes().take(visible).find_map(|scope| scope.tags.get(tag)));
         let index = match known.map(|ty| &ty.kind) {
@@ -72,9 +87,10 @@ impl<'a> Lowerer<'a> {
             }
         };
         let ty = Type::from(Kind::Record(index));
-        if let Some(tag) = tag {
-            let is_new = !self.scopes().take(visible).any(|scope| scope.tags.contains_key(tag));
-            self.scope().tags.extend(is_new.then(|| (tag.clone(), ty.clone())));
+        if let Some(tag) = tag
+            && !self.scopes().take(visible).any(|scope| scope.tags.contains_key(tag))
+        {
+            self.add_tag(tag, ty.clone(), span_of(node));
         }
         let Some(declarations) = declarations else { return Ok(ty) };
         let dialect = self.target.dialect;
