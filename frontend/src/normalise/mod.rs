@@ -180,7 +180,7 @@ impl Editor<'_> {
                 is_cast && is_listed("* long int unsigned", before(2))
             }
             "+" | "-" => before(2) != before(1),
-            word => is_listed("= { , ( ? : * return ! <", word),
+            word => is_listed("= { , ( ? : * return ! < > && | ;", word),
         }
     }
 

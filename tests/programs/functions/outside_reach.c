@@ -5,7 +5,7 @@
 //= UNKNOWN --reach --entry hook_behind_global --timeout 1
 //= UNKNOWN --reach --entry behind_descriptor --timeout 1
 //= FALSE --reach --entry in_union
-//= UNKNOWN --reach --entry behind_number --timeout 1
+//= UNKNOWN --reach --entry behind_number -D NUMBER --timeout 1
 //= UNKNOWN --reach --entry from_callback --timeout 1
 //= UNKNOWN --reach --entry given_by_callback --timeout 1
 //= UNKNOWN --reach --entry in_result --timeout 1
@@ -36,12 +36,15 @@ void behind_constant(void) { fixed_device->state = 0; run(); assert(fixed_device
 void hook_behind_global(void) { device->hook = mark; run(); assert(!marked); }
 void behind_descriptor(void) { set_up(&descriptor); cell = 0; run(); assert(cell == 0); }
 void in_union(void) { int own = 0; union message sent; sent.cell = &own; post(sent); assert(own == 0); }
+// The cast would bear on every other entry.
+#ifdef NUMBER
 void behind_number(void) {
     struct buffer own = {&cell};
     uintptr_t address = (uintptr_t)&own;
     take((void *)address);
     assert(cell == 0);
 }
+#endif
 void from_callback(void) { ask(give); assert(cell == 0); }
 void given_by_callback(void) { ask_into(give_into); assert(cell == 0); }
 void in_result(void) { struct device *own = find(); own->state = 0; run(); assert(own->state == 0); }
