@@ -1,5 +1,5 @@
-//= UNKNOWN --reach -D 'TEXT="on"'
-//= UNKNOWN --reach -D TEXT=fixed
+//= UNKNOWN --reach --timeout 2 -D 'TEXT="on"'
+//= UNKNOWN --reach --timeout 2 -D TEXT=fixed
 //= FALSE --reach -D TEXT=loose
 void show(const char *);
 static const char fixed[] = "on";

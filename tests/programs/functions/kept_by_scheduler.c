@@ -1,4 +1,4 @@
-//= UNKNOWN --reach
+//= UNKNOWN --reach --timeout 2
 static int ticks;
 void yield(void);
 _Noreturn void start(int *, void (*)(void));

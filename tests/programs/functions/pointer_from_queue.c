@@ -1,4 +1,4 @@
-//= UNKNOWN --reach
+//= UNKNOWN --reach --timeout 5
 //: outside the program
 void receive(unsigned char *item), tick(void);
 int main(void) {

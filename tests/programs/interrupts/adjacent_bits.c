@@ -1,4 +1,4 @@
-//= UNKNOWN --reach --interrupt isr
+//= UNKNOWN --reach --timeout 5 --interrupt isr
 //: adjacent bit-fields
 //= TRUE --reach --interrupt isr -D APART
 #ifdef APART

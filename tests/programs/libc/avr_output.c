@@ -1,4 +1,4 @@
-//= UNKNOWN --reach --cc avr-gcc -- -mmcu=atmega328p
+//= UNKNOWN --reach --timeout 2 --cc avr-gcc -- -mmcu=atmega328p
 //= UNKNOWN --reach -D TOKENS --cc avr-gcc -- -mmcu=atmega328p
 #include <stdio.h>
 #include <string.h>

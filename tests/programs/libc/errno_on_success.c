@@ -1,5 +1,5 @@
-//= UNKNOWN --reach -D 'CALL=scanf("%d", &number) == 1'
-//= UNKNOWN --reach -D 'CALL=freopen("in", "r", stdin)'
+//= UNKNOWN --reach --timeout 2 -D 'CALL=scanf("%d", &number) == 1'
+//= UNKNOWN --reach --timeout 2 -D 'CALL=freopen("in", "r", stdin)'
 #include <errno.h>
 #include <stdio.h>
 int main(void) {

@@ -1,8 +1,8 @@
-//= UNKNOWN --reach -D PIPE
+//= UNKNOWN --reach --timeout 5 -D PIPE
 //: what the program may have written
-//= UNKNOWN --reach -D NAMED
+//= UNKNOWN --reach --timeout 5 -D NAMED
 //: what the program may have written
-//= UNKNOWN --reach
+//= UNKNOWN --reach --timeout 5
 //: what the program may have written
 #include <stdio.h>
 #include <unistd.h>

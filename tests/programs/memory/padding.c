@@ -1,7 +1,7 @@
-//= UNKNOWN --reach -D 'VALUES=1, 2'
+//= UNKNOWN --reach --timeout 5 -D 'VALUES=1, 2'
 //: padding
 //= TRUE --reach -D VALUES=0
-//= UNKNOWN --reach -D VALUES=0 -D UNION
+//= UNKNOWN --reach --timeout 5 -D VALUES=0 -D UNION
 //: padding
 #include <string.h>
 struct key { char tag; int id; };

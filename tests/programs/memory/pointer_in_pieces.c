@@ -1,5 +1,5 @@
-//= UNKNOWN --reach -D 'TEST=!slot.pointer'
-//= UNKNOWN --reach -D TEST=slot.pointer
+//= UNKNOWN --reach --timeout 2 -D 'TEST=!slot.pointer'
+//= UNKNOWN --reach --timeout 2 -D TEST=slot.pointer
 int target;
 union { int *pointer; unsigned char low; } slot;
 int main(void) {
