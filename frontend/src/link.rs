@@ -423,6 +423,7 @@ impl Linker {
             body: Some(body),
             is_system: true,
             is_root: false,
+            is_noreturn: false,
         });
         project.units.push(unit);
         Symbol::Function(project.functions.len() - 1)

@@ -1,8 +1,8 @@
 //! What the lowering must know about a piece of syntax before it starts on it.
 
 use lang_c::ast::{
-    BinaryOperator, CallExpression, Expression, Initializer, MemberOperator, Statement,
-    UnaryOperator,
+    AsmStatement, BinaryOperator, CallExpression, Expression, GnuExtendedAsmStatement, Initializer,
+    MemberOperator, Statement, StringLiteral, UnaryOperator,
 };
 use lang_c::span::{Node, Span};
 use lang_c::visit::{self, Visit};
@@ -21,7 +21,7 @@ pub struct Survey<'a> {
     pub called: FxHashSet<&'a str>,
     pub has_goto_or_label: bool,
     pub has_switch: bool,
-    pub has_assembly: bool,
+    pub assembly_templates: Vec<&'a StringLiteral>,
     pub has_va_arg: bool,
     pub label_addresses: Vec<&'a str>,
     /// Whether an expression has statements in it.
@@ -162,7 +162,12 @@ impl<'a> Visit<'a> for Survey<'a> {
                     matches!(labeled.node.label.node, lang_c::ast::Label::Identifier(_));
             }
             Statement::Switch(_) => self.has_switch = true,
-            Statement::Asm(_) => self.has_assembly = true,
+            Statement::Asm(assembly) => {
+                let (AsmStatement::GnuBasic(template)
+                | AsmStatement::GnuExtended(GnuExtendedAsmStatement { template, .. })) =
+                    &assembly.node;
+                self.assembly_templates.push(&template.node)
+            }
             Statement::DoWhile(once) if is_zero(&once.node.expression) => {}
             Statement::While(_) | Statement::DoWhile(_) | Statement::For(_) => {
                 self.loops.push(span)

@@ -146,9 +146,11 @@ impl CallGraph {
         }
         for component in &this.components {
             let stops = component.iter().any(|function| {
-                let mut own = project.functions[*function].body.iter();
+                let own = &project.functions[*function];
                 this.callees[*function].iter().any(|callee| this.stops[*callee])
-                    || own.any(|body| has_path_connecting(&body.graph, body.entry, body.stop, None))
+                    || own.body.as_ref().map_or(own.is_noreturn, |body| {
+                        has_path_connecting(&body.graph, body.entry, body.stop, None)
+                    })
             });
             component.iter().for_each(|function| this.stops[*function] = stops);
         }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bwbv_cfg::project::system::{is_listed, takes_integer_addresses};
+use bwbv_cfg::project::system::{is_listed, is_tame};
 use bwbv_cfg::project::{Class, FunctionId, GlobalId, Instruction, Project, Symbol};
 use bwbv_cfg::{Set, Term};
 use fixedbitset::FixedBitSet;
@@ -18,18 +18,16 @@ pub const STREAM: &str = "__bwbv_stream_left";
 /// The functions of those models that only ever lower it.
 const CONSUMERS: [&str; 4] = ["__bwbv_take", "__bwbv_get", "__bwbv_read_line", "__bwbv_scan"];
 
-/// The system's functions that take no pointer, and return after a handler has run.
-const SIGNALLERS: &str = "fork kill killpg pause pthread_kill raise sigpause sigqueue sigsuspend";
+/// Like the tame functions, these call nothing, and write no global but `errno`.
+const QUIET: &str = "alarm close difftime fdatasync getegid geteuid getgid getpagesize getppid \
+    htonl htons lseek lseek64 ntohl ntohs pthread_self socket umask";
 
 /// After one of these, a function of the project may run while another is in a call of the system's.
 const STARTERS: &str = "bsd_signal clone pthread_create sigaction signal sigset sysv_signal \
     thrd_create timer_create";
 
 /// They take no pointer, but give such a function the time to run.
-const SLEEPERS: &str = "pthread_yield sched_yield sigrelse sleep thrd_yield usleep";
-
-/// They take no pointer, but write a global of the system's other than `errno`.
-const GLOBAL_WRITERS: &str = "gamma gammaf gammal lgamma lgammaf lgammal tzset";
+const SLEEPERS: &str = "sched_yield sleep usleep";
 
 #[derive(Clone, Debug, Default)]
 pub struct Effect {
@@ -216,16 +214,14 @@ impl Effects {
                     all.filter(|own| own.body.is_none())
                 };
                 let is_unknown = missing().any(|own| !own.is_system);
-                let is_among = |list| missing().any(|own| is_listed(list, &own.name));
-                let signals = is_among(SIGNALLERS) || self.has_starter && is_among(SLEEPERS);
-                // A function of the system's that takes no pointer, such as `floor`, has none to write through.
+                let is_quiet = |name: &str| {
+                    (is_tame(name) || is_listed(QUIET, name))
+                        && !(self.has_starter && is_listed(SLEEPERS, name))
+                };
+                // One that is given no pointer, such as `floor`, has none to write through.
                 effect.is_foreign = targets.is_open
                     || is_unknown
-                    || signals
-                    || is_among(GLOBAL_WRITERS)
-                    || missing().any(|own| {
-                        arguments().next().is_some() || takes_integer_addresses(&own.name)
-                    });
+                    || missing().any(|own| !is_quiet(&own.name) || arguments().next().is_some());
                 // It may lie in a file that could not be read.
                 effect.calls_back = targets.is_open || is_unknown && !project.is_complete;
             }

@@ -1,8 +1,9 @@
 //! The conditions that a proof may assume, and what each means.
 
-use bwbv_cfg::{Int, IntType, Interval, Linear, Op, Role, Sort, Term};
+use bwbv_cfg::{Int, IntType, Interval, Linear, Node, Op, Role, Set, Sort, Term};
 use bwbv_model::encoding::{Encoding, Event, EventKind, Time, age};
 use bwbv_model::{Effect, Interference};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::argument::require;
@@ -174,6 +175,41 @@ fn leads_to(value: &Term, next: &Term, after: &Term) -> bool {
     has_value && sum.atoms().all(|atom| after.contains(|part| part == atom))
 }
 
+/// How an address is computed from a cursor.
+pub(super) struct Way {
+    /// Where the address is a choice, this excludes the sides that start anew from something else.
+    starts_at_cursor: Term,
+    /// The terms between the two, the links before the last among them.
+    pub steps: Set<Term>,
+}
+
+impl Way {
+    pub(super) fn between(cursor: &Term, address: &Term) -> Self {
+        let mut known = FxHashMap::from_iter([(cursor.clone(), Term::bool(true))]);
+        let starts_at_cursor = Self::follow(address, &mut known);
+        let steps = known.into_iter().filter(|(term, is_on)| term != cursor && !is_on.is_false());
+        Self { starts_at_cursor, steps: steps.map(|(term, _)| term).collect() }
+    }
+
+    fn follow(term: &Term, known: &mut FxHashMap<Term, Term>) -> Term {
+        if let Some(found) = known.get(term) {
+            return found.clone();
+        }
+        let mut follow = |part: &Term| Self::follow(part, known);
+        let found = match term.node() {
+            Node::App(Op::Ite, operands) if let [test, yes, no] = &operands[..] => {
+                test.ite(&follow(yes), &follow(no))
+            }
+            Node::App(Op::Select, operands) => follow(&operands[1]),
+            Node::App(_, operands) => Term::any(operands.iter().map(follow)),
+            Node::Sum(sum) => Term::any(sum.atoms().map(follow)),
+            _ => Term::bool(false),
+        };
+        known.insert(term.clone(), found.clone());
+        found
+    }
+}
+
 impl Condition<Term> {
     /// What it says, each with the time from which that holds.
     pub fn assumptions(&self, encoding: &mut Encoding) -> Result<Vec<(Time, Term)>, Rejection> {
@@ -247,6 +283,7 @@ impl Condition<Term> {
                     let is_followed = Term::all([
                         event.reach.clone(),
                         own.comes_back.clone(),
+                        Way::between(cursor, address).starts_at_cursor,
                         after.equals(next),
                     ]);
                     Some((

@@ -6,7 +6,7 @@ use bwbv_model::Interference;
 use bwbv_model::encoding::{Encoding, Event, EventKind};
 use itertools::Itertools;
 
-use super::conditions::hits;
+use super::conditions::{Way, hits};
 use super::{Condition, leaves};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -177,6 +177,19 @@ impl Speaker<'_> {
         self.apart(self.writers(&reads, Interference::Unseen), &cells)
     }
 
+    /// A round may follow other links before the numbered one, and these may lead back.
+    fn links_up_to(&self, cursor: &Term, last: usize) -> Vec<usize> {
+        let EventKind::Read { address, access: link, .. } = &self.encoding.events[last].kind else {
+            return vec![last];
+        };
+        let steps = Way::between(cursor, address).steps;
+        let earlier = self.inside().filter(|(_, event)| {
+            matches!(&event.kind, EventKind::Read { value, access, .. }
+                if steps.contains(value) && access.class.is_pointer() == link.class.is_pointer())
+        });
+        earlier.map(|(number, _)| number).chain([last]).collect()
+    }
+
     fn finite(&mut self, links: Vec<usize>) -> Vec<(ConditionKind, String)> {
         let list = format!("the list through {} is finite", self.all_quoted(links.clone()));
         // That the links form no cycle when they are read says something of the writes before too.
@@ -225,8 +238,9 @@ impl Speaker<'_> {
                 let value = Term::scalar(&self.bare(&events[*read]), Role::State, range);
                 (Kind::State, format!("`{:+}`", value.at_least(low).and(&value.at_most(high))))
             }
-            Condition::Acyclic { links, .. } => {
-                return self.finite(links.iter().map(|(read, _)| *read).collect());
+            Condition::Acyclic { cursor, links } => {
+                let all = links.iter().flat_map(|(read, _)| self.links_up_to(cursor, *read));
+                return self.finite(all.unique().collect());
             }
             Condition::Unlinks { read, .. } => return self.finite(vec![*read]),
             Condition::Environment { results, .. } => {

@@ -122,6 +122,7 @@ pub struct Function {
     pub is_system: bool,
     /// Something that the program does not show may call it, as for a constructor.
     pub is_root: bool,
+    pub is_noreturn: bool,
 }
 
 /// A scalar that a global holds at the start.

@@ -3,27 +3,6 @@
 
 use crate::normalise::is_listed;
 
-/// Their results, and what they write, follow from their arguments.
-const COMPUTED: &str = "__isoc99_sscanf __isoc99_vsscanf __xpg_basename a64l asprintf basename bcmp \
-    bcopy bsearch iswalnum iswalpha iswblank iswcntrl iswdigit iswgraph iswlower iswprint iswpunct \
-    iswspace iswupper iswxdigit \
-    crypt dirname div ffs ffsl ffsll fnmatch imaxabs imaxdiv index inet_addr inet_aton inet_ntop \
-    inet_pton isascii ldiv lfind lldiv lsearch mblen mbstowcs mbtowc memfrob qsort qsort_r rindex \
-    snprintf sprintf sscanf strerror strlcat strlcpy strverscmp strxfrm swab tdelete tdestroy tfind \
-    toascii towlower towupper tsearch twalk vasprintf vsnprintf vsprintf vsscanf wcscat wcschr \
-    wcscmp wcscpy wcslen wcsncmp wcsncpy wcstombs wctomb wmemcmp wmemcpy wmemset";
-/// These come with the suffixes `f` and `l` too.
-const MATHEMATICAL: &str = "acos asin atan atan2 cbrt ceil copysign cos cosh exp exp2 fabs floor \
-    fmax fmin fmod frexp hypot ilogb ldexp llrint llround log log10 log2 lrint lround modf pow rint \
-    round sin sinh sqrt tan tanh trunc";
-/// These ask the system, or tell it something.
-const SYSTEM_CALLS: &str = "access bind chdir chmod clock clock_gettime connect dup dup2 fileno \
-    fstat fsync ftruncate getcwd getenv getpid getrandom getsockopt gettimeofday getuid isatty \
-    listen lstat mkdir nanosleep pipe poll pwrite rand rand_r random remove rename rmdir \
-    sched_yield select send sendto setsockopt shutdown sleep srand srandom stat sysconf syslog \
-    time unlink usleep wait waitpid write writev";
-/// These call what they are handed, or keep it.
-const VISITORS: &str = "bsearch lfind lsearch qsort qsort_r tdelete tdestroy tfind tsearch twalk";
 /// They lead to what the library keeps to itself.
 pub const STANDARD_STREAMS: [&str; 4] = ["stdin", "stdout", "stderr", "_impure_ptr"];
 /// The tags of `FILE` in glibc, newlib and avr-libc. The models do not keep its members.
@@ -47,8 +26,10 @@ pub const CONTROL: &str = "setjmp _setjmp __sigsetjmp sigsetjmp longjmp siglongj
 pub const MEMORY_STREAMS: &str = "fmemopen fopencookie funopen open_memstream open_wmemstream";
 /// A compiler or the C library may call a project's own definition of these when it prints.
 pub const OUTPUT_HOOKS: &str = "_write _write_r fputc fputs fwrite putchar puts";
-/// The same, when it copies, compares, reads or allocates.
-const OTHER_HOOKS: &str = "_read _read_r _sbrk _sbrk_r memcmp memcpy memmove memset strlen";
+/// The same, when it reads.
+pub const INPUT_HOOKS: [&str; 2] = ["_read", "_read_r"];
+/// The same, when it copies, compares or allocates.
+const OTHER_HOOKS: &str = "_sbrk _sbrk_r memcmp memcpy memmove memset strlen";
 /// Functions without a model that leave every stream that is read as it was.
 const WRITERS_AND_SLEEPERS: [&str; 8] =
     ["write", "writev", "send", "sendto", "sleep", "usleep", "nanosleep", "poll"];
@@ -96,20 +77,16 @@ pub fn spares_streams(function: &str) -> bool {
     WRITERS_AND_SLEEPERS.contains(&function) || is_printer(function)
 }
 
-/// No counterexample may choose what such a function gives.
-pub fn is_computed(function: &str) -> bool {
-    let stem = function.strip_suffix(['f', 'l']).unwrap_or(function);
-    is_listed(COMPUTED, function) || [function, stem].iter().any(|own| is_listed(MATHEMATICAL, own))
-}
-
-/// Such a function calls nothing, keeps no pointer, and writes no global but `errno`.
-pub fn is_tame(function: &str) -> bool {
-    is_listed(SYSTEM_CALLS, function) || is_computed(function) && !is_listed(VISITORS, function)
-}
-
 /// Whether a project's own definition may be called where no source has a call of it.
 pub fn is_hook(function: &str) -> bool {
     is_listed(OUTPUT_HOOKS, function)
+        || INPUT_HOOKS.contains(&function)
         || is_listed(OTHER_HOOKS, function)
         || function.starts_with("__aeabi_")
+}
+
+/// Those of [`OUTPUT_HOOKS`] that a call of a function may lead to.
+pub fn output_hooks(function: &str) -> impl Iterator<Item = &'static str> {
+    let (prints, writes) = (PRINTERS.contains(&function), function == "write");
+    OUTPUT_HOOKS.split(' ').filter(move |hook| prints || writes && hook.starts_with("_write"))
 }

@@ -131,6 +131,11 @@ impl Editor<'_> {
             "_Alignas" if next == "(" => {
                 self.wrap(index, &format!("__attribute__(({ALIGNAS}(sizeof"), ")))")
             }
+            // The parser would stop after the type of a compound literal.
+            "sizeof" if next == "(" && self.text(self.closer(index + 1) + 1) == "{" => {
+                self.put_after(index, "(");
+                self.put_first_after(self.closer(self.closer(index + 1) + 1), ")");
+            }
             "_Alignof" => self.wrap(index, "_Alignof(__typeof(sizeof ", "))"),
             "__alignof" | "__alignof__" => {
                 let after = format!(") __attribute__(({PREFERRED})))");
@@ -170,14 +175,13 @@ impl Editor<'_> {
     fn expects_operand(&self, index: usize) -> bool {
         let before = |count: usize| index.checked_sub(count).map_or("", |at| self.text(at));
         match before(1) {
-            ")" => {
-                let open = (0..index - 1).rev().take(7).find(|at| self.closer(*at) == index - 1);
+            ")" if is_listed("* long int unsigned", before(2)) => {
+                let open = (0..index - 1).rev().find(|at| self.closer(*at) == index - 1);
                 let takes_brackets = |at: usize| {
                     self.is_name(at)
                         || is_listed("sizeof _Alignof __alignof __alignof__", self.text(at))
                 };
-                let is_cast = open.is_none_or(|at| at == 0 || !takes_brackets(at - 1));
-                is_cast && is_listed("* long int unsigned", before(2))
+                open.is_none_or(|at| at == 0 || !takes_brackets(at - 1))
             }
             "+" | "-" => before(2) != before(1),
             word => is_listed("= { , ( ? : * return ! < > && | ;", word),

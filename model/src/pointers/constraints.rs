@@ -193,7 +193,7 @@ impl<'a> Builder<'a> {
 
     /// Whether an access of a number may move the bytes of a pointer.
     fn may_move_pointer(&self, access: &Access) -> bool {
-        access.class.is_untyped()
+        access.class.is_byte()
             || self.aliasing.is_punned(&access.class)
             || access.cell.bytes() >= self.project.pointer_bytes
     }

@@ -165,11 +165,11 @@ pub fn bases(address: &Term) -> Vec<&Term> {
                 pending.extend(operands[1..].iter().map(|side| (side, is_whole)))
             }
             Node::App(Op::Mod, operands) => pending.push((&operands[0], is_whole)),
-            // What is subtracted or scaled is part of a distance.
+            // What is subtracted is part of a distance. What is scaled may be a base too, as in `p + (p - q)`.
             Node::Sum(sum) => {
-                let added = sum.summands().iter().filter(|(_, factor)| factor.is_one());
-                pending
-                    .extend(added.map(|(atom, _)| (atom, is_whole && sum.summands().len() == 1)));
+                let is_alone = is_whole && sum.summands().len() == 1;
+                let added = sum.summands().iter().filter(|(_, factor)| *factor > 0.into());
+                pending.extend(added.map(|(atom, factor)| (atom, is_alone && factor.is_one())));
             }
             _ => {}
         }

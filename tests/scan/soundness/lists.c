@@ -20,3 +20,15 @@ void goes_round_by_a_call(struct queue *q) {
         start_over_deeply(q, 2);
     }
 }
+
+struct node { struct node *next, *previous; int is_dirty; };
+
+void starts_again(struct node *head) {
+    for (struct node *p = head; p; p = p->next) // unproved
+        if (p->is_dirty) p = head;
+}
+
+void skips(struct node *head) {
+    for (struct node *p = head; p; p = p->next) // ends-if acyclic
+        if (p->is_dirty && p->next) p = p->next;
+}

@@ -1,5 +1,6 @@
 // Writes of the system's and of assembly that no pointer argument shows.
 #include <math.h>
+#include <pwd.h>
 #include <signal.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -38,4 +39,9 @@ __attribute__((section("counters"))) static int counter;
 extern int __start_counters[];
 void through_a_section(void) {
     while (counter < 10) { counter++; __start_counters[0] = 0; } // not ends
+}
+
+
+void in_an_earlier_result(struct passwd *entry) {
+    while (entry->pw_uid < 10) { entry->pw_uid++; getpwent(); } // not ends
 }

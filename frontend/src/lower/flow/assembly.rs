@@ -105,13 +105,16 @@ impl<'a> Lowerer<'a> {
             }
             // An output may be any address that the assembly was given.
             if !assembly.outputs.is_empty() {
-                let own = place
-                    .as_ref()
-                    .and_then(Place::pointer)
-                    .filter(|_| constraints.contains(['m', 'o', 'Q', 'g']));
-                let held =
-                    if let Data::Pointer(pointer) = &value.data { Some(pointer) } else { None };
-                own.into_iter().chain(held).for_each(|pointer| self.expose(&pointer.offset, span));
+                if let Some(place) = place.as_ref().filter(|own| own.pointer().is_some())
+                    && is_current
+                    && constraints.contains(['m', 'o', 'Q', 'g'])
+                    && let Ok(pointer) = self.address_of(place, span)
+                {
+                    self.expose_pointer(&pointer, span);
+                }
+                if let Data::Pointer(pointer) = &value.data {
+                    self.expose_pointer(pointer, span);
+                }
             }
             let value = match is_active && writes_memory && !self.is_modular() {
                 true => self.as_possible_address(value, span)?,

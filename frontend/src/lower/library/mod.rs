@@ -5,6 +5,7 @@ mod models;
 mod outside;
 
 use bwbv_cfg::memory::{Operation, Pointer};
+use bwbv_cfg::project::system;
 use bwbv_cfg::{Action, Span, Term};
 
 pub use self::outside::Reach;
@@ -169,6 +170,9 @@ impl Lowerer<'_> {
                 self.global_place("__iob")?;
                 return self.call_unknown(name, &result, arguments, span);
             }
+            _ if !self.output_hooks(plain).is_empty() => {
+                return self.call_unknown(plain, &result, arguments, span);
+            }
             _ if is_printer(plain) => {
                 self.note_output(plain, arguments, span)?;
                 self.disturb_library(plain, span)?;
@@ -184,7 +188,7 @@ impl Lowerer<'_> {
             ("va_start" | "va_end" | "va_copy" | "prefetch", _) if plain != name => {}
             ("__sync_synchronize" | "__atomic_thread_fence" | "__atomic_signal_fence", _) => {}
             _ if plain != name
-                && catalogue::is_tame(plain)
+                && system::is_tame(plain)
                 && self.names.functions().contains_key(plain) =>
             {
                 return self.call_library(plain, arguments, span);

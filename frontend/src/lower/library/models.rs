@@ -64,6 +64,11 @@ impl<'a> Lowerer<'a> {
         if libc::is_of_streams(plain) && plain != "read" && self.has_avr_streams() {
             return self.unsupported(&format!("{plain}() on a stream of avr-libc"), span);
         }
+        if libc::is_of_streams(plain)
+            && let Some(hook) = catalogue::INPUT_HOOKS.iter().find(|own| self.names.has_body(own))
+        {
+            return self.unsupported(&format!("{plain}() with the program's own {hook}"), span);
+        }
         if (libc::may_read_again(plain)
             || libc::is_of_streams(plain) && self.uses(libc::makes_pipe))
             && let Some(has_written) = self.has_written()?

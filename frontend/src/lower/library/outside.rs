@@ -7,7 +7,7 @@
 //! lowered again until nothing is added.
 
 use bwbv_cfg::memory::{ADDRESS, OUTSIDE, Operation, Pointer, Storage};
-use bwbv_cfg::project::system::{may_end_the_run, reads_unseen, takes_integer_addresses};
+use bwbv_cfg::project::system::{self, may_end_the_run, reads_unseen, takes_integer_addresses};
 use bwbv_cfg::{Action, Interval, Set, Span, Term};
 
 use crate::error::Result;
@@ -72,9 +72,12 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Result<Value> {
         let is_bare = self.request.environment == Environment::Bare;
-        let is_tame = catalogue::is_tame(name) && !is_bare;
-        let is_computed = catalogue::is_computed(name) && !is_bare;
-        if is_tame {
+        let is_tame = !self.hand_out_hooks(name, span) && system::is_tame(name) && !is_bare;
+        // A program may declare a `sleep` or a `log` of its own.
+        let declared = self.names.functions().get(name).map(|own| own.span);
+        let is_systems = declared.is_none_or(|own| self.map.is_in_system_header(own));
+        let is_computed = system::is_computed(name) && !is_bare;
+        if is_tame && is_systems {
             self.premise(Premise::Tame(name.into()));
         } else {
             self.assume(Assumption::NoBody { function: name.into() });
@@ -102,6 +105,13 @@ impl Lowerer<'_> {
         let pointers = self.clobber(name, written.filter(|own| !own.1).map(|own| own.0), span);
         if !is_tame && self.mode == Mode::Run {
             self.reach_beyond_arguments(name, result, &pointers, span)?;
+        } else if !is_systems && self.mode == Mode::Run {
+            let is_own = self.mishap(&format!("a {name}() that is not the system's"), span);
+            let end = self.point();
+            self.jump_if(&is_own.is_zero(), end, span);
+            let pointers = self.clobber(name, &arguments, span);
+            self.reach_beyond_arguments(name, result, &pointers, span)?;
+            self.enter(end, span);
         }
         self.disturb_library(name, span)?;
         match result.integer().filter(|_| is_computed) {
@@ -118,6 +128,23 @@ impl Lowerer<'_> {
             }
             None => self.input(name, result, span),
         }
+    }
+
+    /// The program's own functions that the library, or a compiler, may call for one that writes.
+    pub(super) fn output_hooks(&self, function: &str) -> Vec<&'static str> {
+        let is_current = self.request.environment != Environment::Bare;
+        let hooks = catalogue::output_hooks(function);
+        hooks.filter(|hook| is_current && self.names.has_body(hook)).collect()
+    }
+
+    /// Returns whether there are some.
+    fn hand_out_hooks(&mut self, function: &str, span: Span) -> bool {
+        let hooks = self.output_hooks(function);
+        for hook in &hooks {
+            let object = self.function_object(hook);
+            self.expose_pointer(&Pointer::to(object), span);
+        }
+        !hooks.is_empty()
     }
 
     fn reach_beyond_arguments(
@@ -377,7 +404,7 @@ impl Lowerer<'_> {
     }
 
     fn clobber_at(&mut self, pointer: Pointer, function: &str, span: Span) {
-        let is_computed = catalogue::is_computed(function.trim_start_matches("__builtin_"));
+        let is_computed = system::is_computed(function.trim_start_matches("__builtin_"));
         let function = format!("{function}()");
         if is_computed && self.request.environment != Environment::Bare {
             self.dependence.precision.computed_writers.insert(function.clone());

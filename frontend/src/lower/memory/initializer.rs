@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use bwbv_cfg::memory::Storage;
+use bwbv_cfg::memory::{NULL, Pointer, Storage};
 use bwbv_cfg::{Span, Term};
 use lang_c::ast::{Constant, Designator, Expression, Initializer, InitializerListItem};
 use lang_c::span::Node;
@@ -10,6 +10,7 @@ use lang_c::span::Node;
 use super::padding::Members;
 use crate::Arbitrary;
 use crate::error::Result;
+use crate::lower::names::Symbol;
 use crate::lower::value::{Home, Place, Value};
 use crate::lower::{Lowerer, Mode, span_of};
 use crate::normalise::OMITTED;
@@ -64,17 +65,26 @@ impl<'a> Lowerer<'a> {
     /// Gives an array of unknown length the length of its initialiser.
     pub fn completed(
         &mut self,
+        name: &str,
         ty: Type,
         initializer: Option<&'a Node<Initializer>>,
     ) -> Result<Type> {
-        match initializer {
-            Some(initializer) if matches!(ty.kind, Kind::Array(_, Length::Unknown)) => {
-                let mut plan = Plan::default();
-                self.plan(&mut plan, Part { ty: ty.clone(), offset: 0, bits: None }, initializer)?;
-                Ok(self.with_length(ty, &plan))
-            }
-            _ => Ok(ty),
+        let (Some(initializer), Kind::Array(element, Length::Unknown)) = (initializer, &ty.kind)
+        else {
+            return Ok(ty);
+        };
+        let (mut plan, whole) = (Plan::default(), Part { ty: ty.clone(), offset: 0, bits: None });
+        if Survey::of_initializer(initializer).mentioned.contains(name) {
+            // The array is not declared yet, and only the types of the values count here.
+            let start = Value::pointer_to((**element).clone(), Pointer::to(NULL));
+            self.in_scope(|this| {
+                this.bind(name, Symbol::Constant(start));
+                this.plan(&mut plan, whole, initializer)
+            })?;
+        } else {
+            self.plan(&mut plan, whole, initializer)?;
         }
+        Ok(self.with_length(ty, &plan))
     }
 
     fn with_length(&self, mut ty: Type, plan: &Plan) -> Type {

@@ -247,7 +247,7 @@ impl<'a> Lowerer<'a> {
                     self.unit.objects[object].address_taken = true;
                 }
                 self.note_addressed(place);
-                self.note_writable(place);
+                self.note_written(place);
                 Ok(self.wrapped(pointer.clone(), span))
             }
             Home::Memory { .. } => self.invalid("a bit-field has no address", span),

@@ -41,22 +41,16 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The address of a `const` member also leads to the rest of its object.
-    pub(super) fn note_writable(&mut self, place: &Place) {
-        let whole = key_of(place).and_then(|key| self.names.globals().get(key));
-        if !whole.map_or(&place.ty, |global| &global.ty).constant {
-            self.note_written(place);
-        }
-    }
-
     /// Finds the addresses that any function takes or turns into integers, since an argument or an
     /// arbitrary global may hold one.
     pub fn survey_addresses(&mut self) -> Result<()> {
         self.objects.notes_addresses = self.request.environment != Environment::Bare;
         let unread = self.unread_functions()?;
         for (_, survey) in unread.iter().filter(|_| self.request.environment != Environment::Bare) {
-            self.dependence.precision.exposes_all |= survey.has_cast;
-            let is_named = |key: &String| survey.mentioned.contains(bare(key));
+            self.dependence.precision.exposes_all |=
+                survey.has_cast || !survey.assembly_templates.is_empty();
+            let named = self.named_in(survey);
+            let is_named = |key: &String| named.contains(key);
             for (_, global) in self.names.globals().iter().filter(|(key, _)| is_named(key)) {
                 if let Some(Place { home: Home::Memory { object: Some(object), .. }, .. }) =
                     global.place
@@ -87,6 +81,17 @@ impl<'a> Lowerer<'a> {
         Ok(surveys.collect())
     }
 
+    /// The keys of the globals and functions that code names, in C or in assembly.
+    fn named_in(&self, survey: &Survey) -> Set<String> {
+        let keys = self.names.globals().keys().chain(self.names.functions().keys());
+        let in_assembly = (survey.assembly_templates.iter())
+            .flat_map(|template| self.named_in_assembly(&Self::string_text(template)));
+        keys.filter(|key| survey.mentioned.contains(bare(key)))
+            .cloned()
+            .chain(in_assembly)
+            .collect()
+    }
+
     pub(super) fn note_exposed(&mut self, pointer: &Pointer) {
         let precision = &mut self.dependence.precision;
         match pointer.object.as_int().and_then(|own| usize::try_from(own).ok()) {
@@ -107,11 +112,9 @@ impl<'a> Lowerer<'a> {
             _ = self.in_file_of(span_of(global), |this| this.initialize(&place, global));
         }
         let mut writers = self.objects.writers.take().unwrap_or_default();
-        for (name, Survey { mentioned, .. }) in unread {
-            for (key, global) in self.names.globals() {
-                if mentioned.contains(bare(key)) && !global.ty.constant {
-                    writers.entry(key.clone()).or_default().insert(name.as_str().into());
-                }
+        for (name, survey) in unread {
+            for key in self.named_in(&survey) {
+                writers.entry(key).or_default().insert(name.as_str().into());
             }
         }
         let counts = |function: &Arc<str>| {
@@ -131,7 +134,11 @@ impl<'a> Lowerer<'a> {
     ) -> Result<()> {
         let initialise =
             |this: &mut Self| initializer.map(|own| this.initialize(place, own)).transpose();
-        if !self.objects.arbitrary_statics.contains(key) || self.library.is_in_model() {
+        let is_constant = place.ty.constant || place.ty.innermost().constant;
+        if is_constant
+            || !self.objects.arbitrary_statics.contains(key)
+            || self.library.is_in_model()
+        {
             return initialise(self).map(drop);
         }
         self.pass_over(initialise)?;

@@ -1,6 +1,6 @@
 //! Calls, and the functions that are instructions instead.
 
-use bwbv_cfg::project::{self, Call, Instruction, Source};
+use bwbv_cfg::project::{self, Call, Instruction, Source, system};
 use bwbv_cfg::{IntType, Point, Span, Term};
 use lang_c::ast::VaArgExpression;
 
@@ -32,7 +32,7 @@ fn may_be_builtin(function: &str) -> bool {
     is_listed("abs labs llabs alloca memcpy memmove memset", function)
         || is_replaceable(function)
         || PRINTERS.contains(&function)
-        || catalogue::is_computed(function)
+        || system::is_computed(function)
         || crate::libc::file_of(function).is_some()
 }
 

@@ -110,7 +110,7 @@ impl<'a> Lowerer<'a> {
             self.enter(after, span);
         }
         self.opaque(&cause(error), span);
-        if survey.has_effects || survey.has_assembly {
+        if survey.has_effects || !survey.assembly_templates.is_empty() {
             changed.iter().for_each(|variables| {
                 self.deciding(Source::Undefined, |this| this.give_any_value(variables, span))
             });

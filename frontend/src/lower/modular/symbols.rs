@@ -296,9 +296,18 @@ impl<'a> Lowerer<'a> {
             });
         let whole = definition.map_or(span, |own| span_of(&own.node.statement));
         let is_system = whole != Span::default() && self.map.is_in_system_header(whole);
+        let is_noreturn = declared.is_some_and(|function| function.noreturn);
         let body = definition.map(|definition| self.lower_body(name, definition));
-        let function =
-            Function { name: name.into(), unit: 0, linkage, span, body, is_system, is_root };
+        let function = Function {
+            name: name.into(),
+            unit: 0,
+            linkage,
+            span,
+            body,
+            is_system,
+            is_root,
+            is_noreturn,
+        };
         let Modular { module, replaceable, symbols, .. } = self.state();
         let is_inline = symbols.get(name).is_some_and(|own| own.is_inline && !own.is_static);
         let inline = definition.filter(|_| is_inline);

@@ -59,7 +59,7 @@ impl<'a> Lowerer<'a> {
             let is_static = storage == Some(&StorageClassSpecifier::Static);
             if !self.is_at_file_scope() && !is_function && !is_extern {
                 self.note_attributes(&declared, None, span)?;
-                let ty = self.completed(declared.ty, initializer)?;
+                let ty = self.completed(name, declared.ty, initializer)?;
                 match is_static {
                     true => self.declare_static(name, &ty, initializer, span)?,
                     false => self.declare_local(name, &ty, initializer, span)?,
@@ -72,7 +72,7 @@ impl<'a> Lowerer<'a> {
                 self.declare_function(&specifiers, &declared, None, span)?;
             } else {
                 self.take_earlier_length(name, &mut declared.ty);
-                declared.ty = self.completed(declared.ty, initializer)?;
+                declared.ty = self.completed(name, declared.ty, initializer)?;
                 let key = self.link(name, &declared.ty, is_static);
                 self.note_attributes(&declared, Some(&key), span)?;
                 let is_defined = !is_extern || initializer.is_some();
@@ -92,8 +92,12 @@ impl<'a> Lowerer<'a> {
         let (ty, survey) =
             (self.silently(|this| this.rvalue(value))?.ty, Survey::of_expression(value));
         // The name is not yet in scope in its initialiser, and lengths are evaluated once.
+        let means_outer = |name: &str| {
+            survey.called.contains(name)
+                || survey.mentioned.contains(name) && self.lookup(name).is_some()
+        };
         let is_plain = matches!(&declarator.node.kind.node, DeclaratorKind::Identifier(name)
-            if !survey.mentioned.contains(&*name.node.name) && !survey.called.contains(&*name.node.name));
+            if !means_outer(&name.node.name));
         if !is_plain
             || !declarator.node.derived.is_empty()
             || ty.lengths().any(|own| matches!(own, Length::Variable(_)))
