@@ -10,10 +10,15 @@ use rustc_hash::FxHashSet;
 
 use crate::normalise::{LABEL_ADDRESS, UNSUPPORTED};
 
+/// The constraints that let an operand of assembly lie in memory.
+pub const IN_MEMORY: [char; 4] = ['m', 'o', 'Q', 'g'];
+
 #[derive(Debug, Default)]
 pub struct Survey<'a> {
     /// The names that stand under `&`.
     pub addressed: FxHashSet<&'a str>,
+    /// The names that assembly with outputs may be given by their addresses.
+    pub memory_operands: FxHashSet<&'a str>,
     /// The names that stand to the left of `=`.
     pub assigned: FxHashSet<&'a str>,
     /// The names that are used other than by calling them.
@@ -50,6 +55,21 @@ impl<'a> Survey<'a> {
         let mut survey = Self::default();
         survey.visit_initializer(&initializer.node, &initializer.span);
         survey
+    }
+
+    fn note_assembly(&mut self, assembly: &'a AsmStatement) {
+        let (AsmStatement::GnuBasic(template)
+        | AsmStatement::GnuExtended(GnuExtendedAsmStatement { template, .. })) = assembly;
+        self.assembly_templates.push(&template.node);
+        if let AsmStatement::GnuExtended(own) = assembly
+            && !own.outputs.is_empty()
+            && template.node.iter().any(|piece| piece != "\"\"")
+        {
+            let operands = own.inputs.iter().chain(&own.outputs).map(|operand| &operand.node);
+            let in_memory =
+                operands.filter(|own| own.constraints.node.concat().contains(IN_MEMORY));
+            self.memory_operands.extend(in_memory.filter_map(|own| identifier(&own.variable_name)));
+        }
     }
 
     /// Whether evaluating it where C would not is harmless.
@@ -162,12 +182,7 @@ impl<'a> Visit<'a> for Survey<'a> {
                     matches!(labeled.node.label.node, lang_c::ast::Label::Identifier(_));
             }
             Statement::Switch(_) => self.has_switch = true,
-            Statement::Asm(assembly) => {
-                let (AsmStatement::GnuBasic(template)
-                | AsmStatement::GnuExtended(GnuExtendedAsmStatement { template, .. })) =
-                    &assembly.node;
-                self.assembly_templates.push(&template.node)
-            }
+            Statement::Asm(assembly) => self.note_assembly(&assembly.node),
             Statement::DoWhile(once) if is_zero(&once.node.expression) => {}
             Statement::While(_) | Statement::DoWhile(_) | Statement::For(_) => {
                 self.loops.push(span)

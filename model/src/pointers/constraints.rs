@@ -194,6 +194,7 @@ impl<'a> Builder<'a> {
     /// Whether an access of a number may move the bytes of a pointer.
     fn may_move_pointer(&self, access: &Access) -> bool {
         access.class.is_byte()
+            || access.class.member().is_none()
             || self.aliasing.is_punned(&access.class)
             || access.cell.bytes() >= self.project.pointer_bytes
     }

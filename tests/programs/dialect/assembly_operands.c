@@ -1,5 +1,5 @@
 //= UNKNOWN --reach -D 'CODE=__asm__("btsq %1, %0" : "+m"(bits[0]) : "r"(64L) : "memory")'
-//: beyond its operand
+//: what inline assembly
 //= UNKNOWN --reach -D 'CODE=__asm__("call fail" : : : "rax")'
 //: assembly that names `fail`
 //= UNKNOWN --reach -D 'CODE=__asm__("push %0; ret" : : "r"(fail) : "memory")'

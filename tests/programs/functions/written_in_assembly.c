@@ -1,4 +1,4 @@
-//= UNKNOWN --reach --entry check --globals any --timeout 2 -D 'E=!ticks'
+//= FALSE --reach --entry check --globals any -D 'E=!ticks'
 //= FALSE --reach --entry check --globals any -D 'E=!counter()->count'
 //= TRUE --reach --entry check --globals any -D 'E=*limit() == 7'
 static int ticks;

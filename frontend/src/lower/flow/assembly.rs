@@ -9,6 +9,7 @@ use crate::lower::Lowerer;
 use crate::lower::names::bare;
 use crate::lower::value::{Data, Place, Value};
 use crate::normalise::is_listed;
+use crate::survey::IN_MEMORY;
 use crate::types::Kind;
 use crate::{Assumption, Environment};
 
@@ -107,7 +108,7 @@ impl<'a> Lowerer<'a> {
             if !assembly.outputs.is_empty() {
                 if let Some(place) = place.as_ref().filter(|own| own.pointer().is_some())
                     && is_current
-                    && constraints.contains(['m', 'o', 'Q', 'g'])
+                    && constraints.contains(IN_MEMORY)
                     && let Ok(pointer) = self.address_of(place, span)
                 {
                     self.expose_pointer(&pointer, span);

@@ -45,7 +45,7 @@ impl<'a> Lowerer<'a> {
     pub fn local(&mut self, name: &str, ty: &Type, zeroed: bool, span: Span) -> Result<Place> {
         let (may_be_skipped, recursive) =
             (self.may_skip_declarations(), self.flow.is_in_procedure());
-        let place = if ty.is_aggregate() || self.frame.survey.addressed.contains(name) {
+        let place = if ty.is_aggregate() || self.needs_address(&self.frame.survey, name) {
             // The instances of a recursive function's local all start alike, skipped or not.
             let is_zeroed_later = zeroed && may_be_skipped && recursive;
             let (place, allocation) =

@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a> {
                 let place = this.static_place(
                     &unique,
                     ty,
-                    this.frame.survey.addressed.contains(name),
+                    this.needs_address(&this.frame.survey, name),
                     span,
                 )?;
                 this.objects.statics.insert(span, place.clone());

@@ -10,6 +10,7 @@ use crate::lower::names::bare;
 use crate::lower::value::{Data, Home, Place, Value};
 use crate::lower::{Lowerer, Mode};
 use crate::normalise::unmangled;
+use crate::survey::Survey;
 use crate::types::{Integer, Kind, Length, Type};
 use crate::{Assumption, Environment, Integers};
 
@@ -105,7 +106,7 @@ impl Lowerer<'_> {
         let ty = self.names.globals()[name].final_type();
         let is_steady = is_defined && self.has_interrupts();
         let volatile = if is_steady { Vec::new() } else { self.volatile_bytes(&ty, 0) };
-        let in_memory = self.names.survey().addressed.contains(bare(name)) || !volatile.is_empty();
+        let in_memory = self.needs_address(self.names.survey(), bare(name)) || !volatile.is_empty();
         let place = self.at_startup(|this| {
             if is_defined {
                 let place = this.static_place(name, &ty, in_memory, span)?;
@@ -274,6 +275,11 @@ impl Lowerer<'_> {
         } else if self.request.environment != Environment::Bare {
             self.memory(Operation::Expose(pointer.clone()), span);
         }
+    }
+
+    pub(super) fn needs_address(&self, survey: &Survey, name: &str) -> bool {
+        let is_current = self.is_modular() || self.request.environment != Environment::Bare;
+        survey.addressed.contains(name) || is_current && survey.memory_operands.contains(name)
     }
 
     /// Nothing outside the program writes a string literal or a `const` object.
