@@ -1,7 +1,8 @@
 //= UNKNOWN --reach -D START=start_transfer --timeout 1
 //: a pointer from an earlier call
 //= TRUE --reach -D START=time
-void START(long *done), wait_a_little(void);
+#include <time.h>
+void start_transfer(long *done), wait_a_little(void);
 int main(void) {
     long done;
     START(&done);
