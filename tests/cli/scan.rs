@@ -138,3 +138,11 @@ fn bad_usage_is_explained() {
     }
     assert_eq!(sandbox.read("a.c"), endless("f"));
 }
+
+#[test]
+fn a_condition_names_every_link_that_a_round_follows() {
+    let source = "struct node { struct node *next, *back; };\n\
+        void walk(struct node *p) { while (p->next) { struct node *q = p->next; p = q->back; } }\n";
+    let finite = "the list through `p->next` and `q->back` is finite";
+    Sandbox::with(&[("a.c", source)]).run("bwbv scan a.c --json").gives(0, finite);
+}
