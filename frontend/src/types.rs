@@ -136,6 +136,11 @@ impl Type {
         Kind::Pointer(Rc::new(self)).into()
     }
 
+    /// Whether it is `const`, or an array of such.
+    pub fn is_read_only(&self) -> bool {
+        self.constant || self.innermost().constant
+    }
+
     /// The type without its array dimensions.
     pub fn innermost(&self) -> &Self {
         if let Kind::Array(element, _) = &self.kind { element.innermost() } else { self }

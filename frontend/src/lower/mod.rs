@@ -85,6 +85,11 @@ impl Lowerer<'_> {
         self.with(|this| &mut this.mode, mode, body)
     }
 
+    /// False only where a proof must keep the meaning that certificates of format 1 were made with.
+    fn has_current_meaning(&self) -> bool {
+        self.is_modular() || self.request.environment != crate::Environment::Bare
+    }
+
     /// Lowers what is evaluated at compile time or not at all.
     fn silently<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.without_operators(|this| this.in_mode(Mode::Silent, body))

@@ -17,7 +17,7 @@ const HARMLESS: &str = "access alloc_align alloc_size always_inline analyzer_nor
     disable_tail_calls dllexport dllimport enum_extensibility error externally_visible \
     fallthrough fastcall fd_arg fd_arg_read fd_arg_write flag_enum flatten \
     force_align_arg_pointer format format_arg function_return gcc_struct hot indirect_branch \
-    indirect_return internal_linkage interrupt isr leaf likely long_call malloc maybe_unused \
+    indirect_return internal_linkage leaf likely long_call malloc maybe_unused \
     min_vector_width minsize ms_abi musttail no_address_safety_analysis no_builtin no_icf \
     no_instrument_function no_profile_instrument_function no_reorder no_sanitize \
     no_sanitize_address no_sanitize_coverage no_sanitize_memory no_sanitize_thread \
@@ -25,7 +25,7 @@ const HARMLESS: &str = "access alloc_align alloc_size always_inline analyzer_nor
     no_thread_safety_analysis nocf_check noclone nocommon nodebug nodiscard noescape noinline \
     noipa nonnull nonstring noplt nothrow null_terminated_string_arg optimize optnone OS_main \
     OS_task patchable_function_entry pcs pure regparm reproducible retain returns_nonnull \
-    returns_twice sentinel short_call signal simd stack_protect stdcall symver sysv_abi \
+    returns_twice sentinel short_call simd stack_protect stdcall symver sysv_abi \
     target target_clones tls_model transparent_union unavailable uninitialized unlikely \
     unsequenced unused visibility warn_if_not_aligned warn_unused warn_unused_result warning \
     zero_call_used_regs";
@@ -37,6 +37,8 @@ pub const MEANINGFUL_OPTIONS: [&str; 6] =
 /// What stands for `section` where the linker makes symbols for the section's bounds, and where not.
 pub const BOUNDED_SECTION: &str = "bounded_section";
 pub const OTHER_SECTION: &str = "other_section";
+/// What stands for each attribute that marks an interrupt handler.
+pub const HANDLER: &str = "interrupt";
 
 /// Whether the code around `main` runs a section, or calls what it points to.
 fn is_run_unasked(section: &str) -> bool {
@@ -87,6 +89,7 @@ impl Editor<'_> {
                 "section" if text.contains('.') => OTHER_SECTION.into(),
                 "section" => BOUNDED_SECTION.into(),
                 "optimize" if mentions(&MEANINGFUL_OPTIONS) => format!("{UNKNOWN}(\"{name}\")"),
+                "interrupt" | "isr" | "signal" => HANDLER.into(),
                 _ if is_listed(HARMLESS, name) => continue,
                 "noreturn" | "Noreturn" if is_standard => "noreturn".into(),
                 _ if is_listed(MODELLED, name) && has_prefix == is_standard => {

@@ -9,7 +9,7 @@ mod names;
 mod outline;
 mod pragmas;
 
-pub use attributes::{BOUNDED_SECTION, OTHER_SECTION, is_listed};
+pub use attributes::{BOUNDED_SECTION, HANDLER, OTHER_SECTION, is_listed};
 use editor::Editor;
 pub use names::{mangled, unmangled};
 pub use pragmas::Pragma;

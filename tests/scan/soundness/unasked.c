@@ -9,6 +9,10 @@ __attribute__((section(".init_array"))) static void (*hook)(void) = prepare_earl
 static void on_interrupt(void) { ready = 1; }
 __attribute__((used)) static void (*const vectors[])(void) = {on_interrupt};
 
+__attribute__((interrupt, target("general-regs-only"))) void on_timer(void *frame) {
+    for (unsigned i = 0; i != 1; i += 2) {} // not ends
+}
+
 int main(void) {
     int mode = getchar();
     if (mode == 1) for (int i = 0; i < 10; i += step) {} // not hangs

@@ -12,7 +12,6 @@ use lang_c::visit::Visit;
 
 use super::Frame;
 use super::variadic::REST;
-use crate::Environment;
 use crate::error::Result;
 use crate::lower::names::Specifiers;
 use crate::lower::value::{Data, Value};
@@ -88,7 +87,7 @@ impl<'a> Lowerer<'a> {
         if name == "main"
             && result.ty.kind == Kind::Int(Integer::INT)
             && matches!(arguments, Arguments::Given(_))
-            && (self.is_modular() || self.request.environment != Environment::Bare)
+            && self.has_current_meaning()
         {
             self.set(&result.data, &Data::Int(Term::int(0)), span);
             self.jump(exit, span);

@@ -4,6 +4,7 @@ use bwbv_cfg::Span;
 use bwbv_cfg::memory::Operation;
 use lang_c::ast::{AsmStatement, GnuExtendedAsmStatement};
 
+use crate::Assumption;
 use crate::error::Result;
 use crate::lower::Lowerer;
 use crate::lower::names::bare;
@@ -11,7 +12,6 @@ use crate::lower::value::{Data, Place, Value};
 use crate::normalise::is_listed;
 use crate::survey::IN_MEMORY;
 use crate::types::Kind;
-use crate::{Assumption, Environment};
 
 /// Fences, hints and changes of the interrupt mask: they neither write memory nor wait for code that does.
 const INERT: &str = "cli cpsid cpsie dmb dsb fence isb lfence mfence mrs msr nop pause sei sfence \
@@ -53,7 +53,7 @@ impl<'a> Lowerer<'a> {
     pub fn assembly(&mut self, assembly: &'a AsmStatement, span: Span) -> Result<()> {
         let (AsmStatement::GnuBasic(template)
         | AsmStatement::GnuExtended(GnuExtendedAsmStatement { template, .. })) = assembly;
-        let is_current = self.is_modular() || self.request.environment != Environment::Bare;
+        let is_current = self.has_current_meaning();
         if Self::string_text(&template.node).trim().is_empty() && is_current {
             let AsmStatement::GnuExtended(assembly) = assembly else { return Ok(()) };
             return self.empty_assembly(assembly, span);

@@ -166,8 +166,7 @@ impl<'a> Lowerer<'a> {
 
     pub fn has_avr_streams(&self) -> bool {
         let is_avr = |record: &Record| record.tag.as_deref() == Some(catalogue::AVR_STREAM_TAG);
-        (self.is_modular() || self.request.environment != Environment::Bare)
-            && self.target.records.iter().any(is_avr)
+        self.has_current_meaning() && self.target.records.iter().any(is_avr)
     }
 
     fn uses(&self, is_meant: impl Fn(&str) -> bool) -> bool {

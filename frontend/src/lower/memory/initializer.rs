@@ -126,11 +126,7 @@ impl<'a> Lowerer<'a> {
         } else {
             self.automatic("(literal)", &ty, true, span)?
         };
-        if is_static
-            && self.request.arbitrary != Arbitrary::None
-            && !ty.innermost().constant
-            && !ty.constant
-        {
+        if is_static && self.request.arbitrary != Arbitrary::None && !ty.is_read_only() {
             self.pass_over(|this| this.carry_out(&place, plan, span))?;
             self.start_arbitrarily("(literal)", &place, span);
         } else {

@@ -139,7 +139,7 @@ impl<'a> Lowerer<'a> {
     /// Its contents are fixed, but not known.
     fn is_table_of_library(&self, key: &str) -> bool {
         let is_table = self.names.globals().get(key).is_some_and(|global| {
-            let is_constant = global.ty.constant || global.ty.innermost().constant;
+            let is_constant = global.ty.is_read_only();
             !global.is_defined
                 && is_constant
                 && global.ty.is_aggregate()

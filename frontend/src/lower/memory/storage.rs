@@ -78,7 +78,7 @@ impl Lowerer<'_> {
                 return self.invalid("a static object needs a constant size", span);
             };
             let place = self.object_place(name, ty, Storage::Static { size });
-            if ty.constant || ty.innermost().constant {
+            if ty.is_read_only() {
                 self.note_read_only(&place);
             }
             return Ok(place);
@@ -278,8 +278,8 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn needs_address(&self, survey: &Survey, name: &str) -> bool {
-        let is_current = self.is_modular() || self.request.environment != Environment::Bare;
-        survey.addressed.contains(name) || is_current && survey.memory_operands.contains(name)
+        survey.addressed.contains(name)
+            || self.has_current_meaning() && survey.memory_operands.contains(name)
     }
 
     /// Nothing outside the program writes a string literal or a `const` object.

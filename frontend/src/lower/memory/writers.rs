@@ -134,8 +134,7 @@ impl<'a> Lowerer<'a> {
     ) -> Result<()> {
         let initialise =
             |this: &mut Self| initializer.map(|own| this.initialize(place, own)).transpose();
-        let is_constant = place.ty.constant || place.ty.innermost().constant;
-        if is_constant
+        if place.ty.is_read_only()
             || !self.objects.arbitrary_statics.contains(key)
             || self.library.is_in_model()
         {

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::lower::names::{Attributes, Declared, Specifiers, Symbol, fingerprint};
 use crate::lower::value::{Home, Place};
 use crate::lower::{Lowerer, Mode, span_of};
-use crate::normalise::{BOUNDED_SECTION, OTHER_SECTION, Pragma};
+use crate::normalise::{BOUNDED_SECTION, HANDLER, OTHER_SECTION, Pragma};
 use crate::survey::Survey;
 use crate::types::Type;
 
@@ -79,7 +79,7 @@ impl<'a> Lowerer<'a> {
         own.is_static |= specifiers.storage == Some(&StorageClassSpecifier::Static);
         own.is_weak |= attributes.has("weak") || attributes.has("weakref");
         own.is_root |=
-            ["constructor", "destructor", "used"].iter().any(|name| attributes.has(name))
+            ["constructor", "destructor", "used", HANDLER].iter().any(|name| attributes.has(name))
                 || specifiers.storage == Some(&StorageClassSpecifier::Register);
         own.placement = own.placement.max(Placement::of(attributes));
         own.exports[0] |= !specifiers.inline || is_extern;

@@ -11,7 +11,7 @@ use crate::Environment;
 use crate::error::Result;
 use crate::libc::catalogue::is_version_of;
 use crate::lower::{Lowerer, span_of};
-use crate::normalise::{ALIGNAS, UNKNOWN};
+use crate::normalise::{ALIGNAS, HANDLER, UNKNOWN};
 
 #[derive(Clone, Default)]
 pub struct Attributes<'a> {
@@ -171,7 +171,7 @@ impl<'a> Lowerer<'a> {
         let is_alias = ["alias", "weakref", "ifunc"].iter().any(|name| attributes.has(name));
         let is_weak = attributes.has("weak");
         let unknown = self.unknown_in(attributes);
-        let is_handler = ["interrupt", "isr", "signal"].iter().any(|name| attributes.has(name));
+        let is_handler = attributes.has(HANDLER);
         if let Some(key) = key.filter(|_| {
             is_alias || is_weak || is_handler || attributes.label.is_some() || unknown.is_some()
         }) {
